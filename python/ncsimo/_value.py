@@ -1,0 +1,53 @@
+"""The base of the immutable values that hold arrays."""
+
+from functools import partial
+from typing import Any, NoReturn
+
+import numpy as np
+
+
+class Value:
+    """Compares, hashes, pickles and prints by the arguments that would make it again."""
+
+    def _arguments(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def _set(self, **fields: object) -> None:
+        vars(self).update(fields)
+
+    def _key(self) -> tuple[object, ...]:
+        return tuple(
+            value.tobytes() if isinstance(value, np.ndarray) else value
+            for value in self._arguments().values()
+        )
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} is immutable: make a new one")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Value) or type(other) is not type(self):
+            return NotImplemented
+        return self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Through the constructor, because an unpickled array would be writeable.
+        return partial(type(self), **self._arguments()), ()
+
+    def __repr__(self) -> str:
+        fields = (f"{name}={_brief(value)}" for name, value in self._arguments().items())
+        return f"{type(self).__name__}({', '.join(fields)})"
+
+
+def _brief(value: object) -> str:
+    if not isinstance(value, np.ndarray):
+        return repr(value)
+    entries = [f"{entry:.6g}" for entry in value]
+    if len(entries) > 16:
+        entries = [*entries[:6], f"... {len(entries) - 8} more ...", *entries[-2:]]
+    return f"[{', '.join(entries)}]"

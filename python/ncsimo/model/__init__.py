@@ -1,0 +1,1 @@
+"""What is being studied: the channel, the link and the scheme."""

@@ -1,0 +1,79 @@
+"""The multipath channel."""
+
+import math
+from typing import Any, Literal, Self
+
+from numpy.typing import ArrayLike
+
+from ncsimo import _checks
+from ncsimo._checks import Floats
+from ncsimo._value import Value
+
+Fading = Literal["block", "symbol"]
+FADINGS: tuple[Fading, ...] = ("block", "symbol")
+
+# Squares of energies, and of their reciprocals, must stay inside the range of a double.
+_STRONGEST_TAP_RANGE = (1e-30, 1e30)
+
+
+class Channel(Value):
+    """Rayleigh taps one symbol apart, independent between taps and between antennas.
+
+    Args:
+        powers: The mean power g_l of each tap, linear. Up to 256 of them.
+        fading: ``"block"`` holds the taps still for a block of symbols, as the paper does.
+            ``"symbol"`` draws them afresh for each symbol.
+        normalize: Scale the powers to sum to 1, which makes the SNR the received one.
+
+    >>> Channel([3, 1])
+    Channel(powers=[0.75, 0.25], fading='block')
+    """
+
+    powers: Floats
+    fading: Fading
+
+    def __init__(self, powers: ArrayLike, *, fading: str = "block", normalize: bool = True) -> None:
+        taps = _checks.vector("powers", powers, 1, _checks.MAX_TAPS)
+        _checks.require_each("powers", taps, taps >= 0, "linear (not dB) and not negative")
+        if not taps.any():
+            raise ValueError(f"powers must not all be zero, got {_checks.shown(taps)}")
+        if _checks.flag("normalize", normalize):
+            taps = _normalized(taps)
+        low, high = _STRONGEST_TAP_RANGE
+        if not low <= taps.max() <= high:
+            raise ValueError(
+                f"the strongest of powers must be from {low:g} to {high:g} with normalize=False, "
+                f"got {taps.max():g}"
+            )
+        self._set(powers=taps, fading=_checks.choice("fading", fading, FADINGS))
+
+    @classmethod
+    def exponential(
+        cls, taps: int, decay: float, *, fading: str = "block", normalize: bool = True
+    ) -> Self:
+        """The profile g_l ∝ exp(−decay·l), for l = 0 … taps−1.
+
+        >>> Channel.exponential(taps=2, decay=0).powers
+        array([0.5, 0.5])
+        """
+        count = _checks.whole("taps", taps, 1, _checks.MAX_TAPS)
+        rate = _checks.real("decay", decay)
+        if not 0 <= rate < math.inf:
+            raise ValueError(f"decay must be finite and not negative, got {rate:g}")
+        powers = [math.exp(-rate * tap) for tap in range(count)]
+        return cls(powers, fading=fading, normalize=normalize)
+
+    def _arguments(self) -> dict[str, Any]:
+        arguments = super()._arguments()
+        return arguments if _sums_to_one(self.powers) else {**arguments, "normalize": False}
+
+
+def _sums_to_one(powers: Floats) -> bool:
+    return bool(powers.max() <= 1) and abs(math.fsum(powers) - 1) <= 4 * math.ulp(1.0)
+
+
+def _normalized(powers: Floats) -> Floats:
+    if _sums_to_one(powers):  # left alone, so that Channel(channel.powers) == channel
+        return powers
+    relative = powers / powers.max()  # the plain sum could overflow
+    return _checks.vector("powers", relative / math.fsum(relative), 1, _checks.MAX_TAPS)

@@ -1,0 +1,95 @@
+"""The zero-forcing equalizer of equation (7), as a pseudo-inverse, with its delay and length."""
+
+from bisect import bisect_left
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ncsimo import _checks
+from ncsimo._checks import Floats
+from ncsimo._warnings import ResidualInterferenceWarning, warn
+from ncsimo.model.channel import Channel
+
+RESIDUAL_TARGET = 1e-3  # interference 30 dB below the wanted symbol
+_TIE = 1e-12  # residuals this close are equal to within rounding
+
+
+class ZeroForcing(NamedTuple):
+    equalizer: Floats
+    delay: int
+    residual: float
+    """‖wG − e_d‖²: the interference that is left."""
+
+
+def convolution_matrix(powers: Floats, length: int) -> Floats:
+    """G, of shape J × (J + L − 1), with G[j, j + l] = g_l."""
+    matrix = np.zeros((length, length + len(powers) - 1))
+    for row in range(length):
+        matrix[row, row : row + len(powers)] = powers
+    return matrix
+
+
+def zero_forcing(
+    channel: Channel, length: int | None = None, delay: int | None = None
+) -> ZeroForcing:
+    """Row `delay` of G's pseudo-inverse.
+
+    The default delay is the first that leaves the least residual. The default length is
+    `default_length`, with a warning where it leaves more than `RESIDUAL_TARGET`.
+
+    >>> zero_forcing(Channel([0.2, 0.7, 0.1]), length=5).delay
+    4
+    """
+    taps = checked_length(length) or default_length(channel)
+    equalizers, residuals = every_delay(channel, taps)
+    if length is None and residuals.min() > RESIDUAL_TARGET:
+        warn(
+            f"zero forcing with the default {taps} taps leaves a residual interference of "
+            f"{residuals.min():.2g}, above {RESIDUAL_TARGET:g}, because the spectrum of the "
+            "channel's profile has a null or nearly one; a larger equalizer_length helps slowly",
+            ResidualInterferenceWarning,
+        )
+    if delay is None:
+        lag = int(np.argmax(residuals <= residuals.min() + _TIE))
+    else:
+        lag = _checks.whole("delay", delay, 0, len(residuals) - 1)
+        if residuals[lag] > 1 - _TIE:
+            raise ValueError(
+                f"delay {lag} is out of reach: no tap of the channel carries that symbol to an "
+                f"equalizer of length {taps}; the best delay is {np.argmin(residuals)}"
+            )
+    return ZeroForcing(equalizers[lag], lag, float(residuals[lag]))
+
+
+def checked_length(length: object) -> int | None:
+    if length is None:
+        return None
+    return _checks.whole("equalizer_length", length, 1, _checks.MAX_EQUALIZER_TAPS)
+
+
+@lru_cache(maxsize=64)
+def default_length(channel: Channel) -> int:
+    """The least J from L up to max(32, 2L) whose best delay meets `RESIDUAL_TARGET`.
+
+    >>> default_length(Channel.exponential(taps=4, decay=2))
+    4
+    """
+    taps = len(channel.powers)
+    longest = max(32, 2 * taps)
+    # A longer equalizer can copy a shorter one, so the residual never rises with J.
+    return taps + bisect_left(
+        range(taps, longest),
+        True,
+        key=lambda length: bool(every_delay(channel, length)[1].min() <= RESIDUAL_TARGET),
+    )
+
+
+@lru_cache(maxsize=16)
+def every_delay(channel: Channel, length: int) -> tuple[Floats, Floats]:
+    """The equalizer of each delay, one a row, and the residual that each leaves."""
+    matrix = convolution_matrix(channel.powers, length)
+    equalizers = np.asarray(np.linalg.pinv(matrix), dtype=np.float64)
+    residuals = np.sum((equalizers @ matrix - np.eye(matrix.shape[1])) ** 2, axis=1)
+    equalizers.flags.writeable = residuals.flags.writeable = False
+    return equalizers, residuals
