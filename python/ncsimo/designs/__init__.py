@@ -1,0 +1,1 @@
+"""Schemes for a link, and antennas for a target."""
