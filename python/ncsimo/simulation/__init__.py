@@ -1,0 +1,1 @@
+"""The SER by Monte Carlo."""

@@ -1,0 +1,98 @@
+"""Running chunks of a task on its engine."""
+
+import os
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ncsimo import _checks, _kernel
+from ncsimo.simulation import reference
+from ncsimo.simulation.tally import Tally
+from ncsimo.simulation.task import Chunk, Task
+
+Poll = Callable[[int], bool]
+
+_MAX_THREADS = 1024
+
+
+def run_chunks(
+    task: Task, chunks: Sequence[Chunk], threads: int = 1, poll: Poll = lambda symbols: False
+) -> list[Tally]:
+    """The tally of each chunk.
+
+    `poll` is called on this thread many times a second, with the symbols done so far. If it
+    returns True the work ends at once, and only the leading chunks that are complete come back.
+    """
+    if task.engine == "reference":
+        return _run_reference(task, chunks, poll)
+    counts = simulator(task).run(chunks, threads, poll)
+    return [
+        Tally(confusion, chunk.blocks, *bursts)
+        for chunk, (confusion, *bursts) in zip(chunks, counts, strict=False)
+    ]
+
+
+def simulator(task: Task) -> _kernel.Simulator:
+    """The Rust kernel, set up for `task`. NCSIMO_SIMD may name its vector path."""
+    link, scheme = task.link, task.scheme
+    path = os.environ.get("NCSIMO_SIMD")
+    return _kernel.Simulator(
+        engine=task.engine,
+        powers=link.channel.powers.tolist(),
+        fading=link.channel.fading,
+        antennas=link.antennas,
+        noise_power=link.noise_power,
+        energies=scheme.energies.tolist(),
+        equalizer=scheme.equalizer.tolist(),
+        thresholds=scheme.thresholds.tolist(),
+        delay=scheme.delay,
+        block_length=task.block_length,
+        key=task.stream_key,
+        simd=_checks.choice("NCSIMO_SIMD", path, _kernel.simd_paths()) if path else None,
+    )
+
+
+def checked_threads(threads: object) -> int:
+    """The user's thread count, or for None the cores that this process may use."""
+    if threads is not None:
+        return _checks.whole("threads", threads, 1, _MAX_THREADS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class _AbandonedError(Exception):
+    """The poll asked for an end."""
+
+
+def _run_reference(task: Task, chunks: Sequence[Chunk], poll: Poll) -> list[Tally]:
+    tallies: list[Tally] = []
+    symbols = 0
+
+    def checkpoint() -> None:
+        if poll(symbols):
+            raise _AbandonedError
+
+    for chunk in chunks:
+        rng = np.random.default_rng([int.from_bytes(task.stream_key), chunk.number])
+        try:
+            trace = reference.trace(
+                task.link, task.scheme, chunk.blocks, task.block_length, rng, checkpoint
+            )
+        except _AbandonedError:
+            break
+        tallies.append(_tally(trace, len(task.scheme.energies)))
+        symbols += trace.sent.size
+    return tallies
+
+
+def _tally(trace: reference.Trace, levels: int) -> Tally:
+    cells = np.bincount((trace.sent * levels + trace.decided).ravel(), minlength=levels**2)
+    bursts = np.sum(trace.sent != trace.decided, axis=1)
+    return Tally(
+        confusion=cells.reshape(levels, levels).astype(np.int64),
+        blocks=len(bursts),
+        bursts=int(np.count_nonzero(bursts)),
+        squared_bursts=int(bursts @ bursts),
+        largest_burst=int(bursts.max()),
+    )

@@ -1,0 +1,129 @@
+"""The state of one simulation: which chunks to run next, and whether it has ended."""
+
+from ncsimo.simulation.interval import interval
+from ncsimo.simulation.result import SimulationResult
+from ncsimo.simulation.stop import Stop
+from ncsimo.simulation.tally import Tally
+from ncsimo.simulation.task import Chunk, Task
+
+_OPENING_SECONDS = 2e-4  # the work handed out while nothing is known
+_GROWTH = 4  # a poor forecast wastes no more than this many times the work that is done
+
+
+class Run:
+    """Takes chunks in any order and judges them in their own, so scheduling changes no count.
+
+    To resume, give what an earlier run held: the `whole` tally of its first `chunks` chunks.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        stop: Stop,
+        whole: Tally | None = None,
+        chunks: int = 0,
+        seconds: float = 0.0,
+    ) -> None:
+        self.task = task
+        self.stop = stop
+        self.whole = whole or Tally.empty(len(task.scheme.energies))
+        self.chunks = chunks
+        self.tail: Tally | None = None
+        """The last chunk, if `stop.symbols` cut it short. A longer run draws that chunk anew."""
+        self.seconds = seconds
+        self.stopped_by = self._rule_met()
+        self._waiting: dict[int, Tally] = {}
+        self._issued_chunks = chunks
+        self._issued_blocks = self.whole.blocks
+
+    @property
+    def tally(self) -> Tally:
+        return self.whole if self.tail is None else self.whole + self.tail
+
+    def next_chunks(self, seconds: float, at_least: int = 1) -> list[Chunk]:
+        """Hand out up to about `seconds` of one core's work, or less if the end seems nearer.
+
+        Unless `stop.symbols` has all been handed out, `at_least` chunks come back.
+        """
+        if self.stopped_by:
+            return []
+        cost = self.task.block_seconds
+        goal = min(self._issued_blocks + seconds / cost, self._forecast_blocks())
+        chunks: list[Chunk] = []
+        while len(chunks) < at_least or self._issued_blocks < goal:
+            chunk = self.task.chunk(self._issued_chunks)
+            if self.stop.symbols is not None:
+                left = -(-self.stop.symbols // self.task.block_length) - self._issued_blocks
+                if left <= 0:
+                    break
+                chunk = Chunk(chunk.number, min(chunk.blocks, left))
+            chunks.append(chunk)
+            self._issued_chunks += 1
+            self._issued_blocks += chunk.blocks
+        return chunks
+
+    def accept(self, chunk: Chunk, tally: Tally) -> None:
+        """Take the tally of a chunk. Any that lie beyond the end of the run are dropped."""
+        self._waiting[chunk.number] = tally
+        while not self.stopped_by and (ready := self._waiting.pop(self.chunks, None)):
+            if ready.blocks < self.task.chunk(self.chunks).blocks:
+                self.tail = ready
+            else:
+                self.whole += ready
+                self.chunks += 1
+            self.stopped_by = self._rule_met()
+
+    def spend(self, seconds: float) -> None:
+        """Charge time against `stop.seconds`."""
+        self.seconds += seconds
+        self.stopped_by = self.stopped_by or self._rule_met()
+
+    def fraction(self, more_symbols: int = 0, more_seconds: float = 0.0) -> float:
+        """The share that seems done, by whichever rule is nearest, with any work under way."""
+        tally, stop = self.tally, self.stop
+        shares = [self._statistical_fraction()]
+        if stop.symbols is not None:
+            shares.append((tally.symbols + more_symbols) / stop.symbols)
+        if stop.seconds is not None:
+            shares.append((self.seconds + more_seconds) / stop.seconds)
+        return min(max(shares), 1.0)
+
+    def result(self) -> SimulationResult:
+        if self.stopped_by is None:
+            raise RuntimeError("the run has not ended")
+        return SimulationResult(self.tally, self.task.seed, self.stopped_by)
+
+    def _rule_met(self) -> str | None:
+        tally, stop = self.tally, self.stop
+        if not tally.blocks:
+            return None
+        if stop.precision is not None and _precision(tally) <= stop.precision:
+            return "precision"
+        if stop.errors is not None and tally.errors >= stop.errors:
+            return "errors"
+        if stop.symbols is not None and tally.blocks * self.task.block_length >= stop.symbols:
+            return "symbols"
+        if stop.seconds is not None and self.seconds >= stop.seconds:
+            return "seconds"
+        return None
+
+    def _statistical_fraction(self) -> float:
+        tally, stop = self.tally, self.stop
+        by_errors = tally.errors / stop.errors if stop.errors else 0.0
+        by_precision = (stop.precision / _precision(tally)) ** 2 if stop.precision else 0.0
+        return max(by_errors, by_precision)
+
+    def _forecast_blocks(self) -> float:
+        """The blocks that are worth handing out before looking at the counts again."""
+        if self.stop.errors is None and self.stop.precision is None:
+            return float("inf")
+        if not self.whole.blocks:
+            return _OPENING_SECONDS / self.task.block_seconds
+        return self.whole.blocks / max(self._statistical_fraction(), 1 / _GROWTH)
+
+
+def _precision(tally: Tally) -> float:
+    if not tally.bursts:
+        return float("inf")
+    low, high = interval(tally)
+    return (high - low) / 2 * tally.symbols / tally.errors

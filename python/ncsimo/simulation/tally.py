@@ -1,0 +1,44 @@
+"""The counts of some whole blocks."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ncsimo._checks import Ints
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Tally:
+    """Integers only, so that a sum of tallies is the same in any grouping.
+
+    A burst is the number of errors in one block.
+    """
+
+    confusion: Ints
+    blocks: int
+    bursts: int
+    """The blocks with at least one error."""
+    squared_bursts: int
+    largest_burst: int
+
+    @classmethod
+    def empty(cls, levels: int) -> Self:
+        return cls(np.zeros((levels, levels), np.int64), 0, 0, 0, 0)
+
+    @property
+    def symbols(self) -> int:
+        return int(self.confusion.sum())
+
+    @property
+    def errors(self) -> int:
+        return self.symbols - int(self.confusion.trace())
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            self.confusion + other.confusion,
+            self.blocks + other.blocks,
+            self.bursts + other.bursts,
+            self.squared_bursts + other.squared_bursts,
+            max(self.largest_burst, other.largest_burst),
+        )

@@ -1,0 +1,109 @@
+"""What a simulation simulates, and its division into chunks."""
+
+import hashlib
+import json
+import secrets
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ncsimo import _checks, _kernel
+from ncsimo._checks import Floats
+from ncsimo.model.link import Link
+from ncsimo.model.scheme import Scheme
+
+ENGINES = ("statistic", "waveform", "reference")
+
+# The counts of a seed depend on the kernel's streams, and on all in this file and in the reference
+# engine. Raise the second number with any change to them here, so that stores never mix the two.
+STREAM_VERSION = f"{_kernel.STREAM_VERSION}.1"
+
+_FIRST_CHUNK_SYMBOLS = 1024
+_CHUNK_SECONDS = 0.004
+_STATISTIC_LANES = 16  # that engine runs this many blocks side by side
+
+
+class Chunk(NamedTuple):
+    """The first `blocks` blocks of chunk `number`, which has a random stream of its own."""
+
+    number: int
+    blocks: int
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that fixes the counts of each chunk. How many are wanted is no part of it."""
+
+    link: Link
+    scheme: Scheme
+    engine: str
+    block_length: int
+    seed: int
+
+    @cached_property
+    def identity(self) -> str:
+        """Equal for two tasks only if their chunks may be added together."""
+        return self._digest(STREAM_VERSION, [array.tolist() for array in self._arrays()]).hex()
+
+    @cached_property
+    def stream_key(self) -> bytes:
+        """The key of the random streams.
+
+        It takes the arrays to six digits, since the last digits of a design vary with the CPU's
+        linear algebra routines, and should not change every random number.
+        """
+        return self._digest([_six_digits(array) for array in self._arrays()])
+
+    @cached_property
+    def block_seconds(self) -> float:
+        """A rough cost of one block. It is a formula, since chunk sizes must never vary."""
+        link, length = self.link, len(self.scheme.equalizer)
+        paths = int(np.count_nonzero(link.channel.powers))
+        still = link.channel.fading == "block"
+        if self.engine == "statistic":
+            symbol_ns = 1.5 + (paths**2 if still else paths) / 32
+            block_ns = paths**2 * still / 3
+        else:
+            draw_ns = link.antennas + 8 if self.engine == "waveform" else link.antennas * 60
+            symbol_ns = draw_ns * (1 + paths / (16 if still else 1))
+            block_ns = draw_ns * paths * still
+        symbol_ns += (length + 4 * len(self.scheme.energies)) / 16
+        return 1e-9 * (block_ns + symbol_ns * (self.block_length + length - 1))
+
+    def chunk(self, number: int) -> Chunk:
+        """Chunks start small, for quick answers, and double up to a few milliseconds."""
+        group = _STATISTIC_LANES if self.engine == "statistic" else 1
+        target = _CHUNK_SECONDS * (8 if self.engine == "reference" else 1)
+        largest = max(1, int(target / (self.block_seconds * group)))
+        first = max(1, _FIRST_CHUNK_SYMBOLS // (self.block_length * group))
+        return Chunk(number, group * min(first << min(number, 32), largest))
+
+    def _arrays(self) -> tuple[Floats, ...]:
+        scheme = self.scheme
+        return self.link.channel.powers, scheme.energies, scheme.equalizer, scheme.thresholds
+
+    def _digest(self, *parts: object) -> bytes:
+        link = self.link
+        point = (link.channel.fading, link.antennas, link.snr_db, self.scheme.delay)
+        text = json.dumps([*parts, *point, self.engine, self.block_length, self.seed])
+        return hashlib.sha256(text.encode()).digest()
+
+
+def default_block_length(link: Link, scheme: Scheme) -> int:
+    """Long enough to repay the warm-up, and short enough to see many channels."""
+    return max(32, 4 * (len(scheme.equalizer) + len(link.channel.powers)))
+
+
+def checked_seed(seed: object) -> int:
+    """The user's seed, or for None a new one, short enough to survive a spreadsheet."""
+    if seed is None:
+        return secrets.randbelow(10**11)
+    return _checks.whole("seed", seed, 0, _checks.MAX_SEED)
+
+
+def _six_digits(array: Floats) -> list[int]:
+    values = array.tolist()
+    scale = max(map(abs, values)) or 1.0
+    return [round(value / scale * 1e6) for value in values]
