@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo._value import Value
+from ncsimo.model.standard_profiles import standard_taps
 
 Fading = Literal["block", "symbol"]
 FADINGS: tuple[Fading, ...] = ("block", "symbol")
@@ -61,6 +62,34 @@ class Channel(Value):
         if not 0 <= rate < math.inf:
             raise ValueError(f"decay must be finite and not negative, got {rate:g}")
         powers = [math.exp(-rate * tap) for tap in range(count)]
+        return cls(powers, fading=fading, normalize=normalize)
+
+    @classmethod
+    def standard(
+        cls,
+        name: str,
+        *,
+        symbol_rate: float,
+        delay_spread: float | None = None,
+        fading: str = "block",
+        normalize: bool = True,
+    ) -> Self:
+        """A 3GPP profile: TDL-A, TDL-B or TDL-C (TR 38.901), or EPA, EVA or ETU (TS 36.104).
+
+        A path at delay τ after the earliest adds its power to tap ⌊τ·symbol_rate + ½⌋. This
+        treats the taps as independent and ignores pulse shaping.
+
+        Args:
+            name: In any letter case.
+            symbol_rate: In hertz.
+            delay_spread: The rms delay spread in seconds, for the TDL profiles alone.
+            fading: As for `Channel`.
+            normalize: As for `Channel`. If False, a path of 0 dB has a power of 1.
+
+        >>> Channel.standard("EPA", symbol_rate=5e6).powers.round(3)
+        array([0.94 , 0.057, 0.003])
+        """
+        powers = standard_taps(name, symbol_rate, delay_spread)
         return cls(powers, fading=fading, normalize=normalize)
 
     def _arguments(self) -> dict[str, Any]:
