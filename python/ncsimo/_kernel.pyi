@@ -33,7 +33,7 @@ class Simulator:
         """For each (index, blocks): confusion, blocks with errors, Σ errors², largest burst.
 
         `poll` gets the symbols done so far every 50 ms. If it returns True, the run ends with
-        the leading chunks that are complete.
+        the leading chunks that are complete. With 0 threads the caller's does the work, unpolled.
         """
 
     def trace(

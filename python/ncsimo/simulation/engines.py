@@ -13,6 +13,7 @@ from ncsimo.simulation.task import Chunk, Task
 Poll = Callable[[int], bool]
 
 _MAX_THREADS = 1024
+_WORTH_A_THREAD_SECONDS = 4e-4
 
 
 def run_chunks(
@@ -25,7 +26,8 @@ def run_chunks(
     """
     if task.engine == "reference":
         return _run_reference(task, chunks, poll)
-    counts = simulator(task).run(chunks, threads, poll)
+    brief = task.block_seconds * sum(chunk.blocks for chunk in chunks) < _WORTH_A_THREAD_SECONDS
+    counts = simulator(task).run(chunks, 0 if brief else threads, poll)
     return [
         Tally(confusion, chunk.blocks, *bursts)
         for chunk, (confusion, *bursts) in zip(chunks, counts, strict=False)

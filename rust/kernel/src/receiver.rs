@@ -1,0 +1,97 @@
+//! The equalizer and the thresholds.
+
+use crate::job::{InvalidInput, require};
+use crate::simd::{Path, SPAN, buffer, each, padded, span};
+
+#[derive(Clone, Debug)]
+pub struct Receiver {
+    /// The taps over the largest of them, the oldest z's first.
+    weights: Vec<f32>,
+    thresholds: Vec<f32>,
+    /// What a metric of 1 is in the user's units.
+    pub unit: f64,
+}
+
+impl Receiver {
+    /// A receiver for a z that is measured in `energy_unit`.
+    pub fn new(
+        equalizer: &[f64],
+        thresholds: &[f64],
+        energy_unit: f64,
+    ) -> Result<Self, InvalidInput> {
+        let largest = equalizer.iter().fold(0.0, |largest, tap| tap.abs().max(largest));
+        let finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
+        require(equalizer.len() <= 512 && finite(equalizer) && largest > 0.0, "equalizer")?;
+        require(finite(thresholds), "thresholds")?;
+        Ok(Self {
+            weights: equalizer.iter().rev().map(|tap| (tap / largest) as f32).collect(),
+            thresholds: thresholds
+                .iter()
+                .map(|edge| round_down(edge / largest / energy_unit))
+                .collect(),
+            unit: largest * energy_unit,
+        })
+    }
+
+    /// The earlier values of z that one decision sees: J − 1.
+    pub fn memory(&self) -> usize {
+        self.weights.len() - 1
+    }
+
+    /// Fills whole spans of `metric` and `decided`.
+    ///
+    /// `energy` begins `memory` times before them, and one time is `stride` entries.
+    pub fn receive(
+        &self,
+        path: Path,
+        energy: &[f32],
+        stride: usize,
+        metric: &mut [f32],
+        decided: &mut [u32],
+    ) {
+        path.run(
+            #[inline(always)]
+            || {
+                let outputs = metric.as_chunks_mut().0.iter_mut().zip(decided.as_chunks_mut().0);
+                for (index, (metric, decided)) in outputs.enumerate() {
+                    let mut sum = [0.0; SPAN];
+                    for (time, weight) in self.weights.iter().enumerate() {
+                        let z = span(energy, index * SPAN + time * stride);
+                        sum = each(|i| weight.mul_add(z[i], sum[i]));
+                    }
+                    let mut below = [0; SPAN];
+                    for &threshold in &self.thresholds {
+                        below = each(|i| below[i] + u32::from(threshold < sum[i]));
+                    }
+                    *metric = sum;
+                    *decided = below;
+                }
+            },
+        );
+    }
+}
+
+/// The engines' receiver on a given z: one decision for each full window of the equalizer.
+///
+/// # Errors
+/// If the equalizer or the thresholds are not a scheme's.
+pub fn decide(
+    energy: &[f64],
+    equalizer: &[f64],
+    thresholds: &[f64],
+) -> Result<Vec<u32>, InvalidInput> {
+    let receiver = Receiver::new(equalizer, thresholds, 1.0)?;
+    let count = energy.len().saturating_sub(receiver.memory());
+    let mut single = buffer(energy.len());
+    single.iter_mut().zip(energy).for_each(|(slot, &z)| *slot = z as f32);
+    let (mut metric, mut decided) = (vec![0.0; padded(count)], vec![0; padded(count)]);
+    receiver.receive(Path::fastest(), &single, 1, &mut metric, &mut decided);
+    decided.truncate(count);
+    Ok(decided)
+}
+
+/// A float32 is above the result exactly when it is above `value`.
+fn round_down(value: f64) -> f32 {
+    let nearest = value as f32;
+    if f64::from(nearest) > value { nearest.next_down() } else { nearest }
+}

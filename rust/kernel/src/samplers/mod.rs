@@ -1,0 +1,10 @@
+//! Vectorised samplers. Each fills a slice of whole spans from a [`crate::stream::Stream`].
+
+mod gamma;
+mod normal;
+mod scalar;
+mod symbols;
+
+pub use gamma::Gamma;
+pub use normal::fill_normal;
+pub use symbols::Constellation;

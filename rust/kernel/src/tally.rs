@@ -1,0 +1,106 @@
+//! Counting decisions.
+
+use crate::blocks::{Sink, Tile};
+use crate::job::Job;
+use crate::simd::{LANES, Path, SPAN, each};
+
+/// The counts of some whole blocks. A burst is the number of errors in one block.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    /// K × K, sent × decided, row by row.
+    pub confusion: Vec<u64>,
+    /// The blocks with at least one error.
+    pub bursts: u64,
+    pub squared_bursts: u128,
+    pub largest_burst: u64,
+}
+
+/// Counts the symbols sent with vector code, and only the errors one by one.
+pub(crate) struct Counter {
+    path: Path,
+    /// Its diagonal stays empty until the end.
+    tally: Tally,
+    sent: Vec<u64>,
+    open_bursts: [u64; LANES],
+}
+
+impl Counter {
+    pub fn new(job: &Job) -> Self {
+        let levels = job.levels();
+        Self {
+            path: job.setup.path,
+            tally: Tally { confusion: vec![0; levels * levels], ..Tally::default() },
+            sent: vec![0; levels],
+            open_bursts: [0; LANES],
+        }
+    }
+
+    pub fn finish(mut self) -> Tally {
+        for (level, row) in self.tally.confusion.chunks_mut(self.sent.len()).enumerate() {
+            row[level] = self.sent[level] - row.iter().sum::<u64>();
+        }
+        self.tally
+    }
+
+    #[inline(always)]
+    fn count_spans(&mut self, sent: &[[u32; SPAN]], decided: &[[u32; SPAN]], stride: usize) {
+        let mut others = 0;
+        for (level, count) in (1..).zip(&mut self.sent[1..]) {
+            let mut lanes = [0; SPAN];
+            for sent in sent {
+                lanes = each(|i| lanes[i] + u32::from(sent[i] == level));
+            }
+            let found = u64::from(lanes.iter().sum::<u32>());
+            *count += found;
+            others += found;
+        }
+        self.sent[0] += (sent.len() * SPAN) as u64 - others;
+
+        for (sent, decided) in sent.iter().zip(decided) {
+            let mut wrong =
+                (0..SPAN).fold(0, |mask, i| mask | (u32::from(sent[i] != decided[i]) << i));
+            while wrong != 0 {
+                let i = wrong.trailing_zeros() as usize;
+                self.count_error(sent[i], decided[i], i & (stride - 1));
+                wrong &= wrong - 1;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn count_error(&mut self, sent: u32, decided: u32, lane: usize) {
+        self.tally.confusion[sent as usize * self.sent.len() + decided as usize] += 1;
+        self.open_bursts[lane] += 1;
+    }
+}
+
+impl Sink for Counter {
+    fn take(&mut self, tile: &Tile<'_>) {
+        let mut counted = 0;
+        if tile.blocks == tile.stride {
+            let (sent, decided) = (tile.sent.as_chunks().0, tile.decided.as_chunks().0);
+            self.path.run(
+                #[inline(always)]
+                || self.count_spans(sent, decided, tile.stride),
+            );
+            counted = sent.len() * SPAN;
+        }
+        for time in (counted..tile.sent.len()).step_by(tile.stride) {
+            for lane in 0..tile.blocks {
+                let (sent, decided) = (tile.sent[time + lane], tile.decided[time + lane]);
+                self.sent[sent as usize] += 1;
+                if sent != decided {
+                    self.count_error(sent, decided, lane);
+                }
+            }
+        }
+    }
+
+    fn end_blocks(&mut self) {
+        for burst in std::mem::take(&mut self.open_bursts) {
+            self.tally.bursts += u64::from(burst > 0);
+            self.tally.squared_bursts += u128::from(burst).pow(2);
+            self.tally.largest_burst = self.tally.largest_burst.max(burst);
+        }
+    }
+}

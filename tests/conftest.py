@@ -1,0 +1,14 @@
+import os
+
+import hypothesis
+
+# Derandomised, so that a statistical test's false alarm cannot come and go between runs.
+_SHARED = {
+    "derandomize": True,
+    "database": None,
+    "deadline": None,
+    "suppress_health_check": [hypothesis.HealthCheck.too_slow],
+}
+hypothesis.settings.register_profile("quick", max_examples=60, **_SHARED)
+hypothesis.settings.register_profile("deep", max_examples=600, **_SHARED)
+hypothesis.settings.load_profile(os.environ.get("NCSIMO_TEST_PROFILE", "quick"))
