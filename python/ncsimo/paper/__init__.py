@@ -1,1 +1,101 @@
-"""The formulas of Xie, Xu, Xiang, Shao and Xu, IEEE Systems Journal 13, 2252–2263."""
+"""The formulas of Xie, Xu, Xiang, Shao and Xu, IEEE Systems Journal 13, 2252–2263.
+
+Each function names its equation, and says so where it corrects the print. The error rates are the
+paper's Gaussian approximation: `ncsimo.ser` gives the true ones.
+
+Numeric arguments broadcast as in numpy. Constellations lie along the last axis, so `levels` is one
+number in `pam` and `algorithm1`. The arguments that many functions share:
+
+- `antennas`: M, from 1 to 10⁶. The formulas are smooth in M, so it need not be whole.
+- `snr_db`: as for `ncsimo.Link`, ``inf`` included.
+- `levels`: K, from 2 to 64.
+- `gain`: w, the sum of the equalizer's taps. The default is ``zero_forcing(channel).gain``.
+- `t`: T of equation (19), a threshold's distance from a level over √2·σ_ψ.
+
+>>> import ncsimo as nc
+>>> nc.paper.pam_ser(nc.Channel.exponential(4, 2), antennas=[200, 2000], snr_db=6)
+SER [2.553e-05, 3.909e-34] (the paper's approximation, equation 41)
+"""
+
+from ncsimo.paper._design_ser import algorithm1_ser, error_floor, floor_t_max, pam_ser
+from ncsimo.paper._designs import (
+    Algorithm1,
+    DecisionRegions,
+    Pam,
+    algorithm1,
+    decision_regions,
+    pam,
+)
+from ncsimo.paper._energy import (
+    EnergyTerms,
+    Moments,
+    ZeroForcing,
+    energy_moments,
+    energy_terms,
+    zero_forcing,
+)
+from ncsimo.paper._error_rate import ErrorRate
+from ncsimo.paper._flat import chernoff_bound, flat_ser, rate_function, rate_function_bound
+from ncsimo.paper._metric import LevelErrors, level_errors, metric_moments, ser, variance_factor
+from ncsimo.paper._recursion import (
+    Quadratic,
+    Recursion,
+    energy_quadratic,
+    energy_recursion,
+    next_energy,
+    t_limit,
+    total_energy,
+)
+from ncsimo.paper._separation import (
+    algorithm1_separation,
+    pam_end_ratio,
+    pam_separation,
+    separation_case,
+)
+from ncsimo.paper._tail import descent
+from ncsimo.paper._trends import AntennaLaw, antenna_law, descent_case, normalized_distance
+
+__all__ = [
+    "Algorithm1",
+    "AntennaLaw",
+    "DecisionRegions",
+    "EnergyTerms",
+    "ErrorRate",
+    "LevelErrors",
+    "Moments",
+    "Pam",
+    "Quadratic",
+    "Recursion",
+    "ZeroForcing",
+    "algorithm1",
+    "algorithm1_separation",
+    "algorithm1_ser",
+    "antenna_law",
+    "chernoff_bound",
+    "decision_regions",
+    "descent",
+    "descent_case",
+    "energy_moments",
+    "energy_quadratic",
+    "energy_recursion",
+    "energy_terms",
+    "error_floor",
+    "flat_ser",
+    "floor_t_max",
+    "level_errors",
+    "metric_moments",
+    "next_energy",
+    "normalized_distance",
+    "pam",
+    "pam_end_ratio",
+    "pam_separation",
+    "pam_ser",
+    "rate_function",
+    "rate_function_bound",
+    "separation_case",
+    "ser",
+    "t_limit",
+    "total_energy",
+    "variance_factor",
+    "zero_forcing",
+]
