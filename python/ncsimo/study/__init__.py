@@ -1,0 +1,1 @@
+"""Many points at once: the sweep, its store and its workers."""

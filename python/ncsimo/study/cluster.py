@@ -1,0 +1,71 @@
+"""Jobs on a Dask cluster. This is the only module that imports Dask."""
+
+import pickle
+import secrets
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from time import monotonic
+from typing import Any
+
+from distributed import Client
+
+from ncsimo import _checks
+from ncsimo.study.executors import Workers
+from ncsimo.study.job import Job, Outcome, run_pickled, versions
+
+_RECOUNT_SECONDS = 1.0  # workers come and go, as a batch system starts and ends their jobs
+
+
+class Cluster(Workers):
+    """Dask runs a lost worker's jobs again elsewhere, and they give the same counts there."""
+
+    def __init__(self, client: Any, limit: int | None) -> None:
+        if client.asynchronous or client.status != "running":
+            state = "asynchronous" if client.asynchronous else client.status
+            raise ValueError(f"executor must be a running, blocking Client, but it is {state}")
+        super().__init__(client, limit)
+        self._threads = 0
+        self._recount_at = 0.0
+
+    def _cores(self) -> int:
+        if monotonic() >= self._recount_at:
+            self._threads = sum(self._ask("nthreads").values())
+            self._recount_at = monotonic() + _RECOUNT_SECONDS
+        return self._threads
+
+    def _start(self, job: Job) -> Any:
+        key = f"ncsimo-{'simulate' if job.draws else 'calculate'}-{secrets.token_hex(16)}"
+        return self._ask("submit", run_pickled, versions(), pickle.dumps(job), key=key, pure=False)
+
+    def _results(self, futures: list[Any]) -> list[list[Outcome]]:
+        return [pickle.loads(result) for result in self._ask("gather", futures)]
+
+    def _withdraw(self, futures: list[Any]) -> None:
+        for future in futures:
+            future.release()  # unlike cancel, it does not wait for the scheduler
+
+    def _ask(self, method: str, *arguments: Any, **keywords: Any) -> Any:
+        client = self._executor
+        if client.status == "running":
+            with suppress(CancelledError, OSError):
+                return getattr(client, method)(*arguments, **keywords)
+        raise ConnectionError(
+            "the Dask scheduler has gone, or has cancelled the sweep's tasks; with a store, the "
+            "same call goes on from here"
+        )
+
+
+def open_client(address: str, seconds: float) -> Client:
+    shown = _checks.shown(address)
+    wanted = f"the scheduler's address must be like 'tcp://host:8786', got {shown}"
+    if not address.strip():
+        raise ValueError(wanted)
+    try:
+        return Client(address, timeout=seconds, set_as_default=False)  # type: ignore[no-untyped-call]
+    except OSError:
+        raise ConnectionError(
+            f"no Dask scheduler answered at {shown} within {seconds:g} s: check the address "
+            "that `dask scheduler` printed"
+        ) from None
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{wanted} ({error})") from None

@@ -1,0 +1,163 @@
+"""The loop that feeds the workers and takes in their results. It alone touches the store."""
+
+from time import monotonic
+
+from ncsimo._progress import Progress
+from ncsimo.analysis.result import SerResult
+from ncsimo.model.scheme import Scheme
+from ncsimo.simulation.result import SimulationResult
+from ncsimo.simulation.stop import Stop
+from ncsimo.simulation.task import ENGINES, Task, default_block_length
+from ncsimo.study import table
+from ncsimo.study.executors import Workers
+from ncsimo.study.grid import Case, Grid
+from ncsimo.study.job import Job, Outcome
+from ncsimo.study.notices import Digest
+from ncsimo.study.queues import CalculationQueue, Packed, SimulationQueue
+from ncsimo.study.simulation import Simulation
+from ncsimo.study.steps import Design, Draw, Evaluation
+from ncsimo.study.store.ledger import Ledger
+
+_TICK_SECONDS = 0.1
+_OPEN_POINTS = 1000  # beyond those in jobs; so memory and each turn's cost are free of the grid
+
+
+class Driver:
+    """Takes each case through its design and its estimators, to rows of the table."""
+
+    def __init__(self, grid: Grid, stop: Stop, seed: int, workers: Workers, ledger: Ledger) -> None:
+        self._grid, self._stop, self._seed = grid, stop, seed
+        self._workers, self._ledger = workers, ledger
+        self._unopened = grid.cases()
+        self._opened = 0
+        self._calculations = CalculationQueue()
+        self._simulations = SimulationQueue()
+        self._positions: dict[Job, list[int]] = {}
+        self._steps_out = self._calculating = self._restored = 0
+        self._rows: dict[int, table.Row] = {}
+        self.warnings = Digest()
+
+    @property
+    def rows(self) -> list[table.Row]:
+        """The finished ones, in the order of the grid."""
+        return [self._rows[position] for position in sorted(self._rows)]
+
+    def run(self, display: Progress) -> None:
+        report_at = 0.0
+        while len(self._rows) < len(self._grid):
+            more_to_open = self._open_cases(until=monotonic() + _TICK_SECONDS)
+            while self._workers.has_room and (packed := self._next_job()):
+                self._submit(*packed)
+            wait = 0 if more_to_open or not self._positions else _TICK_SECONDS
+            for job, outcomes in self._workers.collect(wait):
+                self._take(job, outcomes)
+            self._cancel_needless_jobs()
+            self._ledger.save_if_due()
+            if monotonic() >= report_at:
+                self._report(display)
+                report_at = monotonic() + _TICK_SECONDS
+
+    def _open_cases(self, until: float) -> bool:
+        """Open cases while there is room. True if time ran out first."""
+        finished = len(self._rows)
+        while monotonic() < until:
+            waiting = len(self._calculations) + len(self._simulations.running)
+            if waiting >= _OPEN_POINTS + self._steps_out or not (
+                case := next(self._unopened, None)
+            ):
+                break
+            if case.fixed is not None:
+                self._estimate(self._opened, case, case.fixed)
+            elif held := self._ledger.design(case):
+                self.warnings.add(self._opened, case, held[1])
+                self._estimate(self._opened, case, held[0])
+            else:
+                self._calculations.add(self._opened, Design(case))
+            self._opened += len(self._grid.estimators)
+        self._restored += len(self._rows) - finished
+        return monotonic() >= until
+
+    def _estimate(self, first: int, case: Case, scheme: Scheme) -> None:
+        for position, estimator in enumerate(self._grid.estimators, first):
+            if estimator in ENGINES:
+                length = default_block_length(case.link, scheme)
+                task = Task(case.link, scheme, estimator, length, self._seed)
+                counts = self._ledger.counts(case, task)
+                self._advance(position, Simulation(case, task, self._stop, counts))
+            elif held := self._ledger.evaluation(step := Evaluation(case, scheme, estimator)):
+                self.warnings.add(position, case, held[1])
+                self._finish(position, case, estimator, held[0])
+            else:
+                self._calculations.add(position, step, urgent=True)
+
+    def _next_job(self) -> Packed | None:
+        seconds, workers = self._workers.job_seconds, max(self._workers.size, 1)
+        # A calculation cannot be split, so none is left for last, with the other workers idle.
+        if 2 * self._calculating < workers and (packed := self._calculations.pack(seconds)):
+            return packed
+        if packed := self._simulations.pack(seconds, workers) or self._calculations.pack(seconds):
+            return packed
+        idle = len(self._positions) < workers
+        return self._simulations.pack_ahead(seconds, workers) if idle else None
+
+    def _submit(self, job: Job, positions: list[int]) -> None:
+        self._positions[job] = positions
+        self._steps_out += len(positions)
+        self._calculating += not job.draws
+        self._workers.submit(job)
+
+    def _retire(self, job: Job) -> list[int]:
+        self._steps_out -= len(job.steps)
+        self._calculating -= not job.draws
+        return self._positions.pop(job)
+
+    def _take(self, job: Job, outcomes: list[Outcome]) -> None:
+        workers = max(self._workers.size, 1)
+        for position, step, outcome in zip(self._retire(job), job.steps, outcomes, strict=True):
+            if isinstance(step, Draw):
+                if simulation := self._simulations.running.get(position):
+                    simulation.accept(step, outcome.value, outcome.seconds, workers)
+                    self._ledger.add_counts(simulation.case, step.task, simulation.counts)
+                    self._advance(position, simulation)
+                continue
+            self._calculations.timed(step, outcome.seconds)
+            self.warnings.add(position, step.case, outcome.notices)
+            if isinstance(step, Design):
+                self._ledger.add_design(step.case, outcome.value, outcome.notices)
+                self._estimate(position, step.case, outcome.value)
+            else:
+                self._ledger.add_evaluation(step, outcome.value, outcome.notices)
+                self._finish(position, step.case, step.model, outcome.value)
+
+    def _advance(self, position: int, simulation: Simulation) -> None:
+        run = simulation.run
+        if run.stopped_by:
+            self._simulations.running.pop(position, None)
+            self._finish(position, simulation.case, run.task.engine, run.result())
+        else:
+            self._simulations.add(position, simulation)
+
+    def _finish(
+        self, position: int, case: Case, estimator: str, result: SerResult | SimulationResult
+    ) -> None:
+        self._rows[position] = table.row(case, estimator, result)
+
+    def _cancel_needless_jobs(self) -> None:
+        running = self._simulations.running.keys()
+        needless = [
+            job
+            for job, served in self._positions.items()
+            if job.draws and running.isdisjoint(served)
+        ]
+        for job in needless:
+            self._retire(job)
+        self._workers.cancel(needless)
+
+    def _report(self, display: Progress) -> None:
+        begun = (each.run for each in self._simulations.running.values() if each.run.chunks)
+        # What the store held took no time, so it must not shorten the forecast.
+        done = len(self._rows) - self._restored + sum(run.fraction() for run in begun)
+        note = f"{len(self._rows):,} of {len(self._grid):,} points"
+        if self._positions and not self._workers.size:
+            note += ", waiting for workers"
+        display.update(done / max(len(self._grid) - self._restored, 1), note)

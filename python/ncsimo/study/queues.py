@@ -1,0 +1,80 @@
+"""The work that waits for a worker, and its packing into jobs."""
+
+import heapq
+from collections import deque
+
+from ncsimo.study.job import Job
+from ncsimo.study.simulation import Simulation
+from ncsimo.study.steps import Calculation
+
+_STEP_SECONDS = 2e-4  # what even the smallest step costs
+
+Packed = tuple[Job, list[int]]
+"""A job, and the position in the table that each of its steps serves."""
+
+
+class CalculationQueue:
+    """Quick calculations share a job. One of a kind not yet timed goes alone."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[tuple[int, Calculation]] = deque()
+        self._seconds: dict[object, float] = {}
+
+    def __len__(self) -> int:
+        return len(self._waiting)
+
+    def add(self, position: int, step: Calculation, *, urgent: bool = False) -> None:
+        (self._waiting.appendleft if urgent else self._waiting.append)((position, step))
+
+    def timed(self, step: Calculation, seconds: float) -> None:
+        """The forecast rises at once and falls by halves, so that jobs err on the short side."""
+        self._seconds[step.kind] = max(seconds, self._seconds.get(step.kind, 0.0) / 2)
+
+    def pack(self, seconds: float) -> Packed | None:
+        positions: list[int] = []
+        steps: list[Calculation] = []
+        while self._waiting:
+            seconds -= _STEP_SECONDS + self._seconds.get(self._waiting[0][1].kind, seconds)
+            if steps and seconds < 0:
+                break
+            position, step = self._waiting.popleft()
+            positions.append(position)
+            steps.append(step)
+        return (Job(steps), positions) if steps else None
+
+
+class SimulationQueue:
+    """The earliest points are served first, so that rows are finished from the top down."""
+
+    def __init__(self) -> None:
+        self.running: dict[int, Simulation] = {}
+        self._hungry: list[int] = []  # a heap of those that may have chunks to hand out
+
+    def add(self, position: int, simulation: Simulation) -> None:
+        """Also after each of its draws comes back, which may move its forecast end."""
+        self.running[position] = simulation
+        heapq.heappush(self._hungry, position)
+
+    def pack(self, seconds: float, workers: int) -> Packed | None:
+        positions, draws = [], []
+        while self._hungry and seconds > 0:
+            simulation = self.running.get(self._hungry[0])
+            if simulation and (draw := simulation.next_draw(seconds, workers)):
+                positions.append(self._hungry[0])
+                draws.append(draw)
+                seconds -= _STEP_SECONDS + draw.seconds
+                if draw.deadline is not None:
+                    break  # two draws of one point in one job would each take all its time
+            else:
+                heapq.heappop(self._hungry)
+        return (Job(draws), positions) if draws else None
+
+    def pack_ahead(self, seconds: float, workers: int) -> Packed | None:
+        """For an idle worker, a chunk that may prove needless, where one chunk fills a job."""
+        for position, simulation in self.running.items():
+            task = simulation.run.task
+            if task.block_seconds * task.chunk(0).blocks < seconds / 4:
+                continue
+            if draw := simulation.next_draw(0, workers, eager=True):
+                return Job([draw]), [position]
+        return None

@@ -1,0 +1,77 @@
+"""One simulated point, as the driver sees it."""
+
+from ncsimo._checks import Ints
+from ncsimo.simulation.run import Run
+from ncsimo.simulation.stop import Stop
+from ncsimo.simulation.task import Task
+from ncsimo.study.grid import Case
+from ncsimo.study.steps import Draw
+from ncsimo.study.store.records import Counts
+
+
+class Simulation:
+    """A run whose chunks go out to workers in draws, and come back in any order.
+
+    `Stop.seconds` is charged with the workers' time over their number, so a point gets as much
+    work as it would with all of them to itself, however many points share them.
+    """
+
+    def __init__(self, case: Case, task: Task, stop: Stop, held: Counts | None) -> None:
+        self.case = case
+        self.run = Run(task, stop) if held is None else _resumed(task, stop, held)
+        self.draws_out = 0
+        self._begun = self.run.chunks > 0
+        self._seconds_out = 0.0
+        self._seconds_owed = 0.0
+
+    @property
+    def counts(self) -> Counts:
+        run = self.run
+        return Counts(run.whole, run.chunks, run.tail, run.seconds, run.stopped_by)
+
+    def next_draw(self, seconds: float, workers: int, *, eager: bool = False) -> Draw | None:
+        """Up to about `seconds` of work. If `eager`, a chunk even beyond the forecast end."""
+        run, deadline = self.run, None
+        if run.stop.seconds is not None:
+            left = run.stop.seconds - run.seconds - self._seconds_owed
+            if not self._begun:
+                seconds = 0  # the first chunk goes alone, and always finishes
+            elif self.draws_out >= workers or left * workers <= self._seconds_out:
+                return None
+            else:
+                seconds, deadline = min(seconds, left), left
+        chunks = run.next_chunks(seconds, at_least=int(eager or not self.draws_out))
+        if not chunks:
+            return None
+        draw = Draw(run.task, chunks, deadline)
+        self._begun = True
+        self.draws_out += 1
+        self._seconds_out += draw.seconds
+        return draw
+
+    def accept(self, draw: Draw, rows: Ints, seconds: float, workers: int) -> None:
+        run, limit = self.run, self.run.stop.seconds
+        self.draws_out -= 1
+        self._seconds_out = self._seconds_out - draw.seconds if self.draws_out else 0.0
+        for chunk, tally in draw.tallies(rows):
+            run.accept(chunk, tally)
+        self._seconds_owed += seconds / workers
+        if limit is not None:
+            if len(rows) < len(draw.chunks):  # cut short, so no later chunk can ever count
+                self._seconds_owed = max(self._seconds_owed, limit * (1 + 1e-9) - run.seconds)
+            if self.draws_out and run.seconds + self._seconds_owed >= limit:
+                return  # the other draws are about to meet their deadlines, and their chunks count
+        run.spend(self._seconds_owed)
+        self._seconds_owed = 0.0
+
+
+def _resumed(task: Task, stop: Stop, held: Counts) -> Run:
+    run = Run(task, stop, held.whole, held.chunks, held.seconds)
+    if held.tail is None:
+        return run
+    # A run never interrupted would judge its other rules at the ends of whole chunks only.
+    if run.stopped_by or (stop.symbols is not None and held.tally.symbols >= stop.symbols):
+        with_tail = Run(task, stop, held.tally, held.chunks, held.seconds)
+        if with_tail.stopped_by:
+            return with_tail
+    return run

@@ -1,0 +1,164 @@
+"""The SQLite file: telling it from others, transactions, and its errors in plain words."""
+
+import errno
+import os
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic, sleep
+from typing import Any, TypeVar
+
+from ncsimo import _checks
+from ncsimo.study.store.schema import APPLICATION_ID, FORMAT_VERSION, TABLES
+
+_Result = TypeVar("_Result")
+
+PATIENCE_SECONDS = 60.0
+_BUSY_SECONDS = 0.1  # SQLite's own wait is deaf to Ctrl-C, so it is short, and repeated
+
+# Closing any handle on a file drops all the process's POSIX locks on it, SQLite's included. So no
+# thread may look at a header while another is in a transaction.
+_FILE_ACCESS = threading.RLock()
+
+
+def is_store(path: str | os.PathLike[str]) -> bool:
+    """Whether `path` is a store, of this release or any other. The file is only read."""
+    try:
+        return Path(path).is_file() and _format_version(Path(path)) is not None
+    except OSError:
+        return False
+
+
+def checked_path(path: object) -> Path:
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(name, str):
+        raise TypeError(f"store must be the path of a file, got {_checks.shown(path)}")
+    if not name or "\0" in name:
+        raise ValueError(f"store must be the path of a file, got {name!r}")
+    return Path(name).expanduser()
+
+
+class Database:
+    """A connection to a store. With `new_seed`, a missing or empty file is made into one."""
+
+    def __init__(self, path: Path, new_seed: int | None = None) -> None:
+        self.name = repr(str(path))
+        self._refuse_other_files(path, may_create=new_seed is not None)
+        # Even a reader opens it for writing if it may, to undo a write that a kill cut short.
+        address = f"{path.absolute().as_uri()}?mode={'rw' if new_seed is None else 'rwc'}"
+        with self._plain_errors():
+            self._connection = sqlite3.connect(
+                address, uri=True, timeout=_BUSY_SECONDS, isolation_level=None
+            )
+        try:
+            if new_seed is not None and not self.read("PRAGMA application_id")[0][0]:
+                self.write(lambda connection: _create(connection, new_seed))
+            if self.read("PRAGMA application_id")[0][0] != APPLICATION_ID:
+                raise self._foreign()
+        except BaseException:
+            self.close()
+            raise
+
+    def read(self, query: str, *values: object) -> list[Any]:
+        return self._retried(lambda: self._connection.execute(query, values).fetchall())
+
+    def write(
+        self, change: Callable[[sqlite3.Connection], None], patience: float = PATIENCE_SECONDS
+    ) -> None:
+        """Make all of `change` or none of it. TimeoutError if the file stays locked."""
+
+        def transaction() -> None:
+            try:
+                self._connection.execute("BEGIN IMMEDIATE")
+                change(self._connection)
+                self._connection.commit()
+            finally:
+                self._connection.rollback()
+
+        self._retried(transaction, patience)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    @contextmanager
+    def decoding(self) -> Iterator[None]:
+        """Around the use of stored values, which anyone may have edited."""
+        try:
+            yield
+        except (ValueError, TypeError, LookupError, ArithmeticError) as error:
+            raise ValueError(f"the store {self.name} is damaged: {error}") from None
+
+    def _refuse_other_files(self, path: Path, *, may_create: bool) -> None:
+        """By the header alone, since SQLite may write to a file that it merely opens."""
+        if may_create and not path.exists():
+            if not path.parent.is_dir():
+                raise FileNotFoundError(
+                    errno.ENOENT, "The store's folder does not exist", str(path)
+                )
+            return
+        if path.exists() and not path.is_file():
+            raise ValueError(f"store must be the path of a file, and {self.name} is not a file")
+        if may_create and not path.stat().st_size:
+            return
+        version = _format_version(path)
+        if version is None:
+            raise self._foreign()
+        if version > FORMAT_VERSION:
+            raise ValueError(
+                f"the store {self.name} has format version {version}, and this release reads up "
+                f"to {FORMAT_VERSION}: it needs a newer ncsimo, and was left untouched"
+            )
+
+    def _foreign(self) -> ValueError:
+        return ValueError(f"{self.name} is not an ncsimo store, and was left untouched")
+
+    def _retried(self, work: Callable[[], _Result], patience: float = PATIENCE_SECONDS) -> _Result:
+        end = monotonic() + patience
+        while True:
+            try:
+                with _FILE_ACCESS, self._plain_errors():
+                    return work()
+            except TimeoutError:
+                if monotonic() >= end:
+                    raise
+            sleep(0.01)
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.DatabaseError as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            store = f"the store {self.name}"
+            if code == sqlite3.SQLITE_BUSY:
+                raise TimeoutError(f"{store} is locked by another program") from None
+            if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                raise OSError(
+                    f"{store} cannot be written ({error}). What it already held is safe: if the "
+                    "disk is full, make room, and the same call goes on from there"
+                ) from None
+            if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+                raise PermissionError(
+                    f"{store} cannot be written ({error}): it and its folder must be writable"
+                ) from None
+            raise ValueError(f"{store} is damaged: {error}") from None
+
+
+def _format_version(path: Path) -> int | None:
+    """From SQLite's 100-byte header, or None if the file is not a store."""
+    with _FILE_ACCESS, path.open("rb") as file:
+        header = file.read(100)
+    ours = header.startswith(b"SQLite format 3\0") and header[68:72] == APPLICATION_ID.to_bytes(4)
+    return int.from_bytes(header[60:64]) if ours else None
+
+
+def _create(connection: sqlite3.Connection, seed: int) -> None:
+    if connection.execute("SELECT 1 FROM sqlite_master").fetchall():
+        return  # another run was first
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    for table in TABLES:
+        connection.execute(table)
+    connection.execute("INSERT INTO study VALUES (?)", (seed,))

@@ -1,0 +1,203 @@
+"""What a sweep asks of its store, and what it adds to it."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from time import monotonic
+
+from ncsimo._kernel import __version__
+from ncsimo._warnings import NcsimoWarning, warn
+from ncsimo.analysis.result import SerResult
+from ncsimo.model.scheme import Scheme
+from ncsimo.simulation.task import STREAM_VERSION, Task
+from ncsimo.study.grid import Case
+from ncsimo.study.notices import Notice
+from ncsimo.study.steps import Evaluation
+from ncsimo.study.store import records
+from ncsimo.study.store.database import Database, checked_path
+from ncsimo.study.store.records import Counts
+
+SAVE_SECONDS = 2.0
+_PARTING_SECONDS = 0.2  # the wait for a locked file after Ctrl-C or an error
+
+# Any two states of a simulation are prefixes of one sequence of chunks, so the longer holds all of
+# the shorter. Keeping the longer lets two runs share a file, and neither lose nor double a count.
+_KEEP_LONGER = """
+    INSERT INTO simulations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+    ON CONFLICT (identity) DO UPDATE SET
+        (symbols, errors, whole, chunks, tail, seconds, stopped_by) = (
+            excluded.symbols, excluded.errors, excluded.whole, excluded.chunks, excluded.tail,
+            max(seconds, excluded.seconds), excluded.stopped_by)
+    WHERE excluded.symbols > symbols
+        OR excluded.symbols = symbols AND excluded.stopped_by IS NOT NULL"""
+
+
+class Ledger:
+    """That of a sweep without a store: it holds nothing, and keeps nothing."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+
+    def design(self, case: Case) -> tuple[Scheme, list[Notice]] | None:
+        return None
+
+    def evaluation(self, step: Evaluation) -> tuple[SerResult, list[Notice]] | None:
+        return None
+
+    def counts(self, case: Case, task: Task) -> Counts | None:
+        return None
+
+    def add_design(self, case: Case, scheme: Scheme, notices: list[Notice]) -> None: ...
+
+    def add_evaluation(self, step: Evaluation, ser: SerResult, notices: list[Notice]) -> None: ...
+
+    def add_counts(self, case: Case, task: Task, counts: Counts) -> None: ...
+
+    def save_if_due(self) -> None: ...
+
+    @contextmanager
+    def saving(self) -> Iterator[None]:
+        """Save at the end, however that comes."""
+        yield
+
+    def close(self) -> None: ...
+
+
+def open_ledger(store: object, seed: int) -> Ledger:
+    """`seed` is the one that a new store is to remember."""
+    return Ledger(seed) if store is None else _StoredLedger(Database(checked_path(store), seed))
+
+
+class _StoredLedger(Ledger):
+    """Additions wait in memory for the next save, and making one twice does no harm."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._rows: dict[tuple[str, tuple[object, ...]], None] = {}
+        self._counts: dict[str, tuple[Task, Counts]] = {}
+        self._due = monotonic() + SAVE_SECONDS
+        try:
+            seeds = database.read("SELECT seed FROM study")
+            with database.decoding():
+                super().__init__(int(seeds[0][0]))
+        except BaseException:
+            database.close()
+            raise
+
+    def design(self, case: Case) -> tuple[Scheme, list[Notice]] | None:
+        for scheme, notices in self._database.read(
+            """SELECT scheme, warnings FROM designs
+            WHERE (channel, antennas, snr_db, levels, method, equalizer_length, release)
+                = (?, ?, ?, ?, ?, ?, ?)""",
+            *_design_key(case),
+        ):
+            with self._database.decoding():
+                return records.scheme_from(scheme), records.notices_from(notices)
+        return None
+
+    def evaluation(self, step: Evaluation) -> tuple[SerResult, list[Notice]] | None:
+        identity = _evaluation_identity(step)
+        for *logarithms, notices in self._database.read(
+            "SELECT log10_ser, log10_low, log10_high, warnings FROM evaluations WHERE identity = ?",
+            identity,
+        ):
+            self._label(identity, step.case, step.model, step.scheme)
+            with self._database.decoding():
+                return SerResult(step.model, *map(float, logarithms)), records.notices_from(notices)
+        return None
+
+    def counts(self, case: Case, task: Task) -> Counts | None:
+        for columns in self._database.read(
+            "SELECT whole, chunks, tail, seconds, stopped_by FROM simulations WHERE identity = ?",
+            task.identity,
+        ):
+            self._label(task.identity, case, task.engine, task.scheme)
+            with self._database.decoding():
+                return Counts.from_columns(*columns)
+        return None
+
+    def add_design(self, case: Case, scheme: Scheme, notices: list[Notice]) -> None:
+        self._add("channels", *records.channel_columns(case.link.channel))
+        self._add("designs", *_design_key(case), records.scheme_text(scheme), records.text(notices))
+
+    def add_evaluation(self, step: Evaluation, ser: SerResult, notices: list[Notice]) -> None:
+        identity = _evaluation_identity(step)
+        logarithms = ser.log10_ser, ser._log10_low, ser._log10_high
+        self._add_point(identity, step.case, step.model, step.scheme)
+        self._add("evaluations", identity, __version__, *logarithms, records.text(notices))
+
+    def add_counts(self, case: Case, task: Task, counts: Counts) -> None:
+        if counts.chunks or counts.tail:
+            self._add_point(task.identity, case, task.engine, task.scheme)
+            # Two labels of one scheme share an identity, and may be at different stages.
+            self._counts[task.identity + case.method] = task, counts
+
+    def save_if_due(self) -> None:
+        if monotonic() >= self._due:
+            with suppress(TimeoutError):  # the work goes on, and the next save has it all
+                self._save(patience=0.5)
+            self._due = monotonic() + SAVE_SECONDS
+
+    @contextmanager
+    def saving(self) -> Iterator[None]:
+        try:
+            yield
+            self._save()
+        except KeyboardInterrupt:
+            try:
+                self._save(patience=_PARTING_SECONDS)
+            except OSError as error:
+                warn(f"the latest results were not saved: {error}", NcsimoWarning)
+            raise
+        except BaseException:
+            with suppress(OSError, ValueError):  # the first error is the one to report
+                self._save(patience=_PARTING_SECONDS)
+            raise
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _label(self, identity: str, case: Case, estimator: str, scheme: Scheme) -> None:
+        """List a held result under this method too. A finished call writes nothing."""
+        query = "SELECT 1 FROM points WHERE identity = ? AND method = ?"
+        if not self._database.read(query, identity, case.method):
+            self._add_point(identity, case, estimator, scheme)
+
+    def _add_point(self, identity: str, case: Case, estimator: str, scheme: Scheme) -> None:
+        self._add("channels", *records.channel_columns(case.link.channel))
+        place = _place(case)
+        self._add("points", identity, case.method, *place, estimator, records.scheme_text(scheme))
+
+    def _add(self, table: str, *columns: object) -> None:
+        self._rows[table, columns] = None
+
+    def _save(self, **patience: float) -> None:
+        if self._rows or self._counts:
+            self._database.write(self._insert_all, **patience)
+            self._counts.clear()
+            self._rows.clear()
+
+    def _insert_all(self, connection: sqlite3.Connection) -> None:
+        for table, columns in self._rows:
+            blanks = ", ".join("?" * len(columns))
+            connection.execute(
+                f"INSERT INTO {table} VALUES ({blanks}) ON CONFLICT DO NOTHING", columns
+            )
+        for task, counts in self._counts.values():
+            stream, tally = (STREAM_VERSION, task.seed, task.block_length), counts.tally
+            columns = task.identity, *stream, tally.symbols, tally.errors, *counts.columns()
+            connection.execute(_KEEP_LONGER, columns)
+
+
+def _place(case: Case) -> tuple[str, int, float]:
+    link = case.link
+    return records.channel_columns(link.channel)[0], link.antennas, link.snr_db
+
+
+def _design_key(case: Case) -> tuple[object, ...]:
+    return *_place(case), case.levels, case.method, case.equalizer_length or 0, __version__
+
+
+def _evaluation_identity(step: Evaluation) -> str:
+    scheme = records.scheme_text(step.scheme)
+    return records.digest(__version__, step.model, *_place(step.case), scheme)
