@@ -3,17 +3,67 @@
 import math
 
 from ncsimo import _checks
+from ncsimo._progress import Progress
+from ncsimo._warnings import PrecisionWarning, warn
+from ncsimo.analysis.exact import exact_ser
 from ncsimo.analysis.result import SerResult
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme, check_pair
 from ncsimo.paper import _core
 
-MODELS = ("paper",)
+MODELS = ("exact", "paper")
 
 
-def ser(link: Link, scheme: Scheme, model: str = "exact") -> SerResult:
-    """The symbol error rate of `scheme` on `link`. ``"paper"`` is equation (12)."""
+def ser(
+    link: Link,
+    scheme: Scheme,
+    model: str = "exact",
+    *,
+    precision: float = 0.01,
+    seed: int = 0,
+    progress: bool | None = None,
+) -> SerResult:
+    """The symbol error rate of `scheme` on `link`, calculated at any depth.
+
+    Given the J + L − 1 symbols that a decision sees, ψ = Σ λ_k·Gamma_k(M)/M, where the λ_k are the
+    eigenvalues of the equalizer's taps times the covariance of the samples. Each tail of that is a
+    contour integral, and the SER is their mean over the patterns of symbols. Where the patterns
+    are too many to count, they are sampled, and the result has a 95 % interval.
+
+    Args:
+        link: The operating point.
+        scheme: Any scheme, designed for this link or not.
+        model: ``"exact"``, or ``"paper"`` for the Gaussian approximation of equation (12) in
+            Xie et al. (arXiv 1809.02946), which is far too low on a multipath channel.
+        precision: Where patterns are sampled, the interval's half-width over the SER. A
+            `PrecisionWarning` says if about a minute's work does not reach it.
+        seed: Fixes the sampled patterns.
+        progress: None shows it on a terminal or in a notebook.
+
+    >>> import ncsimo as nc
+    >>> link = nc.Link(nc.Channel.exponential(taps=4, decay=1), antennas=400, snr_db=6)
+    >>> scheme = nc.design(link, 4, "paper", equalizer_length=4)
+    >>> nc.ser(link, scheme)
+    SER 3.566e-03 (exact)
+    >>> nc.ser(link, scheme, "paper")
+    SER 1.136e-18 (the paper's approximation)
+    """
     check_pair(link, scheme)
     model = _checks.choice("model", model, MODELS)
-    log10_ser = _core.log_ser(link, scheme) / math.log(10)
-    return SerResult(model, log10_ser, log10_ser, log10_ser)
+    precision = _checks.positive("precision", precision, below=1)
+    seed = _checks.whole("seed", seed, 0, _checks.MAX_SEED)
+    with Progress(progress, "Calculating the SER") as display:
+        if model == "paper":
+            log, half_width = _core.log_ser(link, scheme), 0.0
+        else:
+            log, half_width = exact_ser(link, scheme, precision, seed, display.update)
+    # The weights are skewed to the right, so the upper end is the more distant.
+    low = log - math.log1p(half_width)
+    high = min(log - math.log1p(-half_width), 0.0) if half_width < 1 else 0.0
+    if half_width > precision:
+        warn(
+            f"sampling the patterns reached a precision of {half_width:.2g}, not {precision:g}, "
+            "within its limit of work: see the result's low and high",
+            PrecisionWarning,
+        )
+    return SerResult(model, *(value / math.log(10) for value in (log, low, high)))

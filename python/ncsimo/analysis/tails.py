@@ -1,0 +1,147 @@
+"""Tails of X = Σ λ_k·Gamma_k(M)/M, to a relative accuracy that does not depend on their size.
+
+P(X > x) = (1/π)·Im ∫ exp(φ(u)) du, upward from the saddle point c of φ, along the hyperbola
+u = c + b·(i·sinh t + κ·(cosh t − 1)). The sinh turns the slow algebraic decay of few antennas into
+an exponential one, and κ bends the path to the side on which exp(−M·u·x) decays. The trapezoid
+rule in t then converges geometrically, and its step is halved until two results agree.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ncsimo._checks import Floats, Ints
+from ncsimo.analysis.saddle import Saddle, find_saddle
+
+_AGREEMENT = 1e-6  # between two steps; the error of the finer one is about the square of this
+_REACH = 4.0  # b, in widths of the saddle
+_FIRST_STEP = 0.2
+_NODES_AT_ONCE = 8
+_MAX_NODES = 1024  # at the first step: sinh t has passed 1e88
+_MAX_HALVINGS = 9
+_FACTORS_AT_ONCE = 8  # multiplied before a logarithm is taken, too few to overflow
+_EDGE_RANGE = (1e-100, 1e100)  # in units of the largest eigenvalue; squares must stay in range
+
+
+class Tails(NamedTuple):
+    log: Floats
+    by_edge: Floats
+    """The derivative of `log` by the edge, if slopes were asked for."""
+    by_spectrum: Floats
+    """The same by each eigenvalue."""
+
+
+def tails(
+    spectrum: Floats,
+    antennas: int,
+    edge: Floats,
+    sign: Floats,
+    *,
+    slopes: bool = False,
+    agreement: float = _AGREEMENT,
+    log_negligible: Floats | float = -math.inf,
+) -> Tails:
+    """log P(X > edge) where `sign` is 1, and log P(X ≤ edge) where it is −1.
+
+    `spectrum` has one column of eigenvalues for each edge. A tail whose Chernoff bound is below
+    `log_negligible` is returned as empty.
+
+    >>> one = np.ones(1)
+    >>> tails(np.ones((1, 1)), 1, 1000 * one, one).log.round(6)
+    array([-1000.])
+    """
+    # The tail away from the mean is integrated, and the other is its complement.
+    # Without spread X is 0, and on a threshold it counts as below, as the receiver has it.
+    side = np.where(edge >= spectrum.sum(axis=0), 1.0, -1.0)
+    wanted = side == sign
+    scale = abs(spectrum).max(axis=0)
+    live = np.flatnonzero(((side * spectrum).max(axis=0) > 0) | ((side * edge < 0) & (scale > 0)))
+    unit = side[live] / scale[live]
+    with np.errstate(over="ignore", under="ignore"):
+        x = np.clip(abs(edge[live] * unit), *_EDGE_RANGE) * np.sign(edge[live]) * side[live]
+    values = spectrum[:, live] * unit
+    saddle = find_saddle(values, antennas, x)
+    keep = ~wanted[live] | (saddle.log_bound >= np.broadcast_to(log_negligible, edge.shape)[live])
+    if not keep.all():
+        live, unit, x, values = live[keep], unit[keep], x[keep], values[:, keep]
+        saddle = Saddle(*(field[..., keep] for field in saddle))
+    integrals = _Path(values, antennas, x, saddle, slopes).integrate(agreement)
+
+    log = np.full(len(edge), -np.inf)
+    log[live] = saddle.log_bound + np.log(integrals[0] / saddle.point)
+    outer = log
+    log = np.where(wanted, outer, np.log1p(-np.exp(outer)))
+    derivatives = np.zeros((len(spectrum) + 1 if slopes else 1, len(edge)))
+    if slopes:
+        share = np.where(wanted[live], 1.0, -np.exp(outer[live] - log[live]))
+        derivatives[:, live] = integrals[1:] / integrals[0] * (antennas * unit * share)
+    return Tails(log, -derivatives[0], derivatives[1:])
+
+
+class _Path:
+    """The integrand over its value at the saddle, and with slopes, times u and u/(1 − u·λ_k)."""
+
+    def __init__(
+        self, spectrum: Floats, antennas: int, edge: Floats, saddle: Saddle, slopes: bool
+    ) -> None:
+        self._antennas, self._edge, self._saddle, self._slopes = antennas, edge, saddle, slopes
+        self._tilted = spectrum * saddle.stretch
+        # A bent path passes nearer the poles. This keeps their joint growth below e².
+        self._bend = min(0.5, 2 / math.sqrt(antennas * len(spectrum))) * np.sign(edge)
+
+    def integrate(self, agreement: float) -> Floats:
+        reach = _REACH * self._saddle.width
+        everyone = np.arange(len(reach))
+        sums = self._sum(everyone, np.zeros(1))[0] / 2
+        nodes = np.zeros(len(reach), np.int64)
+        active, done = everyone, 0
+        while len(active) and done < _MAX_NODES:
+            times: Floats = _FIRST_STEP * (done + np.arange(1.0, _NODES_AT_ONCE + 1))
+            part, last = self._sum(active, times)
+            sums[:, active] += part
+            nodes[active] = done = done + _NODES_AT_ONCE
+            active = active[last > agreement * 1e-2]
+        sums *= _FIRST_STEP
+        active = everyone
+        for halving in range(1, _MAX_HALVINGS + 1):
+            step, finer = _FIRST_STEP / 2**halving, sums[:, active] / 2
+            counts = nodes[active] * 2 ** (halving - 1)
+            for first in range(0, counts.max(initial=0), _NODES_AT_ONCE):
+                rest = np.flatnonzero(counts > first)
+                times = step * (2 * np.arange(first, first + _NODES_AT_ONCE, dtype=np.float64) + 1)
+                finer[:, rest] += step * self._sum(active[rest], times)[0]
+            unsettled = abs(finer[0] - sums[0, active]) > agreement * abs(finer[0])
+            sums[:, active] = finer
+            active = active[unsettled]
+            if not len(active):
+                break
+        integrals: Floats = sums * reach / math.pi
+        return integrals
+
+    def _sum(self, which: Ints, times: Floats) -> tuple[Floats, Floats]:
+        """The sums over the nodes at `times`, and the integrand's size at the last of them."""
+        cosh, sinh = np.cosh(times)[:, None], np.sinh(times)[:, None]
+        bend, point = self._bend[which], self._saddle.point[which]
+        shift = (bend * (cosh - 1) + 1j * sinh) * (_REACH * self._saddle.width[which])
+        size, phase = shift.real * self._edge[which], shift.imag * self._edge[which]
+        factors: list[NDArray[np.complex128]] = []
+        with np.errstate(over="ignore", invalid="ignore", under="ignore"):
+            for first in range(0, len(self._tilted), _FACTORS_AT_ONCE):
+                group = 1 - shift * self._tilted[first : first + _FACTORS_AT_ONCE, None, which]
+                product = group.prod(axis=0)
+                size += np.log(product.real**2 + product.imag**2) / 2
+                phase += np.arctan2(product.imag, product.real)  # M is whole: any branch will do
+                if self._slopes:
+                    factors.extend(group)
+            value = np.exp(-self._antennas * (size + 1j * phase)) * (cosh - 1j * bend * sinh)
+        value[~np.isfinite(size)] = 0
+        value *= point
+        plain = value / (point + shift)
+        rows = [plain.real.sum(axis=0)]
+        if self._slopes:
+            rows.append(value.real.sum(axis=0))
+            stretch = self._saddle.stretch[:, which]
+            rows.extend(stretch * np.array([(value / f).real.sum(axis=0) for f in factors]))
+        return np.array(rows), abs(plain[-1])
