@@ -1,0 +1,6 @@
+"""``python -m ncsimo``."""
+
+from ncsimo.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""The ``ncsimo`` command: parsing and printing only.
+
+So that help comes at once, no module here imports numpy, or anything that does, at its top.
+"""
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import ncsimo as nc
+from ncsimo.cli import channel, design, messages, plot, reproduce, size, sweep
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # rich's help takes several times as long to load
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (
+    sweep.sweep,
+    design.design,
+    size.size,
+    channel.channel,
+    plot.plot,
+    reproduce.reproduce,
+):
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print("ncsimo", nc.__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _ncsimo(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Design and evaluate non-coherent massive SIMO links on multipath channels.
+
+    Each command has its own --help. A first one to try:
+
+    \b
+      ncsimo sweep --antennas 50:400:50 --snr 0,6 --method pam,paper
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command and exit with its status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Redirected output is UTF-8 on every platform, and a label never fails to print.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    with messages.reported():
+        app(arguments, prog_name="ncsimo")

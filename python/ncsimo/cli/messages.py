@@ -1,0 +1,88 @@
+"""Errors and warnings as plain messages on standard error, in the words of the command line."""
+
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from ncsimo._text import printable
+from ncsimo._warnings import NcsimoWarning
+
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# The library's messages name its arguments. These are the names that are no English word too.
+_OPTIONS = {
+    "snr_db": "--snr",
+    "equalizer_length": "--equalizer-length",
+    "symbol_rate": "--symbol-rate",
+    "delay_spread": "--delay-spread",
+    "target_ser": "--target-ser",
+    "normalize=False": "--no-normalize",
+}
+_QUOTED_OR_ARGUMENT = re.compile(rf"(?<!\w)'[^']*'(?!\w)|\b(?:{'|'.join(_OPTIONS)})\b")
+
+
+class InputError(Exception):
+    """Bad input, with a message that already names the option."""
+
+
+def in_options(message: object) -> str:
+    """A message of the library's, with options in place of its arguments.
+
+    >>> in_options("give a finite snr_db, not 'snr_db'")
+    "give a finite --snr, not 'snr_db'"
+    """
+    if isinstance(message, OSError) and message.strerror:
+        name = "" if message.filename is None else f": {str(message.filename)!r}"
+        return message.strerror + name
+    return _QUOTED_OR_ARGUMENT.sub(lambda found: _OPTIONS.get(found[0], found[0]), str(message))
+
+
+@contextmanager
+def blame(option: str, argument: str | None = None) -> Iterator[None]:
+    """Report what the library refuses here as a fault in `option`, which it calls `argument`."""
+    try:
+        yield
+    except (ValueError, TypeError, OSError) as error:
+        message = in_options(error)
+        subject, _, rest = message.partition(" ")
+        if subject == (argument or option.removeprefix("--")):
+            message = f"{option} {rest}"
+        raise InputError(message if message.startswith("--") else f"{option}: {message}") from None
+
+
+def say(message: str) -> None:
+    """Print one line to standard error."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def reported() -> Iterator[None]:
+    """Print each warning once, and end on an error with its message and its exit status."""
+    seen: set[str] = set()
+
+    def show(message: Warning | str, *place: object, **more: object) -> None:
+        if (text := in_options(message)) not in seen:
+            seen.add(text)
+            say(f"Warning: {text}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", NcsimoWarning)
+        warnings.showwarning = show
+        try:
+            yield
+        except InputError as error:
+            _fail(str(error), BAD_INPUT)
+        except ValueError as error:
+            _fail(in_options(error), BAD_INPUT)
+        except OSError as error:
+            _fail(in_options(error), FAILED)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    say(f"Error: {message}")
+    sys.exit(status)

@@ -1,0 +1,39 @@
+"""``ncsimo plot``."""
+
+from typing import Annotated
+
+import typer
+
+import ncsimo as nc
+from ncsimo.cli import parsing, values
+from ncsimo.cli.messages import blame
+from ncsimo.cli.options import option
+
+_AXES = {"antennas": "antennas", "snr": "snr_db", "snr_db": "snr_db", "levels": "levels"}
+
+
+def plot(
+    results: Annotated[
+        str, typer.Argument(metavar="RESULTS", help="A sweep's store, CSV or JSON.")
+    ],
+    out: Annotated[str, option("--out", "FILE", "The figure, as .png, .pdf, .svg or .eps.")],
+    x: Annotated[
+        str | None,
+        option("--x", "NAME", "antennas, snr or levels.", "the one with the most values"),
+    ] = None,
+) -> None:
+    """Draw the SERs of an earlier sweep.
+
+    \b
+    Example:
+      ncsimo sweep --method pam,paper --format csv > results.csv
+      ncsimo plot results.csv --out ser.pdf
+    """
+    from ncsimo.plot._results_file import read_table
+    from ncsimo.plot._saving import save_figure
+
+    axis = None if x is None else _AXES[values.name("--x", x, _AXES)]
+    figure = parsing.figure_file("--out", out, {"RESULTS": results})
+    with blame("RESULTS"):
+        table = read_table(parsing.path(results))
+    save_figure(lambda ax: nc.plot.ser(table, axis, ax=ax), figure)
