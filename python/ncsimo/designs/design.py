@@ -1,12 +1,19 @@
-"""`design`: a scheme for a link."""
+"""`design` and `fit_receiver`: a scheme for a link."""
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from ncsimo import _checks
+from ncsimo._progress import Progress
+from ncsimo._warnings import MergedLevelsWarning, warn
+from ncsimo.analysis.blas import one_blas_thread
+from ncsimo.designs.methods import by_method, for_energies
+from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link
-from ncsimo.model.scheme import Scheme, checked_levels
+from ncsimo.model.scheme import Scheme, checked_energies, checked_levels
 from ncsimo.model.zero_forcing import zero_forcing
-from ncsimo.paper import _core
 
-METHODS = ("pam", "paper")
+METHODS = ("pam", "paper", "optimal")
 
 
 def design(
@@ -18,10 +25,81 @@ def design(
     delay: int | None = None,
     progress: bool | None = None,
 ) -> Scheme:
-    """A scheme of `levels` energies for `link`."""
+    """A scheme of `levels` energies, of mean 1, for `link`. The same call gives the same scheme.
+
+    Args:
+        link: The operating point.
+        levels: K, from 2 to 64.
+        method: ``"optimal"`` chooses the energies, the equalizer and the thresholds together for
+            the least exact SER. If that gives several levels one energy, a `MergedLevelsWarning`
+            says so. ``"pam"`` has the energies p_i = 6·i²/((K−1)(2K−1)), and ``"paper"`` is
+            Algorithm 1 of Xie et al. (arXiv 1809.02946). Both use zero forcing.
+        equalizer_length: J, up to 512. The default is the least from L to max(32, 2L) at which
+            zero forcing leaves a residual interference of 0.001 or less. If none does, it is the
+            greatest, with a `ResidualInterferenceWarning`.
+        delay: The decision delay, from 0 to J + L − 2. The default is the best for the method.
+        progress: None shows it on a terminal or in a notebook.
+
+    >>> import ncsimo as nc
+    >>> link = nc.Link(nc.Channel.exponential(taps=4, decay=1), antennas=400, snr_db=6)
+    >>> for method in ("pam", "paper", "optimal"):
+    ...     scheme = nc.design(link, 4, method, equalizer_length=4)
+    ...     print(f"{nc.ser(link, scheme).ser:.1e}")
+    1.0e-02
+    3.6e-03
+    1.2e-04
+    """
     _checks.instance("link", link, Link)
     levels = checked_levels(levels)
-    rule = _core.pam if _checks.choice("method", method, METHODS) == "pam" else _core.algorithm1
-    receiver = zero_forcing(link.channel, equalizer_length, delay)
-    energies, thresholds = rule(link, levels, float(receiver.equalizer.sum()))
-    return Scheme(energies, receiver.equalizer, thresholds, delay=receiver.delay)
+    method = _checks.choice("method", method, METHODS)
+    with Progress(progress, "Designing") as display:
+        length, delay = checked_receiver(link.channel, equalizer_length, delay)
+        scheme = by_method(link, levels, method, length, delay, display.update)
+    distinct = len(np.unique(scheme.energies))
+    if method == "optimal" and distinct < levels:
+        warn(
+            f"{link.antennas:,} antennas at {link.snr_db:g} dB cannot carry {levels} levels on "
+            f"this channel: the best design has only {distinct} distinct energies, so its SER is "
+            f"at least {1 - distinct / levels:.2g}; use fewer levels or more antennas",
+            MergedLevelsWarning,
+        )
+    return scheme
+
+
+def fit_receiver(
+    link: Link,
+    energies: ArrayLike,
+    *,
+    equalizer_length: int | None = None,
+    delay: int | None = None,
+    progress: bool | None = None,
+) -> Scheme:
+    """The equalizer, thresholds and delay of least exact SER, for `energies` that stay as given.
+
+    Args:
+        link: The operating point.
+        energies: 2 to 64 ascending energies, with a mean of 1 at most.
+        equalizer_length: As for `design`.
+        delay: As for `design`.
+        progress: None shows it on a terminal or in a notebook.
+
+    >>> import ncsimo as nc
+    >>> link = nc.Link(nc.Channel.exponential(taps=4, decay=1), antennas=400, snr_db=6)
+    >>> pam = nc.design(link, 4, "pam")
+    >>> nc.ser(link, nc.fit_receiver(link, pam.energies)).ser < nc.ser(link, pam).ser
+    True
+    """
+    _checks.instance("link", link, Link)
+    levels = checked_energies(energies)
+    with Progress(progress, "Fitting the receiver") as display:
+        length, delay = checked_receiver(link.channel, equalizer_length, delay)
+        return for_energies(link, levels, length, delay, display.update)
+
+
+def checked_receiver(
+    channel: Channel, length: int | None, delay: int | None
+) -> tuple[int, int | None]:
+    """The equalizer's length, the default filled in and warned of, and a delay within reach."""
+    with one_blas_thread():
+        receiver = zero_forcing(channel, length, delay)
+    return len(receiver.equalizer), None if delay is None else receiver.delay

@@ -1,0 +1,81 @@
+"""A few weighted patterns that stand for all, near one candidate."""
+
+import math
+
+import numpy as np
+
+from ncsimo._checks import Floats, Ints
+from ncsimo.analysis.terms import Terms, exact_log_tails, log_sum, log_sums, rough_log_tails
+from ncsimo.analysis.tilt import Tilt
+from ncsimo.analysis.window import Events, Window
+from ncsimo.designs.candidate import Candidate
+from ncsimo.model.link import Link
+
+_SORTED_POSITIONS = 6
+
+
+def representatives(
+    link: Link, candidate: Candidate, size: int, pool: int, rng: np.random.Generator
+) -> Terms:
+    """About `size` terms of the SER, chosen by their rough share from about `pool`."""
+    window, events = candidate.window(link), candidate.errors()
+    terms = _pool(window, events, pool, rng)
+    if len(terms.event) <= size:
+        return terms
+    log_values = terms.log_weight + rough_log_tails(window, events, terms)
+
+    def within_events(log: Floats) -> Floats:
+        return np.exp(log - log_sums(log, terms.event, len(events.sent))[terms.event])
+
+    # Minor events, and patterns that matter little as yet, keep the search from trading them away.
+    flattened = within_events((log_values + terms.log_weight) / 2)
+    shares = np.exp(log_values - log_sum(log_values))
+    shares += (within_events(log_values) + flattened) / (2 * len(events.sent)) + 0.02 / len(shares)
+    chances = np.minimum(shares * size / shares.sum(), 1)
+    for _ in range(3):
+        chances = np.minimum(chances * size / chances.sum(), 1)
+    # Even steps through like patterns balance the sample far better than independent draws.
+    order = _like_together(window, terms)
+    marks = np.floor(np.cumsum(chances[order]) + rng.random())
+    kept = order[np.diff(marks, prepend=0) > 0]
+    log_weight = terms.log_weight[kept] - np.log(chances[kept])
+    return Terms(terms.symbols[kept], terms.event[kept], log_weight)
+
+
+def pooled(first: Terms, second: Terms) -> Terms:
+    """The mean of two samples."""
+    return Terms(
+        np.concatenate([first.symbols, second.symbols]),
+        np.concatenate([first.event, second.event]),
+        np.concatenate([first.log_weight, second.log_weight]) - math.log(2),
+    )
+
+
+def estimated_log_ser(
+    link: Link, candidate: Candidate, size: int, rng: np.random.Generator
+) -> float:
+    """From the exact tails of a sample, so unbiased, with an error of about 1/√size."""
+    terms = representatives(link, candidate, size, 4 * size, rng)
+    log = exact_log_tails(candidate.window(link), candidate.errors(), terms)
+    return log_sum(terms.log_weight + log)
+
+
+def _pool(window: Window, events: Events, size: int, rng: np.random.Generator) -> Terms:
+    levels, kinds = len(window.amplitudes), len(events.sent)
+    count = levels ** (window.size - 1)
+    if count * kinds <= 2 * size:
+        every = np.indices((levels,) * (window.size - 1), np.uint8).reshape(window.size - 1, count)
+        event = np.repeat(np.arange(kinds), count)
+        symbols = np.insert(np.tile(every, kinds).T, window.wanted, events.sent[event], axis=1)
+        return Terms(symbols, event, np.full(len(event), -math.log(count * levels)))
+    tilt = Tilt(window, events)
+    each = max(size // kinds, 20)
+    tilt.adapt(rough_log_tails, np.full(kinds, each // 2), rng)
+    terms = tilt.draw(np.full(kinds, each), rng)
+    return terms._replace(log_weight=terms.log_weight - math.log(each * levels))
+
+
+def _like_together(window: Window, terms: Terms) -> Ints:
+    influence = abs(window.weights) @ window.mixing
+    strongest = np.argsort(influence, kind="stable")[-_SORTED_POSITIONS:]
+    return np.lexsort([*terms.symbols.T[strongest], terms.event.astype(np.uint8)])
