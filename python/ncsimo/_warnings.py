@@ -2,10 +2,16 @@
 
 import sys
 import warnings
+from contextvars import ContextVar
 from pathlib import Path
 from types import FrameType
 
 _PACKAGE = str(Path(__file__).parent)
+
+# Where a sweep's worker gathers warnings for its driver: `catch_warnings` is not thread-safe.
+collected: ContextVar[list[tuple[str, type[Warning]]] | None] = ContextVar(
+    "collected", default=None
+)
 
 
 class NcsimoWarning(UserWarning):
@@ -26,6 +32,9 @@ class PrecisionWarning(NcsimoWarning):
 
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the caller's own line, however deep in the package the cause was found."""
+    if (gathered := collected.get()) is not None:
+        gathered.append((message, category))
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):

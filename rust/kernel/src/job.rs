@@ -88,12 +88,13 @@ impl Job {
             .filter(|(_, power)| **power > 0.0)
             .map(|(offset, power)| Tap { offset, gain: (power * peak / unit).sqrt() as f32 })
             .collect();
-        let amplitudes = energies.iter().map(|energy| (energy / peak).sqrt() as f32);
+        let amplitudes: Vec<_> =
+            energies.iter().map(|energy| (energy / peak).sqrt() as f32).collect();
         Ok(Self {
             unit,
             taps,
             noise_power: setup.noise_power / unit,
-            constellation: Constellation(amplitudes.collect()),
+            constellation: Constellation::new(&amplitudes),
             receiver: Receiver::new(&setup.equalizer, &setup.thresholds, unit)?,
             setup,
         })

@@ -1,7 +1,7 @@
 //! The equalizer and the thresholds.
 
 use crate::job::{InvalidInput, require};
-use crate::simd::{Path, SPAN, buffer, each, padded, span};
+use crate::simd::{Path, SPAN, Simd, buffer, padded, spans, spans_mut, unrolled, vectorised};
 
 #[derive(Clone, Debug)]
 pub struct Receiver {
@@ -49,25 +49,33 @@ impl Receiver {
         metric: &mut [f32],
         decided: &mut [u32],
     ) {
-        path.run(
-            #[inline(always)]
-            || {
-                let outputs = metric.as_chunks_mut().0.iter_mut().zip(decided.as_chunks_mut().0);
-                for (index, (metric, decided)) in outputs.enumerate() {
-                    let mut sum = [0.0; SPAN];
-                    for (time, weight) in self.weights.iter().enumerate() {
-                        let z = span(energy, index * SPAN + time * stride);
-                        sum = each(|i| weight.mul_add(z[i], sum[i]));
-                    }
-                    let mut below = [0; SPAN];
-                    for &threshold in &self.thresholds {
-                        below = each(|i| below[i] + u32::from(threshold < sum[i]));
-                    }
-                    *metric = sum;
-                    *decided = below;
-                }
-            },
-        );
+        let (weights, thresholds) = (&self.weights[..], &self.thresholds[..]);
+        vectorised!(path, |simd| {
+            unrolled!(|weights| equalize(simd, weights, energy, stride, metric));
+            unrolled!(|thresholds| count_below(simd, thresholds, metric, decided));
+        });
+    }
+}
+
+#[inline(always)]
+fn equalize(simd: impl Simd, weights: &[f32], energy: &[f32], stride: usize, metric: &mut [f32]) {
+    for (index, metric) in spans_mut(metric).iter_mut().enumerate() {
+        let mut sum = simd.float(0.0);
+        for (time, &weight) in weights.iter().enumerate() {
+            sum = simd.load(energy, index * SPAN + time * stride).mul_add(simd.float(weight), sum);
+        }
+        *metric = sum.array();
+    }
+}
+
+#[inline(always)]
+fn count_below(simd: impl Simd, thresholds: &[f32], metric: &[f32], decided: &mut [u32]) {
+    for (&metric, decided) in spans(metric).iter().zip(spans_mut(decided)) {
+        let mut below = simd.word(0);
+        for &threshold in thresholds {
+            below = below.sub_u32(simd.float(threshold).less(simd.span(metric)));
+        }
+        *decided = below.array();
     }
 }
 

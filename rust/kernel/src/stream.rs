@@ -1,16 +1,18 @@
-//! Random bits: eight xoshiro256++ generators (Blackman and Vigna) side by side.
+//! Random bits: 16 xoshiro256+ generators (Blackman and Vigna) side by side.
 //!
-//! `ChaCha8`, keyed by the job, gives every generator of every chunk its starting state. The step is
-//! written out here because `rand_xoshiro` runs one generator at a time; a test holds the two equal.
+//! Its authors offer this variant for floating-point numbers. Its lowest three bits fail tests of
+//! linearity, and no sampler gives those any weight. `ChaCha8`, keyed by the job, gives every
+//! generator of every chunk its starting state. The step is written out here because `rand_xoshiro`
+//! runs one generator at a time; a test holds the two equal.
 
 use rand_chacha::ChaCha8Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::simd::{Buffer, LANES, Path, buffer, each};
+use crate::simd::{Buffer, Path, SPAN, Simd, buffer, spans_mut, vectorised};
 
-/// Each gives two 32-bit lanes of a row.
-pub const GENERATORS: usize = LANES / 2;
+/// Each gives two 32-bit lanes of a span.
+pub const GENERATORS: usize = SPAN / 2;
 /// The most words that one call of [`Stream::words`] gives: few enough to stay in the L1 cache.
 pub const MAX_WORDS: usize = 1024;
 
@@ -59,34 +61,23 @@ impl Stream {
         Position::from_key(&key, 0)
     }
 
-    /// The next `count` words, in whole rows, and the scalar generator for a sampler's rare cases.
+    /// The next `count` words, in whole spans, and the scalar generator for a sampler's rare cases.
     pub fn words(&mut self, count: usize) -> (&[u32], &mut Xoshiro256PlusPlus) {
-        let (rows, _) = self.words[..count].as_chunks_mut();
-        let state = &mut self.position.state;
-        self.path.run(
-            #[inline(always)]
-            || fill(state, rows),
-        );
+        let (state, words) = (&mut self.position.state, &mut self.words[..count]);
+        vectorised!(self.path, |simd| fill(simd, state, words));
         (&self.words[..count], &mut self.position.spare)
     }
 }
 
 #[inline(always)]
-fn fill(state: &mut [[u64; GENERATORS]; 4], rows: &mut [[u32; LANES]]) {
-    let [mut s0, mut s1, mut s2, mut s3] = *state;
-    for row in rows {
-        let output: [u64; GENERATORS] =
-            each(|i| s0[i].wrapping_add(s3[i]).rotate_left(23).wrapping_add(s0[i]));
-        *row = bytemuck::cast(output);
-        for i in 0..GENERATORS {
-            let shifted = s1[i] << 17;
-            s2[i] ^= s0[i];
-            s3[i] ^= s1[i];
-            s1[i] ^= s2[i];
-            s0[i] ^= s3[i];
-            s2[i] ^= shifted;
-            s3[i] = s3[i].rotate_left(45);
-        }
+fn fill(simd: impl Simd, state: &mut [[u64; GENERATORS]; 4], words: &mut [u32]) {
+    let (mut s0, mut s1) = (simd.span(state[0]), simd.span(state[1]));
+    let (mut s2, mut s3) = (simd.span(state[2]), simd.span(state[3]));
+    for words in spans_mut(words) {
+        *words = s0.add_u64(s3).array();
+        let (even, odd) = (s0 ^ s2, s1 ^ s3);
+        (s0, s1, s2) = (s0 ^ odd, s1 ^ even, even ^ s1.shl_u64(17));
+        s3 = odd.shl_u64(45) | odd.shr_u64(64 - 45);
     }
-    *state = [s0, s1, s2, s3];
+    *state = [s0.array(), s1.array(), s2.array(), s3.array()];
 }

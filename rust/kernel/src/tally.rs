@@ -2,7 +2,7 @@
 
 use crate::blocks::{Sink, Tile};
 use crate::job::Job;
-use crate::simd::{LANES, Path, SPAN, each};
+use crate::simd::{LANES, Path, SPAN, Simd, set_lanes, spans, vectorised};
 
 /// The counts of some whole blocks. A burst is the number of errors in one block.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -43,26 +43,23 @@ impl Counter {
     }
 
     #[inline(always)]
-    fn count_spans(&mut self, sent: &[[u32; SPAN]], decided: &[[u32; SPAN]], stride: usize) {
+    fn count_spans(&mut self, simd: impl Simd, tile: &Tile<'_>) {
+        let (sent, decided) = (spans(tile.sent), spans(tile.decided));
         let mut others = 0;
         for (level, count) in (1..).zip(&mut self.sent[1..]) {
-            let mut lanes = [0; SPAN];
-            for sent in sent {
-                lanes = each(|i| lanes[i] + u32::from(sent[i] == level));
+            let mut lanes = simd.word(0);
+            for &sent in sent {
+                lanes = lanes.sub_u32(simd.span(sent).equal_u32(simd.word(level)));
             }
-            let found = u64::from(lanes.iter().sum::<u32>());
+            let found = u64::from(lanes.array::<u32, SPAN>().iter().sum::<u32>());
             *count += found;
             others += found;
         }
         self.sent[0] += (sent.len() * SPAN) as u64 - others;
 
         for (sent, decided) in sent.iter().zip(decided) {
-            let mut wrong =
-                (0..SPAN).fold(0, |mask, i| mask | (u32::from(sent[i] != decided[i]) << i));
-            while wrong != 0 {
-                let i = wrong.trailing_zeros() as usize;
-                self.count_error(sent[i], decided[i], i & (stride - 1));
-                wrong &= wrong - 1;
+            for lane in set_lanes(!simd.span(*sent).equal_u32(simd.span(*decided)).mask()) {
+                self.count_error(sent[lane], decided[lane], lane & (tile.stride - 1));
             }
         }
     }
@@ -78,12 +75,8 @@ impl Sink for Counter {
     fn take(&mut self, tile: &Tile<'_>) {
         let mut counted = 0;
         if tile.blocks == tile.stride {
-            let (sent, decided) = (tile.sent.as_chunks().0, tile.decided.as_chunks().0);
-            self.path.run(
-                #[inline(always)]
-                || self.count_spans(sent, decided, tile.stride),
-            );
-            counted = sent.len() * SPAN;
+            vectorised!(self.path, |simd| self.count_spans(simd, tile));
+            counted = tile.sent.len() / SPAN * SPAN;
         }
         for time in (counted..tile.sent.len()).step_by(tile.stride) {
             for lane in 0..tile.blocks {

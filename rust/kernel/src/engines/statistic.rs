@@ -11,58 +11,74 @@
 
 use super::Engine;
 use crate::job::{Fading, Job, Tap};
-use crate::samplers::{Gamma, fill_normal};
-use crate::simd::{Buffer, LANES, SPAN, buffer, each, padded, span};
+use crate::samplers::{Gamma, NORMALS_AT_ONCE, fill_normal};
+use crate::simd::{
+    Buffer, LANES, SPAN, Simd, UNROLLED, buffer, padded, spans, spans_mut, unrolled, vectorised,
+};
 use crate::stream::Stream;
 use crate::watch::{Cancelled, Watch};
 
 /// The values of z between checkpoints.
-const BATCH: usize = 1024;
+const BATCH: usize = 512;
 
 pub struct Statistic<'job> {
     job: &'job Job,
-    /// A row of lanes for each entry of A, column by column from the diagonal down. Each entry is
-    /// scaled by its tap's gain over √(2M).
+    /// A lane for each block, of each entry of A, column by column from the diagonal down. Each is
+    /// scaled by its tap's gain over √(2M). The columns past the first 2M stay zero.
     factor: Buffer<f32>,
-    diagonal: Buffer<f32>,
-    normals: Buffer<f32>,
+    /// The squares of A's diagonal.
+    diagonal: Vec<Gamma>,
+    /// The χ² term of each z.
+    chi_square: Gamma,
+    draws: Buffer<f32>,
 }
 
 impl<'job> Engine<'job> for Statistic<'job> {
     const BLOCKS: usize = LANES;
-    const TILE: usize = 48;
+    const TILE: usize = BATCH / LANES;
 
     fn new(job: &'job Job) -> Self {
-        let taps = job.taps.len();
-        let (factor, diagonal) = (buffer(taps * (taps + 1) / 2 * LANES), buffer(SPAN));
-        Self { job, factor, diagonal, normals: buffer(BATCH) }
+        let components = job.components();
+        let columns = match job.setup.fading {
+            Fading::Block => job.taps.len().min(components),
+            Fading::Symbol => 0,
+        };
+        let entries = job.taps.len() * (job.taps.len() + 1) / 2;
+        let chi_square = match job.setup.fading {
+            Fading::Block => Gamma::chi_square(components - 1, job.noise_power / components as f64),
+            Fading::Symbol => Gamma::chi_square(components, 1.0 / components as f64),
+        };
+        Self {
+            job,
+            factor: buffer(entries * LANES + NORMALS_AT_ONCE),
+            diagonal: (0..columns)
+                .map(|column| Gamma::chi_square(components - column, 1.0))
+                .collect(),
+            chi_square,
+            draws: buffer(2 * BATCH),
+        }
     }
 
     fn start_blocks(&mut self, stream: &mut Stream) {
-        let job = self.job;
-        if job.setup.fading == Fading::Symbol {
-            return;
-        }
-        let entries: usize = columns(job).map(<[Tap]>::len).sum();
-        fill_normal(stream, &mut self.factor[..padded(entries * LANES)]);
-        let scale = (job.components() as f32).sqrt().recip();
-        let mut rows = self.factor.as_chunks_mut::<LANES>().0;
-        for (index, taps) in columns(job).enumerate() {
-            let column = rows.split_off_mut(..taps.len()).expect("the factor holds every column");
-            // The sampler takes whole spans, so the upper half is a filler.
-            let diagonal = &mut self.diagonal[..SPAN];
-            diagonal[..LANES].copy_from_slice(&column[0]);
-            diagonal[LANES..].fill(0.0);
-            Gamma::chi_square(job.components() - index, 1.0).transform(stream, diagonal);
-            stream.path.run(
-                #[inline(always)]
-                || {
-                    column[0] = each(|i| diagonal[i].sqrt());
-                    for (row, tap) in column.iter_mut().zip(taps) {
-                        *row = row.map(|entry| entry * (tap.gain * scale));
-                    }
-                },
-            );
+        let (taps, columns) = (&self.job.taps, self.diagonal.len());
+        let used = (0..columns).map(|column| (taps.len() - column) * LANES).sum::<usize>();
+        let drawn = used.next_multiple_of(NORMALS_AT_ONCE);
+        fill_normal(stream, &mut self.factor[..drawn]);
+        self.factor[used..drawn].fill(0.0);
+        let scale = (self.job.components() as f32).sqrt().recip();
+        let mut first = 0;
+        for (column, diagonal) in self.diagonal.iter().enumerate() {
+            let entries = &mut self.factor.as_chunks_mut::<LANES>().0[first..];
+            first += taps.len() - column;
+            // The sampler takes whole spans, so the second half is a filler.
+            let mut squares = [entries[0], [0.0; LANES]];
+            diagonal.transform(stream, squares.as_flattened_mut());
+            vectorised!(stream.path, |simd| {
+                [entries[0], _] = simd.span(squares).sqrt().array();
+                for (entry, tap) in entries.iter_mut().zip(&taps[column..]) {
+                    [*entry, _] = (simd.span([*entry; 2]) * simd.float(tap.gain * scale)).array();
+                }
+            });
         }
     }
 
@@ -74,81 +90,66 @@ impl<'job> Engine<'job> for Statistic<'job> {
         energy: &mut [f32],
         watch: &Watch,
     ) -> Result<(), Cancelled> {
+        let job = self.job;
+        let taps = &job.taps[..];
         for (index, energy) in energy[..padded(times * LANES)].chunks_mut(BATCH).enumerate() {
             watch.checkpoint()?;
             let amplitudes = &amplitudes[index * BATCH..];
-            fill_normal(stream, energy);
-            match self.job.setup.fading {
-                Fading::Block => self.block_fading(stream, amplitudes, energy),
-                Fading::Symbol => self.symbol_fading(stream, amplitudes, energy),
-            }
+            let count = energy.len();
+            let drawn = if job.setup.fading == Fading::Block { 2 * count } else { count };
+            fill_normal(stream, &mut self.draws[..drawn.next_multiple_of(NORMALS_AT_ONCE)]);
+            self.chi_square.transform(stream, &mut self.draws[..count]);
+            vectorised!(stream.path, |simd| match job.setup.fading {
+                Fading::Block =>
+                    unrolled!(|taps| self.block_fading(simd, taps, amplitudes, energy)),
+                Fading::Symbol => self.symbol_fading(simd, amplitudes, energy),
+            });
         }
         Ok(())
     }
 }
 
 impl Statistic<'_> {
-    /// Turns the normals in `energy` into z.
-    fn block_fading(&mut self, stream: &mut Stream, amplitudes: &[f32], energy: &mut [f32]) {
-        let job = self.job;
-        let noise_power = job.noise_power / job.components() as f64;
-        Gamma::chi_square(job.components() - 1, noise_power).transform(stream, energy);
-        let normals = &mut self.normals[..energy.len()];
-        fill_normal(stream, normals);
-        let sigma = noise_power.sqrt() as f32;
-        let factor = self.factor.as_chunks::<LANES>().0;
-        stream.path.run(
-            #[inline(always)]
-            || {
-                let spans = energy.as_chunks_mut::<SPAN>().0.iter_mut();
-                for (index, (z, normals)) in spans.zip(normals.as_chunks::<SPAN>().0).enumerate() {
-                    let power = signal_power(job, factor, &amplitudes[index * SPAN..]);
-                    let aligned: [f32; SPAN] = each(|i| sigma.mul_add(normals[i], power[i].sqrt()));
-                    *z = each(|i| aligned[i].mul_add(aligned[i], z[i]));
+    /// `self.draws` holds each z's χ² term, and then each one's normal.
+    #[inline(always)]
+    fn block_fading(&self, simd: impl Simd, taps: &[Tap], amplitudes: &[f32], energy: &mut [f32]) {
+        let sigma = (self.job.noise_power / self.job.components() as f64).sqrt() as f32;
+        let (chi_squares, normals) = self.draws.split_at(energy.len());
+        let draws = spans(chi_squares).iter().zip(spans(normals));
+        let factor = &self.factor.as_chunks::<LANES>().0[..taps.len() * (taps.len() + 1) / 2];
+        // A short channel takes its zero columns too, so that the loops unroll.
+        let columns = if taps.len() <= UNROLLED { taps.len() } else { self.diagonal.len() };
+        for (index, (z, (&chi_square, &normal))) in
+            spans_mut(energy).iter_mut().zip(draws).enumerate()
+        {
+            let mut power = simd.float(0.0);
+            let mut entry = 0;
+            for column in 0..columns {
+                let mut sum = simd.float(0.0);
+                for tap in &taps[column..] {
+                    let sent = simd.load(amplitudes, index * SPAN + tap.offset * LANES);
+                    sum = sent.mul_add(simd.span([factor[entry]; 2]), sum);
+                    entry += 1;
                 }
-            },
-        );
-    }
-
-    /// Turns the normals in `energy` into z.
-    fn symbol_fading(&self, stream: &mut Stream, amplitudes: &[f32], energy: &mut [f32]) {
-        let job = self.job;
-        let components = job.components();
-        Gamma::chi_square(components, 1.0 / components as f64).transform(stream, energy);
-        stream.path.run(
-            #[inline(always)]
-            || {
-                for (index, z) in energy.as_chunks_mut::<SPAN>().0.iter_mut().enumerate() {
-                    let mut mean = [job.noise_power as f32; SPAN];
-                    for tap in &job.taps {
-                        let sent = span(amplitudes, index * SPAN + tap.offset * LANES);
-                        mean = each(|i| (tap.gain * sent[i]).mul_add(tap.gain * sent[i], mean[i]));
-                    }
-                    *z = each(|i| z[i] * mean[i]);
-                }
-            },
-        );
-    }
-}
-
-/// The taps of each column of A, from its diagonal down. It has min(L, 2M) columns.
-#[inline(always)]
-fn columns(job: &Job) -> impl Iterator<Item = &[Tap]> {
-    (0..job.taps.len().min(job.components())).map(|column| &job.taps[column..])
-}
-
-/// ‖uA‖²/(2M), at two times.
-#[inline(always)]
-fn signal_power(job: &Job, factor: &[[f32; LANES]], amplitudes: &[f32]) -> [f32; SPAN] {
-    let mut entries = factor.iter();
-    let mut power = [0.0; SPAN];
-    for taps in columns(job) {
-        let mut sum = [0.0; SPAN];
-        for (tap, entry) in taps.iter().zip(&mut entries) {
-            let sent = span(amplitudes, tap.offset * LANES);
-            sum = each(|i| entry[i % LANES].mul_add(sent[i], sum[i]));
+                power = sum.mul_add(sum, power);
+            }
+            let aligned = simd.span(normal).mul_add(simd.float(sigma), power.sqrt());
+            *z = aligned.mul_add(aligned, simd.span(chi_square)).array();
         }
-        power = each(|i| sum[i].mul_add(sum[i], power[i]));
     }
-    power
+
+    /// `self.draws` holds each z's χ² term.
+    #[inline(always)]
+    fn symbol_fading(&self, simd: impl Simd, amplitudes: &[f32], energy: &mut [f32]) {
+        let draws = spans(&self.draws);
+        for (index, (z, &chi_square)) in spans_mut(energy).iter_mut().zip(draws).enumerate() {
+            let mut mean = simd.float(self.job.noise_power as f32);
+            for tap in &self.job.taps {
+                let sent = simd.load(amplitudes, index * SPAN + tap.offset * LANES);
+                let received = sent * simd.float(tap.gain);
+                mean = received.mul_add(received, mean);
+            }
+            *z = (mean * simd.span(chi_square)).array();
+        }
+    }
 }

@@ -6,15 +6,17 @@
 
 use super::Engine;
 use crate::job::{Fading, Job};
-use crate::samplers::fill_normal;
-use crate::simd::{Buffer, SPAN, buffer, each, padded};
+use crate::samplers::{NORMALS_AT_ONCE, fill_normal};
+use crate::simd::{Buffer, SPAN, Simd, buffer, padded, spans, unrolled, vectorised};
 use crate::stream::{Position, Stream};
 use crate::watch::{Cancelled, Watch};
 
-/// The most components in a tile, and the most noise samples that are drawn at once.
-const WIDTH: usize = 1024;
+/// The most components in a tile.
+const WIDTH: usize = 512;
+/// The most noise samples that are drawn at once.
+const NOISE_VALUES: usize = 1024;
 /// The most tap values that a tile holds, unless the channel is very long.
-const TAP_VALUES: usize = 4096;
+const TAP_VALUES: usize = 2048;
 
 pub struct Waveform<'job> {
     job: &'job Job,
@@ -42,8 +44,8 @@ impl<'job> Engine<'job> for Waveform<'job> {
             width,
             channel_stream: Stream::new(job.setup.path, channel_start.clone()),
             channel_start,
-            channel: buffer(width * job.taps.len()),
-            noise: buffer(WIDTH),
+            channel: buffer(width * job.taps.len() + NORMALS_AT_ONCE),
+            noise: buffer(NOISE_VALUES),
             drive: vec![0.0; job.taps.len()],
             totals: vec![0.0; job.receiver.memory() + Self::TILE],
         }
@@ -84,59 +86,66 @@ impl Waveform<'_> {
         components: usize,
         watch: &Watch,
     ) -> Result<(), Cancelled> {
-        let job = self.job;
+        let (fading, taps) = (self.job.setup.fading, &self.job.taps[..]);
         let width = padded(components);
-        let channel = &mut self.channel[..width * job.taps.len()];
-        let sigma = job.noise_power.sqrt() as f32;
-        let last_span: [f32; SPAN] = each(|i| f32::from(width - SPAN + i < components));
-        if job.setup.fading == Fading::Block {
-            fill_normal(&mut self.channel_stream, channel);
-        }
-        let times_at_once = WIDTH / width;
-        for first in (0..times).step_by(times_at_once) {
-            watch.checkpoint()?;
-            let noise = &mut self.noise[..times_at_once.min(times - first) * width];
-            fill_normal(stream, noise);
-            for (time, noise) in (first..).zip(noise.chunks_exact(width)) {
-                if job.setup.fading == Fading::Symbol {
-                    fill_normal(stream, channel);
-                }
-                for (drive, tap) in self.drive.iter_mut().zip(&job.taps) {
-                    *drive = tap.gain * amplitudes[time + tap.offset];
-                }
-                self.totals[time] += f64::from(stream.path.run(
-                    #[inline(always)]
-                    || received_energy(channel, &self.drive, noise, sigma, &last_span),
-                ));
+        let channel = &mut self.channel[..(width * taps.len()).next_multiple_of(NORMALS_AT_ONCE)];
+        let tile = AntennaTile {
+            width,
+            sigma: self.job.noise_power.sqrt() as f32,
+            last_span: std::array::from_fn(|lane| f32::from(width - SPAN + lane < components)),
+        };
+        let times_at_once = match fading {
+            Fading::Block => {
+                fill_normal(&mut self.channel_stream, channel);
+                NOISE_VALUES / width
             }
+            Fading::Symbol => 1,
+        };
+        for (index, totals) in self.totals[..times].chunks_mut(times_at_once).enumerate() {
+            watch.checkpoint()?;
+            if fading == Fading::Symbol {
+                fill_normal(stream, channel);
+            }
+            let noise = &mut self.noise[..(totals.len() * width).next_multiple_of(NORMALS_AT_ONCE)];
+            fill_normal(stream, noise);
+            let amplitudes = &amplitudes[index * times_at_once..];
+            vectorised!(stream.path, |simd| {
+                for (time, total) in totals.iter_mut().enumerate() {
+                    for (drive, tap) in self.drive.iter_mut().zip(taps) {
+                        *drive = tap.gain * amplitudes[time + tap.offset];
+                    }
+                    let (drive, noise) = (&self.drive[..], &noise[time * width..]);
+                    *total +=
+                        f64::from(unrolled!(|drive| tile.energy(simd, drive, channel, noise)));
+                }
+            });
         }
         Ok(())
     }
 }
 
-/// Σ y² over a tile. `last_span` is 1 for each component of the last span that exists, else 0.
-#[inline(always)]
-fn received_energy(
-    channel: &[f32],
-    drive: &[f32],
-    noise: &[f32],
+struct AntennaTile {
+    /// Its components, rounded up to whole spans.
+    width: usize,
     sigma: f32,
-    last_span: &[f32; SPAN],
-) -> f32 {
-    let mut sums = [0.0; SPAN];
-    let mut y = [0.0f32; SPAN];
-    let mut taps = channel.as_chunks::<SPAN>().0.iter();
-    for noise in noise.as_chunks::<SPAN>().0 {
-        // The span before this one, so that the last is left for its mask.
-        sums = each(|i| y[i].mul_add(y[i], sums[i]));
-        y = each(|i| sigma * noise[i]);
-        for (drive, tap) in drive.iter().zip(&mut taps) {
-            y = each(|i| drive.mul_add(tap[i], y[i]));
+    /// 1 for each component of the last span that exists, and 0 for the rest.
+    last_span: [f32; SPAN],
+}
+
+impl AntennaTile {
+    /// Σ y² at one time.
+    #[inline(always)]
+    fn energy(&self, simd: impl Simd, drive: &[f32], channel: &[f32], noise: &[f32]) -> f32 {
+        let (mut sums, mut y) = (simd.float(0.0), simd.float(0.0));
+        let channel = spans(channel).chunks_exact(drive.len());
+        for (&noise, taps) in spans(&noise[..self.width]).iter().zip(channel) {
+            // Adds the span before this one, so that the last is left for its mask.
+            sums = y.mul_add(y, sums);
+            y = simd.span(noise) * simd.float(self.sigma);
+            for (&drive, &tap) in drive.iter().zip(taps) {
+                y = simd.span(tap).mul_add(simd.float(drive), y);
+            }
         }
+        (y * simd.span(self.last_span)).mul_add(y, sums).sum()
     }
-    sums = each(|i| (y[i] * last_span[i]).mul_add(y[i], sums[i]));
-    let sums: [f32; 16] = each(|i| sums[i] + sums[i + 16]);
-    let sums: [f32; 8] = each(|i| sums[i] + sums[i + 8]);
-    let sums: [f32; 4] = each(|i| sums[i] + sums[i + 4]);
-    (sums[0] + sums[2]) + (sums[1] + sums[3])
 }

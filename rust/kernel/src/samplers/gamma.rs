@@ -8,7 +8,7 @@
 use rand_xoshiro::rand_core::Rng;
 
 use super::scalar;
-use crate::simd::{SPAN, each};
+use crate::simd::{SPAN, Simd, set_lanes, spans, spans_mut, vectorised};
 use crate::stream::{MAX_WORDS, Stream};
 
 const WORD_RANGE: f64 = (1u64 << 32) as f64;
@@ -17,6 +17,8 @@ const WORD_RANGE: f64 = (1u64 << 32) as f64;
 #[derive(Clone, Copy, Debug)]
 pub struct Gamma {
     d: f64,
+    /// t over x.
+    step: f64,
     scale: f64,
 }
 
@@ -24,7 +26,8 @@ impl Gamma {
     /// `scale` times a chi-square variate with `freedom` degrees of freedom, which is 1 or more.
     #[must_use]
     pub fn chi_square(freedom: usize, scale: f64) -> Self {
-        Self { d: freedom as f64 / 2.0 - 1.0 / 3.0, scale: 2.0 * scale }
+        let d = freedom as f64 / 2.0 - 1.0 / 3.0;
+        Self { d, step: 1.0 / (9.0 * d).sqrt(), scale: 2.0 * scale }
     }
 
     /// Turns standard normals, a whole number of spans of them, into variates.
@@ -33,35 +36,39 @@ impl Gamma {
         if self.d < 0.5 {
             // One degree of freedom, which is outside the method's range.
             let scale = (self.scale / 2.0) as f32;
-            values.iter_mut().for_each(|x| *x *= *x * scale);
+            for x in values {
+                *x = scale * (*x * *x);
+            }
             return;
         }
         for batch in values.chunks_mut(MAX_WORDS) {
             let (words, spare) = stream.words(batch.len());
-            path.run(
-                #[inline(always)]
-                || self.accept_or_judge(words, batch, spare),
-            );
+            vectorised!(path, |simd| self.accept_or_judge(simd, words, batch, spare));
         }
     }
 
     #[inline(always)]
-    fn accept_or_judge(self, words: &[u32], values: &mut [f32], spare: &mut impl Rng) {
-        let step = self.step() as f32;
-        let centre = (self.d * self.scale) as f32;
-        let doubt = (1.5 * self.d * WORD_RANGE / 2.0) as f32;
-        let spans = values.as_chunks_mut::<SPAN>().0.iter_mut();
-        for (values, words) in spans.zip(words.as_chunks::<SPAN>().0) {
-            let (normals, words) = (*values, *words);
-            let t: [f32; SPAN] = each(|i| normals[i] * step);
-            let doubtful = |i: usize| {
-                let square = t[i] * t[i];
-                ((words[i] >> 1).cast_signed() as f32 <= doubt * square * square) | (t[i] <= -0.5)
-            };
-            *values = each(|i| centre * (1.0 + t[i]) * ((1.0 + t[i]) * (1.0 + t[i])));
-            if (0..SPAN).fold(false, |any, i| any | doubtful(i)) {
-                for i in (0..SPAN).filter(|&i| doubtful(i)) {
-                    values[i] = self.judge(normals[i], words[i], spare);
+    fn accept_or_judge(
+        self,
+        simd: impl Simd,
+        words: &[u32],
+        values: &mut [f32],
+        spare: &mut impl Rng,
+    ) {
+        let step = simd.float(self.step as f32);
+        let centre = simd.float((self.d * self.scale) as f32);
+        let doubt = simd.float((1.5 * self.d * WORD_RANGE / 2.0) as f32);
+        for (values, words) in spans_mut(values).iter_mut().zip(spans(words)) {
+            let normals = simd.span(*values);
+            let t = normals * step;
+            let root = t + simd.float(1.0);
+            *values = ((centre * root) * (root * root)).array();
+            let uniform = simd.span(*words).shr_u32(1).i32_to_f32();
+            let certain = (doubt * (t * t) * (t * t)).less(uniform) & simd.float(-0.5).less(t);
+            if certain.mask() != u32::MAX {
+                let normals: [f32; SPAN] = normals.array();
+                for lane in set_lanes(!certain.mask()) {
+                    values[lane] = self.judge(normals[lane], words[lane], spare);
                 }
             }
         }
@@ -70,7 +77,7 @@ impl Gamma {
     /// The method in full, from a first candidate and its uniform word.
     #[cold]
     fn judge(self, normal: f32, word: u32, spare: &mut impl Rng) -> f32 {
-        let mut t = f64::from(normal) * self.step();
+        let mut t = f64::from(normal) * self.step;
         let mut uniform = (f64::from(word) + 0.5) / WORD_RANGE;
         loop {
             if t > -1.0 {
@@ -79,13 +86,8 @@ impl Gamma {
                     return (self.d * self.scale * (1.0 + t) * (1.0 + t) * (1.0 + t)) as f32;
                 }
             }
-            t = scalar::normal(spare) * self.step();
+            t = scalar::normal(spare) * self.step;
             uniform = scalar::uniform(spare);
         }
-    }
-
-    #[inline(always)]
-    fn step(self) -> f64 {
-        1.0 / (9.0 * self.d).sqrt()
     }
 }

@@ -8,7 +8,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
 use rand_xoshiro::rand_core::Rng;
 
 use super::scalar;
-use crate::simd::{LANES, polynomial};
+use crate::simd::{SPAN, Simd, Span, set_lanes, spans, spans_mut, vectorised};
 use crate::stream::{MAX_WORDS, Stream};
 
 /// The words at each end of the range whose u is drawn again.
@@ -33,59 +33,64 @@ const SINE: [f32; 5] =
 const COSINE: [f32; 5] =
     [0.999_999_94, -1.233_698_2, 0.253_650_75, -0.020_810_625, 0.000_858_188_84];
 
-/// Fills `normals`, whose length is a whole number of spans.
+/// The normals that one span of pairs gives. [`fill_normal`] draws a multiple of this many.
+pub const NORMALS_AT_ONCE: usize = 2 * SPAN;
+
+/// # Panics
+/// Unless the length of `normals` is a multiple of [`NORMALS_AT_ONCE`].
 pub fn fill_normal(stream: &mut Stream, normals: &mut [f32]) {
+    assert!(normals.len().is_multiple_of(NORMALS_AT_ONCE));
     let path = stream.path;
     for batch in normals.chunks_mut(MAX_WORDS) {
         let (words, spare) = stream.words(batch.len());
-        let (radius_words, angle_words) = words.split_at(batch.len() / 2);
-        let (first, second) = batch.split_at_mut(batch.len() / 2);
-        path.run(
-            #[inline(always)]
-            || {
-                if squared_radii(radius_words, first) {
-                    refine(radius_words, first, spare);
-                }
-                rotate(angle_words, first, second);
-            },
-        );
+        vectorised!(path, |simd| transform(simd, words, batch, spare));
     }
 }
 
-/// Returns whether any word lies in a sliver.
+/// Each two spans of `words`, for the radii and the angles, give two spans of `normals`.
 #[inline(always)]
-fn squared_radii(words: &[u32], squares: &mut [f32]) -> bool {
-    let mut least = u32::MAX;
-    for (&word, square) in words.iter().zip(squares) {
-        least = least.min(word.wrapping_add(SLIVER));
-        *square = squared_radius(word);
+fn transform(simd: impl Simd, words: &[u32], normals: &mut [f32], spare: &mut impl Rng) {
+    let words = spans(words).as_chunks::<2>().0;
+    let normals = spans_mut(normals).as_chunks_mut::<2>().0;
+    let final_step = words.len() - 1;
+    // With the top sliver moved round to the bottom, one minimum finds both.
+    let mut least = simd.word(u32::MAX);
+    // The logarithms run one step ahead, to fill the time that the square roots take.
+    let mut squares = squared_radius(simd, simd.span(words[0][0]));
+    for (index, (&[radii, angles], pairs)) in words.iter().zip(normals.iter_mut()).enumerate() {
+        least = least.min_u32(simd.span(radii).add_u32(simd.word(SLIVER)));
+        *pairs = rotate(simd, squares, simd.span(angles));
+        squares = squared_radius(simd, simd.span(words[final_step.min(index + 1)][0]));
     }
-    least < 2 * SLIVER
+    if in_slivers(simd, least) == 0 {
+        return;
+    }
+    for (&[radii, angles], pairs) in words.iter().zip(normals) {
+        let coarse = in_slivers(simd, simd.span(radii).add_u32(simd.word(SLIVER)));
+        if coarse != 0 {
+            let mut squares: [f32; SPAN] = squared_radius(simd, simd.span(radii)).array();
+            for lane in set_lanes(coarse) {
+                squares[lane] = sliver_squared_radius(radii[lane], spare);
+            }
+            *pairs = rotate(simd, simd.span(squares), simd.span(angles));
+        }
+    }
+}
+
+#[inline(always)]
+fn in_slivers<S: Simd>(simd: S, moved_words: Span<S>) -> u32 {
+    (moved_words & simd.word(!(2 * SLIVER - 1))).equal_u32(simd.word(0)).mask()
 }
 
 /// −2 ln u for u = word/2³².
 #[inline(always)]
-fn squared_radius(word: u32) -> f32 {
-    let bits = ((word >> 1).cast_signed() as f32).to_bits();
+fn squared_radius<S: Simd>(simd: S, words: Span<S>) -> Span<S> {
     // Splits u into 2^exponent times a mantissa in [√½, √2).
-    let split = bits.wrapping_sub(FRAC_1_SQRT_2.to_bits() + (31 << 23));
-    let exponent = (split.cast_signed() >> 23) as f32;
-    let x = f32::from_bits((split & 0x007f_ffff) + FRAC_1_SQRT_2.to_bits()) - 1.0;
-    x.mul_add(polynomial(x, LOG), exponent * (-2.0 * LN_2))
-}
-
-#[inline(always)]
-fn refine(words: &[u32], squares: &mut [f32], spare: &mut impl Rng) {
-    let in_sliver = |word: u32| word.wrapping_add(SLIVER) < 2 * SLIVER;
-    for (words, squares) in words.chunks_exact(LANES).zip(squares.chunks_exact_mut(LANES)) {
-        if words.iter().fold(false, |any, &word| any | in_sliver(word)) {
-            for (&word, square) in words.iter().zip(squares) {
-                if in_sliver(word) {
-                    *square = sliver_squared_radius(word, spare);
-                }
-            }
-        }
-    }
+    let root_half = FRAC_1_SQRT_2.to_bits();
+    let split = words.shr_u32(1).i32_to_f32().sub_u32(simd.word(root_half + (31 << 23)));
+    let exponent = split.shr_i32(23).i32_to_f32();
+    let x = (split & simd.word((1 << 23) - 1)).add_u32(simd.word(root_half)) - simd.float(1.0);
+    x.mul_add(x.polynomial(LOG), exponent * simd.float(-2.0 * LN_2))
 }
 
 #[cold]
@@ -95,14 +100,13 @@ fn sliver_squared_radius(word: u32, spare: &mut impl Rng) -> f32 {
     (-2.0 * log_u) as f32
 }
 
-/// Turns the squared radii in `first` into pairs.
+/// The two coordinates of each point.
 #[inline(always)]
-fn rotate(words: &[u32], first: &mut [f32], second: &mut [f32]) {
-    for ((&word, first), second) in words.iter().zip(first).zip(second) {
-        // The top bit picks the half circle, and the rest an angle within it.
-        let radius = f32::from_bits(first.sqrt().to_bits() ^ (word & SIGN));
-        let x = (word << 1).cast_signed() as f32 / SIGN as f32;
-        *first = radius * polynomial(x * x, COSINE);
-        *second = radius * x * polynomial(x * x, SINE);
-    }
+fn rotate<S: Simd>(simd: S, squared_radii: Span<S>, words: Span<S>) -> [[f32; SPAN]; 2] {
+    // The top bit picks the half circle. The next 23 are the mantissa of a float in [2, 4), which
+    // gives the angle within it.
+    let radius = squared_radii.sqrt() ^ (words & simd.word(SIGN));
+    let x = ((words.shr_u32(8) & simd.word((1 << 23) - 1)) | simd.float(2.0)) - simd.float(3.0);
+    let square = x * x;
+    [(radius * square.polynomial(COSINE)).array(), (radius * (x * square.polynomial(SINE))).array()]
 }

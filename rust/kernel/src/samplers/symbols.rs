@@ -3,42 +3,56 @@
 //! That is exact where K is a power of two. Elsewhere each probability is within a relative
 //! K/2²⁶ < 10⁻⁶ of 1/K.
 
-use crate::simd::{SPAN, each};
+use crate::simd::{Simd, spans, spans_mut, vectorised};
 use crate::stream::{MAX_WORDS, Stream};
 
 const BITS: u32 = 26;
 
 /// The amplitudes of up to 64 levels.
 #[derive(Clone, Debug)]
-pub struct Constellation(pub Vec<f32>);
+pub struct Constellation {
+    levels: u32,
+    /// Eight at a time, which is what one lookup takes.
+    amplitudes: Vec<[f32; 8]>,
+}
 
 impl Constellation {
+    #[must_use]
+    pub fn new(amplitudes: &[f32]) -> Self {
+        let mut octets = vec![[0.0; 8]; amplitudes.len().div_ceil(8)];
+        octets.as_flattened_mut()[..amplitudes.len()].copy_from_slice(amplitudes);
+        Self { levels: amplitudes.len() as u32, amplitudes: octets }
+    }
+
     /// Fills `symbols` and their `amplitudes`, which have the same whole number of spans.
     pub fn fill(&self, stream: &mut Stream, symbols: &mut [u32], amplitudes: &mut [f32]) {
         let path = stream.path;
         let batches = symbols.chunks_mut(MAX_WORDS).zip(amplitudes.chunks_mut(MAX_WORDS));
         for (symbols, amplitudes) in batches {
             let (words, _) = stream.words(symbols.len());
-            path.run(
-                #[inline(always)]
-                || modulate(&self.0, words, symbols, amplitudes),
-            );
+            vectorised!(path, |simd| self.modulate(simd, words, symbols, amplitudes));
         }
     }
-}
 
-#[inline(always)]
-fn modulate(levels: &[f32], words: &[u32], symbols: &mut [u32], amplitudes: &mut [f32]) {
-    let count = levels.len() as u32;
-    let outputs = symbols.as_chunks_mut().0.iter_mut().zip(amplitudes.as_chunks_mut().0);
-    for (words, (symbols, amplitudes)) in words.as_chunks::<SPAN>().0.iter().zip(outputs) {
-        let drawn: [u32; SPAN] = each(|i| ((words[i] >> (32 - BITS)) * count) >> BITS);
-        // A chain of selections, since a gather is slower for the usual few levels.
-        let mut sent = [levels[0]; SPAN];
-        for (index, &level) in (1..).zip(&levels[1..]) {
-            sent = each(|i| if drawn[i] == index { level } else { sent[i] });
+    #[inline(always)]
+    fn modulate(
+        &self,
+        simd: impl Simd,
+        words: &[u32],
+        symbols: &mut [u32],
+        amplitudes: &mut [f32],
+    ) {
+        let (levels, lowest) = (simd.word(self.levels), simd.span([self.amplitudes[0]; 4]));
+        let outputs = spans_mut(symbols).iter_mut().zip(spans_mut(amplitudes));
+        for (&words, (symbols, amplitudes)) in spans(words).iter().zip(outputs) {
+            let drawn = simd.span(words).shr_u32(32 - BITS).mul_u32(levels).shr_u32(BITS);
+            let mut sent = lowest.lookup(drawn);
+            for (index, &octet) in (1..).zip(&self.amplitudes[1..]) {
+                let within = drawn.shr_u32(3).equal_u32(simd.word(index));
+                sent = sent ^ ((sent ^ simd.span([octet; 4]).lookup(drawn)) & within);
+            }
+            *symbols = drawn.array();
+            *amplitudes = sent.array();
         }
-        *symbols = drawn;
-        *amplitudes = sent;
     }
 }

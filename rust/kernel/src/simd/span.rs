@@ -1,0 +1,138 @@
+//! 32 lanes of 32 bits, in as many registers as the path needs.
+//!
+//! That is at least two, so two chains of operations always overlap.
+
+use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
+
+use bytemuck::Pod;
+
+use super::{SPAN, Simd};
+
+/// Untyped bits. `+`, `-` and `*` take them as floats; other operations name their type.
+#[derive(Clone, Copy)]
+pub struct Span<S: Simd> {
+    simd: S,
+    registers: S::Registers,
+}
+
+/// Applies one operation of [`Simd`] to each register.
+macro_rules! apply {
+    ($operation:ident, $first:expr $(, $other:expr)*) => {{
+        let mut result = $first;
+        for index in 0..result.registers.as_ref().len() {
+            let register = result.registers.as_ref()[index];
+            result.registers.as_mut()[index] =
+                result.simd.$operation(register $(, $other.registers.as_ref()[index])*);
+        }
+        result
+    }};
+}
+
+macro_rules! methods {
+    ($($name:ident($($argument:ident),*) => $operation:ident;)*) => {$(
+        #[inline(always)]
+        pub fn $name(self $(, $argument: Self)*) -> Self {
+            apply!($operation, self $(, $argument)*)
+        }
+    )*};
+}
+
+macro_rules! shifts {
+    ($($name:ident: $lane:ty;)*) => {$(
+        #[inline(always)]
+        pub fn $name(self, count: $lane) -> Self {
+            let count = self.simd.span([count; 4 * SPAN / size_of::<$lane>()]);
+            apply!($name, self, count)
+        }
+    )*};
+}
+
+macro_rules! operators {
+    ($($operator:ident::$name:ident => $operation:ident;)*) => {$(
+        impl<S: Simd> $operator for Span<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $name(self, other: Self) -> Self {
+                apply!($operation, self, other)
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add::add => add_f32;
+    Sub::sub => sub_f32;
+    Mul::mul => mul_f32;
+    BitAnd::bitand => and;
+    BitOr::bitor => or;
+    BitXor::bitxor => xor;
+}
+
+impl<S: Simd> Span<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, registers: S::Registers) -> Self {
+        Self { simd, registers }
+    }
+
+    methods! {
+        mul_add(factor, addend) => mul_add_f32;
+        sqrt() => sqrt_f32;
+        i32_to_f32() => i32_to_f32;
+        less(other) => less_f32;
+        equal_u32(other) => equal_u32;
+        add_u32(other) => add_u32;
+        sub_u32(other) => sub_u32;
+        mul_u32(other) => mul_u32;
+        min_u32(other) => min_u32;
+        add_u64(other) => add_u64;
+        lookup(index) => lookup;
+    }
+
+    shifts! {
+        shr_u32: u32;
+        shr_i32: u32;
+        shl_u64: u64;
+        shr_u64: u64;
+    }
+
+    #[inline(always)]
+    pub fn array<T: Pod, const N: usize>(self) -> [T; N] {
+        bytemuck::cast(self.registers)
+    }
+
+    /// The top bit of each lane, lane 0 lowest: the outcome of a comparison.
+    #[inline(always)]
+    pub fn mask(self) -> u32 {
+        let registers = self.registers.as_ref();
+        let mut mask = 0;
+        for (index, &register) in registers.iter().enumerate() {
+            mask |= self.simd.top_bits(register) << (index * SPAN / registers.len());
+        }
+        mask
+    }
+
+    /// The polynomial with these `coefficients`, the constant first.
+    #[inline(always)]
+    pub fn polynomial<const N: usize>(self, coefficients: [f32; N]) -> Self {
+        let mut sum = self.simd.float(coefficients[N - 1]);
+        for degree in (0..N - 1).rev() {
+            sum = sum.mul_add(self, self.simd.float(coefficients[degree]));
+        }
+        sum
+    }
+
+    /// The sum of the lanes, added in the same order on every path.
+    #[inline(always)]
+    pub fn sum(self) -> f32 {
+        let [a, b, c, d]: [[f32; 8]; 4] = self.array();
+        let eighths = (self.simd.span([a; 4]) + self.simd.span([c; 4]))
+            + (self.simd.span([b; 4]) + self.simd.span([d; 4]));
+        let mut sum = eighths;
+        for distance in [4, 2, 1] {
+            let partners: [u32; SPAN] = std::array::from_fn(|lane| lane as u32 ^ distance);
+            sum = sum + sum.lookup(self.simd.span(partners));
+        }
+        sum.array::<f32, SPAN>()[0]
+    }
+}
