@@ -1,13 +1,12 @@
 """``ncsimo sweep``."""
 
-import math
 from contextlib import ExitStack
 from typing import Annotated, Any
 
 import typer
 
 import ncsimo as nc
-from ncsimo.cli import options, parsing, sweep_output, tables, values
+from ncsimo.cli import options, parsing, sweep_arguments, sweep_output, tables, values
 from ncsimo.cli.messages import INTERRUPTED, InputError, blame, say
 from ncsimo.cli.options import option
 
@@ -104,20 +103,21 @@ def sweep(
 
     output_format = parsing.output_format(output_format)
     profile = parsing.channel(channel, symbol_rate, delay_spread, fading, normalize)
-    stop = _stop(precision, max_errors, max_symbols, max_seconds)
+    stop = sweep_arguments.stop(precision, max_errors, max_symbols, max_seconds)
     arguments: dict[str, Any] = {
         "antennas": values.many(
             "--antennas", antennas or [_DEFAULT_ANTENNAS], values.COUNT, checked_antennas
         ),
         "snr_db": parsing.snrs(snr),
         "estimator": values.names("--estimator", estimator or ["statistic"], (*ENGINES, *MODELS)),
-        **_designs(profile, method, scheme, levels, equalizer_length),
+        **sweep_arguments.designs(profile, method, scheme, levels, equalizer_length),
         "seed": None if seed is None else parsing.seed(seed),
         "threads": parsing.threads(threads),
     }
     if store is not None:
         arguments["store"] = parsing.output_file("--store", store, {"--channel": channel})
     figure = None if plot is None else parsing.figure_file("--plot", plot, {"--store": store})
+    sweep_arguments.check_size(arguments, plotted=figure is not None)
 
     from ncsimo.study.sweep import SweepInterrupted
 
@@ -133,6 +133,10 @@ def sweep(
         finally:  # Ctrl-C may have ended the reader of a pipe too
             say(_how_to_resume(len(interrupt.table), store, interrupt.seed))
             raise typer.Exit(INTERRUPTED) from None
+    except ValueError as error:
+        if store is not None and repr(str(arguments["store"])) in str(error):
+            raise InputError(f"--store: {error}") from None
+        raise
     try:
         sweep_output.write(table, output_format, heading, stop)
     finally:
@@ -140,65 +144,6 @@ def sweep(
             from ncsimo.plot._saving import save_figure
 
             save_figure(lambda ax: nc.plot.ser(table, ax=ax), figure)
-
-
-def _stop(
-    precision: str | None, errors: str | None, symbols: str | None, seconds: str | None
-) -> "nc.Stop":
-    from ncsimo.simulation.stop import DEFAULT_STOP
-
-    rules: dict[str, float] = {}
-    for flag, rule, text, kind in (
-        ("--precision", "precision", precision, values.SHARE),
-        ("--max-errors", "errors", errors, values.COUNT),
-        ("--max-symbols", "symbols", symbols, values.COUNT),
-        ("--max-seconds", "seconds", seconds, values.DURATION),
-    ):
-        if text is not None:
-            rules[rule] = values.number(flag, text, kind)
-            with blame(flag, rule):
-                nc.Stop(**rules)
-    return nc.Stop(**rules) if rules else DEFAULT_STOP
-
-
-def _designs(
-    channel: "nc.Channel",
-    methods: list[str] | None,
-    files: list[str] | None,
-    levels: list[str] | None,
-    equalizer_length: str | None,
-) -> dict[str, Any]:
-    """The arguments of `sweep` that say which schemes to try."""
-    from ncsimo.designs.design import METHODS
-
-    saved = [_saved_schemes(channel, files, METHODS)] if files else []
-    if saved and not methods:
-        for flag, given in (("--levels", levels), ("--equalizer-length", equalizer_length)):
-            if given is not None:
-                raise InputError(f"{flag} is for a --method to design with: a --scheme has its own")
-        return {"method": saved[0]}
-    return {
-        "method": [*values.names("--method", methods or ["optimal"], METHODS), *saved],
-        "levels": parsing.levels(levels),
-        "equalizer_length": parsing.equalizer_length(equalizer_length),
-    }
-
-
-def _saved_schemes(
-    channel: "nc.Channel", files: list[str], methods: tuple[str, ...]
-) -> "dict[str, nc.Scheme]":
-    """Each under its file's name, or under its path where the name would not tell it apart."""
-    from ncsimo.model.scheme import check_pair
-
-    paths = list(dict.fromkeys(map(parsing.path, files)))
-    taken = [*methods, *(path.name for path in paths)]
-    schemes = {}
-    for path in paths:
-        label = path.name if taken.count(path.name) == 1 else f"{path.parent}/{path.name}"
-        with blame("--scheme"):
-            schemes[label] = nc.Scheme.load(path)
-            check_pair(nc.Link(channel, 1, math.inf), schemes[label])
-    return schemes
 
 
 def _join(address: str, stack: ExitStack) -> object:
