@@ -86,5 +86,5 @@ def check_size(arguments: dict[str, Any], *, plotted: bool) -> None:
 
         if (curves := points // max(antennas, snrs, levels)) > _MOST_CURVES:
             raise InputError(
-                f"--plot: the grid makes {curves:,} curves, and a figure holds {_MOST_CURVES} at most"
+                f"--plot: the grid makes {curves:,} curves, and a figure holds only {_MOST_CURVES}"
             )
