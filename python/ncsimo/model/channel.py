@@ -1,6 +1,7 @@
 """The multipath channel."""
 
 import math
+import os
 from typing import Any, Literal, Self
 
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo._value import Value
+from ncsimo.model.profile_file import file_taps
 from ncsimo.model.standard_profiles import standard_taps
 
 Fading = Literal["block", "symbol"]
@@ -91,6 +93,36 @@ class Channel(Value):
         """
         powers = standard_taps(name, symbol_rate, delay_spread)
         return cls(powers, fading=fading, normalize=normalize)
+
+    @classmethod
+    def from_file(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        symbol_rate: float | None = None,
+        fading: str = "block",
+        normalize: bool = True,
+    ) -> Self:
+        r"""A power delay profile from CSV, TSV, text in columns or .xlsx, of 10 MB at most.
+
+        The header gives the units: ``delay_ns,power_db``, ``Delay (µs);Power (dB)``,
+        ``tap,power``, or none above a lone column of linear powers. Paths go to taps as in
+        `standard`. Where the meaning is in doubt, a ValueError says how to settle it.
+
+        Args:
+            path: The file.
+            symbol_rate: In hertz. Needed where the delays are times, and unused otherwise.
+            fading: As for `Channel`.
+            normalize: As for `Channel`. If False, a path of 0 dB has a power of 1.
+
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "office.csv")
+        ...     _ = path.write_text("delay_ns,power_db\n0,0\n100,-10\n")
+        ...     Channel.from_file(path, symbol_rate=20e6, normalize=False).powers
+        array([1. , 0. , 0.1])
+        """
+        return cls(file_taps(path, symbol_rate), fading=fading, normalize=normalize)
 
     def _arguments(self) -> dict[str, Any]:
         arguments = super()._arguments()

@@ -1,0 +1,133 @@
+"""From a file's bytes to its table: CSV, TSV, text in columns or .xlsx."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+from ncsimo._checks import shown
+from ncsimo.model.tables import delimited
+from ncsimo.model.tables.body import with_rows
+from ncsimo.model.tables.cells import Row, count_numbers, is_comment
+from ncsimo.model.tables.header import SEARCHED_ROWS, Header, Recognizer, best_header
+from ncsimo.model.tables.table import Table
+from ncsimo.model.tables.workbook import sheets_of
+from ncsimo.model.text_file import decode
+
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_MOST_ROWS = 1_048_576  # as many as a spreadsheet holds
+
+
+class _Reading(NamedTuple):
+    """One way to cut a file, or a sheet, into cells."""
+
+    rows: Callable[[], Iterator[Row]]
+    separator: str = ""
+    lines: list[str] | None = None
+    sheet: str | None = None
+
+    def top(self) -> list[Row]:
+        return list(islice(self.rows(), SEARCHED_ROWS))
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLD_EXCEL))
+
+
+def table_in(content: bytes, recognize: Recognizer, limit: int) -> Table:
+    """The table whose header `recognize` knows best, or else the first numbers with no header.
+
+    The content decides the format, not the file's name. `limit` bounds a workbook's unpacked size.
+    """
+    readings = _readings(content, limit)
+    found = [
+        (header, reading)
+        for reading in readings
+        if (header := best_header(reading.top(), recognize, reading.lines))
+    ]
+    if not found:
+        return _without_header(readings)
+    header, reading = max(found, key=lambda pair: pair[0].rank[:4])
+    _require_one_sheet([other for rival, other in found if rival.rank[0] == header.rank[0]])
+    return _under(header, reading)
+
+
+def _readings(content: bytes, limit: int) -> list[_Reading]:
+    if content.startswith(_OLD_EXCEL):
+        raise ValueError("it is an old .xls workbook, or has a password: save it as .xlsx or CSV")
+    if not content.startswith(_ZIP):
+        lines = delimited.lines_of(decode(content))
+        readings = _text_readings(lines)
+        for outer in readings[1:3]:  # semicolons and commas
+            readings += _packed_readings(outer)
+        return readings
+    readings = []
+    for name, rows in sheets_of(content, limit).items():
+        sheet = _Reading(partial(iter, rows), sheet=name)
+        readings += [sheet, *_packed_readings(sheet)]
+    return readings
+
+
+def _text_readings(lines: list[str], sheet: str | None = None) -> list[_Reading]:
+    return [
+        _Reading(
+            partial(delimited.rows_of, lines, separator),
+            separator,
+            lines if separator == delimited.SPACES else None,
+            sheet,
+        )
+        for separator in delimited.SEPARATORS
+    ]
+
+
+def _packed_readings(outer: _Reading) -> list[_Reading]:
+    """A spreadsheet that expects another separator keeps each whole line in its first column."""
+    lines: list[str] = []
+    for line, cells in islice(outer.rows(), _MOST_ROWS + SEARCHED_ROWS + 1):
+        if len(cells) > 1:
+            return []
+        lines += [""] * (line - 1 - len(lines)) + [cells[0]]
+    return _text_readings(lines, outer.sheet)
+
+
+def _require_one_sheet(readings: list[_Reading]) -> None:
+    sheets = list(dict.fromkeys(reading.sheet for reading in readings))
+    if len(sheets) > 1:
+        raise ValueError(
+            f"the sheets {shown(sheets)} each hold a table: hide or delete all but one, "
+            "or save that one as CSV"
+        )
+
+
+def _under(header: Header, reading: _Reading) -> Table:
+    row_word = "line" if reading.sheet is None else "row"
+    above = list(islice(reading.rows(), header.end))
+    for line, cells in above[: header.start]:
+        full = len(cells) == len(header.cells) and count_numbers(cells) >= max(header.rank[1], 1)
+        if full and not is_comment(cells) and count_numbers(cells[:1]):
+            raise ValueError(
+                f"{row_word} {line} has numbers above the header {shown(header.cells)}: "
+                "move the header to the top, or start that line with #"
+            )
+    notes = [" ".join(cells) for _, cells in above[: header.start]]
+    table = Table(header.cells, [], notes, reading.separator, row_word)
+    return with_rows(table, islice(reading.rows(), header.end, None), _MOST_ROWS)
+
+
+def _without_header(readings: list[_Reading]) -> Table:
+    starts = []
+    for reading in readings:
+        top = reading.top()
+        for start, (line, cells) in enumerate(top):
+            if not is_comment(cells) and count_numbers([next(filter(None, cells))]):
+                words = sum(len(row.cells) - count_numbers(row.cells) for row in top[start:][:20])
+                starts.append(((line, words), reading, top[:start]))
+                break
+    if not starts:
+        raise ValueError("it holds no table of numbers")
+    _require_one_sheet([reading for _, reading, _ in starts])
+    _, reading, above = min(starts, key=lambda start: start[0])
+    notes = [" ".join(cells).strip() for _, cells in above]
+    table = Table([], [], notes, reading.separator, "line" if reading.sheet is None else "row")
+    return with_rows(table, islice(reading.rows(), len(above), None), _MOST_ROWS)

@@ -1,0 +1,162 @@
+"""Error rates from cells that a spreadsheet may have rounded, even to 0.00.
+
+A row gives its SER up to three times: as ser, as log10_ser, and as errors over symbols. The digits
+of each say how far it can be trusted. They must agree, and the sharpest is taken.
+"""
+
+import math
+from typing import NamedTuple
+
+import pandas as pd
+
+from ncsimo._checks import shown
+from ncsimo._warnings import PrecisionWarning, warn
+from ncsimo.model.tables.cells import Number
+from ncsimo.model.tables.table import Table
+
+MISSING = ("", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-")
+_MINUS_INFINITY_AS_FORMULA = ("#name?", "=-inf")  # what a spreadsheet makes of -inf
+_SHARP = 0.03  # decades, or 7 %: two significant digits pass, and a marker is wider than that
+_SLACK = 1e-6  # decades
+
+
+class _Digits(NamedTuple):
+    mantissa: float
+    exponent: int
+    half: float
+    """Half the mantissa's last place."""
+    finest: float
+    """The column's least `half`. A shorter cell has only had zeros left off its end."""
+
+
+class _Reading(NamedTuple):
+    """The logarithm of a value, and of the least and the most that would be written so."""
+
+    log10: float
+    least: float
+    most: float
+    sharp: bool
+    """Whether it has digits enough to draw."""
+
+    @property
+    def blur(self) -> float:
+        return 0.0 if self.least == self.most else (self.most - self.least) / 2
+
+
+def error_rates(table: Table, places: dict[str, int], frame: pd.DataFrame) -> pd.DataFrame:
+    """The columns ser, low, high and log10_ser. An interval that was rounded away is NaN."""
+    ser, low, high = (_rates(table, places.get(name)) for name in ("ser", "low", "high"))
+    logarithms = _logarithms(table, places.get("log10_ser"))
+    errors = list(frame["errors"]) if "errors" in frame else [math.nan] * len(frame)
+    symbols = _rates(table, places.get("symbols"), most=1e19)
+    place = places.get("ser", places.get("log10_ser", 0))
+    rows, lost = [], 0
+    for index, count in enumerate(errors):
+        sources = [ser[index], logarithms[index], _ratio(count, symbols[index])]
+        log10 = _agreed(table, index, place, [each for each in sources if each])
+        value = 10.0**log10
+        ends = _interval(log10, count, low[index], high[index])
+        lost += ends is None
+        rows.append((value, *(ends or (math.nan, math.nan)), log10))
+    if lost:
+        warn(
+            f"{lost:,} of {len(rows):,} rows are drawn without their intervals, because low and "
+            "high are missing, rounded away or do not enclose ser: save them in scientific format",
+            PrecisionWarning,
+        )
+    return pd.DataFrame(rows, columns=["ser", "low", "high", "log10_ser"])
+
+
+def _agreed(table: Table, index: int, place: int, sources: list[_Reading]) -> float:
+    if not sources:
+        raise table.error(index, place, "is empty: fill it in, or delete the row")
+    best = min(sources, key=lambda source: source.blur)
+    equal = [each for each in sources if math.isclose(each.log10, best.log10, abs_tol=_SLACK)]
+    problem = ""
+    if max(each.least for each in sources) > min(each.most for each in sources) + _SLACK:
+        problem = "and the row's ser, log10_ser and counts disagree: a cell was edited or garbled"
+    elif best.log10 > _SLACK:
+        problem = "but an error rate is 1 at most"
+    # 0.001 and -3 have few digits, but rounding would not have left them equal.
+    elif not any(each.sharp for each in equal) and len(equal) < 2:
+        problem = (
+            "which has too few digits to draw, and no log10_ser makes up for it: "
+            "save the column in scientific format"
+        )
+    if problem:
+        raise table.error(index, place, f"holds {shown(str(table.texts(place)[index]))}, {problem}")
+    return min(best.log10, 0.0)
+
+
+def _interval(
+    log10: float, errors: float, low: _Reading | None, high: _Reading | None
+) -> tuple[float, float] | None:
+    value = 10.0**log10
+    if errors == 0:
+        return 0.0, value
+    if math.isnan(errors) and (low == high or value < 1e-300):  # calculated, with no width to show
+        return value, value
+    if low is None or high is None or not (low.sharp and high.sharp):
+        return None
+    if not low.least - _SHARP <= log10 <= high.most + _SHARP:
+        return None
+    return min(10.0**low.log10, value), max(10.0**high.log10, value)
+
+
+def _ratio(errors: float, symbols: _Reading | None) -> _Reading | None:
+    if not errors > 0 or symbols is None or symbols.log10 == -math.inf:
+        return None
+    top = math.log10(errors)
+    # A spreadsheet shows large counts to three digits, so allow that much in both.
+    least, most = top - symbols.most - 0.003, top - symbols.least + 0.003
+    return _Reading(top - symbols.log10, least, most, symbols.sharp)
+
+
+def _rates(table: Table, place: int | None, most: float = 1) -> list[_Reading | None]:
+    if place is None:
+        return [None] * len(table.rows)
+    readings: list[_Reading | None] = []
+    for index, cell in enumerate(_digits(table.numbers(place, missing=MISSING))):
+        mantissa, exponent, half, finest = cell
+        if math.isnan(mantissa):
+            readings.append(None)
+            continue
+        if not 0 <= mantissa < math.inf or _log10(mantissa) + exponent > math.log10(most) + _SLACK:
+            text = shown(str(table.texts(place)[index]))
+            raise table.error(index, place, f"holds {text}, and must be from 0 to {most:g}")
+        value, least, top = (
+            _log10(max(mantissa + step, 0)) + exponent for step in (0, -half, half)
+        )
+        sharp = mantissa > 0 and math.log10(1 + finest / mantissa) <= _SHARP
+        readings.append(_Reading(value, least, top, sharp))
+    return readings
+
+
+def _logarithms(table: Table, place: int | None) -> list[_Reading | None]:
+    if place is None:
+        return [None] * len(table.rows)
+    numbers = table.numbers(place, missing=MISSING + _MINUS_INFINITY_AS_FORMULA)
+    readings: list[_Reading | None] = []
+    for text, number, cell in zip(table.texts(place), numbers, _digits(numbers), strict=True):
+        value = -math.inf if text.lower() in _MINUS_INFINITY_AS_FORMULA else float(number.text)
+        scale = 10.0 ** min(cell.exponent, 300)
+        half, sharp = cell.half * scale, cell.finest * scale <= _SHARP or value == -math.inf
+        reading = _Reading(value, value - half, value + half, sharp)
+        readings.append(None if math.isnan(value) else reading)
+    return readings
+
+
+def _digits(numbers: list[Number]) -> list[_Digits]:
+    parts = [number.text.partition("e") for number in numbers]
+    halves = [0.5 * 10.0 ** -len(mantissa.partition(".")[2]) for mantissa, _, _ in parts]
+    finest = {"": 0.5, "e": 0.05}  # 1e-05 is how most programs write 1.0e-05
+    for (_, notation, _), half in zip(parts, halves, strict=True):
+        finest[notation] = min(finest[notation], half)
+    return [
+        _Digits(float(mantissa), int(power or 0) - 2 * (number.unit == "%"), half, finest[notation])
+        for number, (mantissa, notation, power), half in zip(numbers, parts, halves, strict=True)
+    ]
+
+
+def _log10(value: float) -> float:
+    return math.log10(value) if value else -math.inf
