@@ -41,7 +41,7 @@ def save_figure(draw: "Callable[[Axes], object]", path: str | os.PathLike[str]) 
     write_figure(figure_of(ax), path)
 
 
-def write_figure(figure: "Figure", path: str | os.PathLike[str]) -> None:
+def write_figure(figure: "Figure", path: str | os.PathLike[str], dpi: int = _DPI) -> None:
     """Save `figure` whole or not at all."""
     from matplotlib import rc_context
 
@@ -50,5 +50,5 @@ def write_figure(figure: "Figure", path: str | os.PathLike[str]) -> None:
     options: dict[str, Any] = {"metadata": _UNDATED[kind]} if kind in _UNDATED else {}
     # Journals refuse Type 3 fonts, and the salt gives the same SVG for the same figure.
     with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "ncsimo"}):
-        figure.savefig(content, format=kind, dpi=_DPI, **options)
+        figure.savefig(content, format=kind, dpi=dpi, **options)
     replace_file(Path(path), content.getvalue())
