@@ -18,7 +18,12 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,  # rich's help takes several times as long to load
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "max_content_width": 100,
+        # For a value of None typer would load pydantic, which doubles a subcommand's help time.
+        "default_map": {"help": False},
+    },
 )
 for _command in (
     sweep.sweep,

@@ -27,7 +27,7 @@ _QUOTED_OR_ARGUMENT = re.compile(rf"(?<!\w)'[^']*'(?!\w)|\b(?:{'|'.join(_OPTIONS
 
 
 class InputError(Exception):
-    """Bad input, with a message that already names the option."""
+    """Bad input. Its arguments are a message that names the option, and any lines of detail."""
 
 
 def in_options(message: object) -> str:
@@ -76,13 +76,15 @@ def reported() -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            _fail(str(error), BAD_INPUT)
+            _fail(BAD_INPUT, *error.args)
         except ValueError as error:
-            _fail(in_options(error), BAD_INPUT)
+            _fail(BAD_INPUT, in_options(error))
         except OSError as error:
-            _fail(in_options(error), FAILED)
+            _fail(FAILED, in_options(error))
 
 
-def _fail(message: str, status: int) -> NoReturn:
+def _fail(status: int, message: str, *details: str) -> NoReturn:
     say(f"Error: {message}")
+    for detail in details:
+        say(f"  {detail}")
     sys.exit(status)

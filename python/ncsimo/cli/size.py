@@ -4,15 +4,12 @@ from itertools import product
 from typing import Annotated, Any
 
 import ncsimo as nc
-from ncsimo.cli import options, parsing, records, tables, values
+from ncsimo.cli import options, parsing, records, size_output, tables, values
 from ncsimo.cli.messages import InputError, in_options
 from ncsimo.cli.options import option
 
 _DEFAULT_TARGET = "1e-4"
 _DEFAULT_METHODS = "pam,paper,optimal"
-_CASE = ("snr_db", "levels", "target_ser")
-_EXACT = ("exact_ser", "exact_low", "exact_high")
-_COLUMNS = (*_CASE, "method", "model", "antennas", "saved", "baseline", *_EXACT, "note")
 
 
 def size(
@@ -71,14 +68,23 @@ def size(
     }
 
     rows: list[dict[str, Any]] = []
-    for case in cases:
-        rows += _with_savings([_sized(profile, *case, name, model, settings) for name in methods])
+    heading = tables.channel_line(channel, profile)
+    try:
+        for case in cases:
+            baseline = None
+            for name in methods:
+                rows.append(row := _sized(profile, *case, name, model, settings))
+                if row["antennas"] is not None and baseline is not None:
+                    row["saved"] = baseline["antennas"] - row["antennas"]
+                    row["baseline"] = baseline["method"]
+                elif row["antennas"] is not None:
+                    baseline = row
+    except KeyboardInterrupt:
+        size_output.write(rows, output_format, heading)
+        raise
     if all(row["antennas"] is None for row in rows):
-        raise InputError(" ".join(_reasons(rows)))
-    if output_format == "table":
-        _show(rows, tables.channel_line(channel, profile))
-    else:
-        records.write(output_format, _COLUMNS, rows)
+        raise InputError("no method reaches --target-ser", *size_output.reasons(rows))
+    size_output.write(rows, output_format, heading)
 
 
 def _sized(
@@ -90,71 +96,20 @@ def _sized(
     model: str,
     settings: dict[str, Any],
 ) -> dict[str, Any]:
-    row: dict[str, Any] = dict.fromkeys((*_COLUMNS, "exact"))
+    row: dict[str, Any] = dict.fromkeys((*size_output.COLUMNS, "exact"))
     row.update(snr_db=float(snr_db), levels=levels, target_ser=target, method=method, model=model)
     try:
         antennas = nc.required_antennas(
             channel, snr_db, levels, target, method, model=model, **settings
         )
     except ValueError as error:  # the arguments have been checked, so there is no such number
-        return row | {"note": in_options(error)}
+        return row | {"note": in_options(str(error).replace("target_ser", "an SER of"))}
     link = nc.Link(channel, antennas, snr_db)
     exact = nc.ser(link, nc.design(link, levels, method, **settings), progress=settings["progress"])
-    ends = map(records.probability, (exact.log10_ser, exact._log10_low, exact._log10_high))
-    return row | {"antennas": antennas, "exact": exact, **dict(zip(_EXACT, ends, strict=True))}
-
-
-def _with_savings(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    reached = [row for row in rows if row["antennas"] is not None]
-    for row in reached[1:]:
-        row.update(saved=reached[0]["antennas"] - row["antennas"], baseline=reached[0]["method"])
-    return rows
-
-
-def _varying(rows: list[dict[str, Any]]) -> list[str]:
-    return [name for name in _CASE if len({row[name] for row in rows}) > 1]
-
-
-def _reasons(rows: list[dict[str, Any]]) -> list[str]:
-    varying = _varying(rows)
-    return [
-        ", ".join([row["method"], *(f"{name} {row[name]:.12g}" for name in varying)])
-        + f": {row['note']}."
-        for row in rows
-        if row["note"]
-    ]
-
-
-def _saving(row: dict[str, Any]) -> str:
-    if row["saved"] is None:
-        return ""
-    share = row["saved"] / (row["saved"] + row["antennas"])
-    return f"{row['saved']} ({100 * share:.0f} % of {row['baseline']}'s)"
-
-
-def _show(rows: list[dict[str, Any]], channel_line: str) -> None:
-    varying = _varying(rows)
-    mark = "~ " if rows[0]["model"] == "paper" else ""
-    cells = [
-        {
-            **{name: f"{row[name]:.12g}" for name in varying},
-            "method": tables.method_cell(row["method"]),
-            "antennas": "none" if row["antennas"] is None else f"{mark}{row['antennas']}",
-            "saved": _saving(row),
-            **tables.exact_cells(row["exact"]),
-        }
-        for row in rows
-    ]
-    phrases = {"snr_db": "SNR {:.12g} dB", "levels": "{} levels", "target_ser": "target SER {:g}"}
-    shared = [phrases[name].format(rows[0][name]) for name in _CASE if name not in varying]
-    tables.show(
-        tables.prose(channel_line, ", ".join([f"Model {rows[0]['model']}", *shared]) + "."),
-        tables.table(cells, left=["method"]),
-        tables.prose(
-            tables.INTERVAL_NOTE if any(row["low"] for row in cells) else "",
-            f"{tables.APPROXIMATION_NOTE} The exact SER is what so many antennas really give."
-            if mark
-            else "",
-            *_reasons(rows),
-        ),
-    )
+    return row | {
+        "antennas": antennas,
+        "exact": exact,
+        "exact_ser": records.probability(exact.log10_ser),
+        "exact_low": records.probability(exact._log10_low),
+        "exact_high": records.probability(exact._log10_high),
+    }
