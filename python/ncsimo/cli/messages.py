@@ -1,7 +1,9 @@
 """Errors and warnings as plain messages on standard error, in the words of the command line."""
 
 import re
+import shutil
 import sys
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -55,9 +57,19 @@ def blame(option: str, argument: str | None = None) -> Iterator[None]:
         raise InputError(message if message.startswith("--") else f"{option}: {message}") from None
 
 
+def wrapped(text: str, width: int) -> str:
+    """`text` with a hanging indent. Options, numbers and paths stay whole."""
+    return textwrap.fill(
+        text, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+
+
 def say(message: str) -> None:
-    """Print one line to standard error."""
-    print(printable(message), file=sys.stderr, flush=True)
+    """Print to standard error: one line in a log, and wrapped between words on a terminal."""
+    text = printable(message)
+    if sys.stderr.isatty():
+        text = wrapped(text, shutil.get_terminal_size().columns)
+    print(text, file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -75,6 +87,8 @@ def reported() -> Iterator[None]:
         warnings.showwarning = show
         try:
             yield
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
         except InputError as error:
             _fail(BAD_INPUT, *error.args)
         except ValueError as error:

@@ -3,11 +3,11 @@
 import math
 import shutil
 import sys
-import textwrap
 from collections.abc import Collection, Mapping, Sequence
 
 import ncsimo as nc
 from ncsimo._text import printable, scientific
+from ncsimo.cli.messages import wrapped
 
 APPROXIMATION_NOTE = (
     "~ marks the paper's approximation, equation (12), which can be far below the true SER."
@@ -41,10 +41,7 @@ def table(rows: Sequence[Mapping[str, str]], left: Collection[str] = ()) -> str:
 
 def prose(*paragraphs: str) -> str:
     """Each paragraph that is not empty, on lines of its own."""
-    wrapper = textwrap.TextWrapper(
-        _PROSE_WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
-    )
-    return "\n".join(wrapper.fill(printable(text)) for text in paragraphs if text)
+    return "\n".join(wrapped(printable(text), _PROSE_WIDTH) for text in paragraphs if text)
 
 
 def show(*blocks: str) -> None:
