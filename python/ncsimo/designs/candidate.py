@@ -9,14 +9,10 @@ from ncsimo.analysis.window import Events, Window
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
+_SILENCE = 1e-14  # of the least positive energy: stands for zero, where ∂√p/∂p is infinite
+
 
 class Candidate(NamedTuple):
-    """The coordinates are the gaps between amplitudes, those between thresholds, and the taps.
-
-    Order is then a bound on each gap. The thresholds ride on the mean of the noise and the
-    interference, which would otherwise tie them to the taps ever more stiffly as the SNR falls.
-    """
-
     energies: Floats
     equalizer: Floats
     thresholds: Floats
@@ -29,57 +25,76 @@ class Candidate(NamedTuple):
     def scheme(self) -> Scheme:
         return Scheme(self.energies, self.equalizer, self.thresholds, delay=self.delay)
 
+    def audible_energies(self) -> Floats:
+        return np.maximum(self.energies, _SILENCE * self.energies[self.energies > 0][0])
+
     def window(self, link: Link) -> Window:
         """With every tap, since one that is zero may move."""
         rows = np.arange(len(self.equalizer))
-        return Window(link, self.energies, self.equalizer, self.delay, rows)
+        return Window(link, self.audible_energies(), self.equalizer, self.delay, rows)
 
     def errors(self) -> Events:
         return Events.errors(self.thresholds)
 
-    def in_energy_units(self, link: Link) -> "Candidate":
-        """The same decisions, with (wG)_d = 1."""
-        gain = self.equalizer @ self._wanted_powers(link)
-        return self._replace(equalizer=self.equalizer / gain, thresholds=self.thresholds / gain)
-
-    def room(self) -> Floats:
-        """How far each coordinate may fall."""
-        gaps = np.diff(np.sqrt(self.energies), prepend=0), [np.inf], np.diff(self.thresholds)
-        return np.concatenate([*gaps, np.full(len(self.equalizer), np.inf)])
-
-    def moved(self, link: Link, step: Floats) -> "Candidate | None":
-        """Rescaled to the same mean energy and gain. None if the step loses the signal."""
-        levels = len(self.energies)
-        gaps = np.maximum(self.room() + step, 0)
-        energies = np.cumsum(gaps[:levels]) ** 2 if step[:levels].any() else self.energies
-        equalizer = self.equalizer + step[2 * levels - 1 :]
-        gain = equalizer @ self._wanted_powers(link)
-        if not (gain > 0.1 and energies[-1] > 0):
-            return None
-        equalizer /= gain
-        gaps[levels] = self.thresholds[0] + step[levels]
-        gaps[levels] += self._mean_sample(link) * np.sum(equalizer - self.equalizer)
-        if energies is not self.energies:
-            energies /= energies.mean()
-        return Candidate(energies, equalizer, np.cumsum(gaps[levels : 2 * levels - 1]), self.delay)
-
-    def by_coordinates(
-        self, link: Link, by_amplitudes: Floats, by_thresholds: Floats, by_taps: Floats
-    ) -> Floats:
-        """Derivatives by the coordinates of `moved`, one row a term."""
-        amplitudes = np.sqrt(self.energies)
-        by_amplitudes = by_amplitudes - np.outer(
-            by_amplitudes @ amplitudes, amplitudes / self.energies.sum()
-        )
-        by_taps = by_taps + self._mean_sample(link) * by_thresholds.sum(axis=1, keepdims=True)
-        by_taps -= np.outer(by_taps @ self.equalizer, self._wanted_powers(link))
-        by_gaps = [rows @ np.tri(rows.shape[1]) for rows in (by_amplitudes, by_thresholds)]
-        return np.hstack([*by_gaps, by_taps])
-
-    def _mean_sample(self, link: Link) -> float:
-        return link.noise_power + float(self.energies.mean() * link.channel.powers.sum())
-
-    def _wanted_powers(self, link: Link) -> Floats:
+    def wanted_powers(self, link: Link) -> Floats:
         """Column d of G."""
         powers, lags = link.channel.powers, self.delay - np.arange(len(self.equalizer))
         return np.where((lags >= 0) & (lags < len(powers)), powers.take(lags, mode="clip"), 0.0)
+
+    def in_energy_units(self, link: Link) -> "Candidate":
+        """The same decisions, with (wG)_d = 1."""
+        gain = self.equalizer @ self.wanted_powers(link)
+        return self._replace(equalizer=self.equalizer / gain, thresholds=self.thresholds / gain)
+
+
+class Chart:
+    """Coordinates around a candidate, in which ψ's margins are nearly linear.
+
+    They are the lowest amplitude and the gaps between energies, the lowest threshold and the gaps
+    between thresholds, and the taps. Order is then a bound on each gap. The lowest level is an
+    amplitude because under block fading the SER is linear in that, and is often least just above
+    zero. The thresholds ride on the mean of the samples, which would otherwise tie them to the
+    taps ever more stiffly as the SNR falls.
+    """
+
+    def __init__(self, link: Link, origin: Candidate) -> None:
+        self._origin, self._wanted = origin, origin.wanted_powers(link)
+        energies, thresholds = origin.energies, origin.thresholds
+        self._levels = levels = len(energies)
+        self._mean_sample = link.noise_power + float(energies.mean() * link.channel.powers.sum())
+        self.room = np.full(2 * levels - 1 + len(origin.equalizer), np.inf)
+        """How far each coordinate may fall."""
+        self.room[0], self.room[1:levels] = np.sqrt(energies[0]), energies[1:] - energies[:-1]
+        self.room[levels + 1 : 2 * levels - 1] = thresholds[1:] - thresholds[:-1]
+        self._energy_slopes = np.tri(levels)
+        self._energy_slopes[:, 0] = 2 * np.sqrt(origin.audible_energies()[0])
+        self.held = np.zeros((2, len(self.room)))
+        """The slopes of the mean energy and of (wG)_d, which a step must not change."""
+        self.held[0, :levels] = self._energy_slopes.mean(axis=0)
+        self.held[1, 2 * levels - 1 :] = self._wanted
+
+    def slopes(self) -> Floats:
+        """Of the energies, thresholds and taps, one a row, by the coordinates."""
+        levels, matrix = self._levels, np.eye(len(self.room))
+        energies, thresholds = slice(levels), slice(levels, 2 * levels - 1)
+        matrix[energies, energies] = self._energy_slopes
+        matrix[thresholds, thresholds] = np.tri(levels - 1)
+        matrix[thresholds, thresholds.stop :] = self._mean_sample
+        return matrix
+
+    def moved(self, step: Floats) -> Candidate:
+        origin, levels = self._origin, self._levels
+        gaps = np.maximum(self.room + step, 0)
+        taps = step[2 * levels - 1 :]
+        gaps[levels] = origin.thresholds[0] + step[levels] + self._mean_sample * taps.sum()
+        energies, equalizer = origin.energies, origin.equalizer + taps
+        thresholds = np.cumsum(gaps[levels : 2 * levels - 1])
+        if step[:levels].any():
+            gaps[0] **= 2
+            energies = np.cumsum(gaps[:levels])
+            # The square of the amplitude's step lifts all levels, which then shrink about their
+            # mean to keep the power. The thresholds go with them.
+            power, centre = energies.mean(), self._mean_sample * equalizer.sum()
+            energies, thresholds = energies / power, centre + (thresholds - centre) / power
+        gain = equalizer @ self._wanted
+        return Candidate(energies, equalizer / gain, thresholds / gain, origin.delay)

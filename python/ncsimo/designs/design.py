@@ -12,6 +12,7 @@ from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme, checked_energies, checked_levels
 from ncsimo.model.zero_forcing import zero_forcing
+from ncsimo.paper import _core
 
 METHODS = ("pam", "paper", "optimal")
 
@@ -49,9 +50,8 @@ def design(
     3.6e-03
     1.2e-04
     """
-    _checks.instance("link", link, Link)
     levels = checked_levels(levels)
-    method = _checks.choice("method", method, METHODS)
+    check_designable(link, levels, method)
     with Progress(progress, "Designing") as display:
         length, delay = checked_receiver(link.channel, equalizer_length, delay)
         scheme = by_method(link, levels, method, length, delay, display.update)
@@ -94,6 +94,18 @@ def fit_receiver(
     with Progress(progress, "Fitting the receiver") as display:
         length, delay = checked_receiver(link.channel, equalizer_length, delay)
         return for_energies(link, levels, length, delay, display.update)
+
+
+def check_designable(link: Link, levels: int, method: str) -> None:
+    """Refuse, at little cost, a link on which `method` has no answer for any number of antennas."""
+    _checks.instance("link", link, Link)
+    if _checks.choice("method", method, METHODS) == "paper":
+        _core.algorithm1(link, levels, gain=1.0)
+    if method == "optimal" and link.noise_power == 0 and np.count_nonzero(link.channel.powers) == 1:
+        raise ValueError(
+            "the optimal design (method 'optimal') has no answer on a flat channel without noise, "
+            "where ever wider ratios between the energies are always better: give a finite snr_db"
+        )
 
 
 def checked_receiver(

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from ncsimo._checks import Floats
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.designs.rivals import best_of
@@ -49,11 +47,6 @@ def _from_paper(link: Link, levels: int, method: str, length: int, delay: int | 
 def _optimal(
     link: Link, levels: int, length: int, delay: int | None, report: Callable[[float], None]
 ) -> Scheme:
-    if link.noise_power == 0 and np.count_nonzero(link.channel.powers) == 1:
-        raise ValueError(
-            "the optimal design (method 'optimal') has no answer on a flat channel without noise, "
-            "where ever wider ratios between the energies are always better: give a finite snr_db"
-        )
     methods = ["pam", "paper"] if link.channel.powers[0] > 0 else ["pam"]
     rivals = [_from_paper(link, levels, method, length, delay) for method in methods]
     return best_of(link, Search(link, levels, length, None, report).best(delay), rivals, report)

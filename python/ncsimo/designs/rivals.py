@@ -11,7 +11,7 @@ from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
 # Samples of rising size, each with a gap in log SER that is well beyond its error.
-_TRIALS = ((200, 0.5), (2000, 0.06))
+_TRIALS = ((200, 0.5), (1500, 0.03))
 _PRECISION = 0.01  # as `ser` has it by default, so that a user's comparison is this one
 
 

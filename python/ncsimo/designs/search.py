@@ -11,16 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ncsimo._checks import Floats
+from ncsimo.analysis.terms import Terms
 from ncsimo.designs.candidate import Candidate
 from ncsimo.designs.descent import descend
-from ncsimo.designs.objective import Objective
+from ncsimo.designs.objective import Local, Objective
 from ncsimo.designs.sample import pooled, representatives
 from ncsimo.designs.starts import LinearModel
 from ncsimo.model.link import Link
 
 _SMOOTH_SEPARATION = 7.0
 _STAGE_RATIO = 4
+_FEW_ANTENNAS = 16
+_MAX_SAMPLES = 8
 _MAX_DELAYS = 4
+_ALIKE = 0.995
 _LEAST_QUALITY = 0.8  # of the best delay's, for a delay to enter the race
 _POLISH_COST = 1e6  # of one evaluation, in the units of Window.exact_cost
 _POOL_COST = 1e6
@@ -29,6 +33,17 @@ _POOL_COST = 1e6
 class _Entry(NamedTuple):
     log_ser: float
     candidate: Candidate
+    terms: Terms
+
+
+class _Care(NamedTuple):
+    exact: bool
+    tolerance: float
+    near: float
+    """A descent that gains less than this has not left the region that its sample describes."""
+
+
+_RACE, _FINAL, _POLISH = _Care(False, 5e-3, 1.5), _Care(False, 1e-3, 0.5), _Care(True, 5e-4, 0.5)
 
 
 class Search:
@@ -52,14 +67,14 @@ class Search:
         delays = _promising(model.quality) if delay is None else [delay]
         stages = self._stages(model.separation(delays[0]))
         model = self._model(stages[0])
-        field = [_Entry(0.0, self._start(model, lag)) for lag in delays]
+        field = [self._start(model, lag) for lag in delays]
         for turn, link in enumerate(stages):
-            share = 0.6 / (len(stages) * len(field))
-            field = _leaders([self._race(link, entry.candidate, share) for entry in field])
+            share = 0.5 / (len(stages) * len(field))
+            results = [self._race(link, candidate, share) for candidate in field]
             if turn == 0:
-                field = _leaders(field + self._merged(link, model, field[0]))
-        finals = [self._polish(entry.candidate, 0.35 / len(field)) for entry in field]
-        return min(finals, key=lambda entry: entry.log_ser).candidate
+                results += self._merged(link, model, min(results, key=_log_ser))
+            field = [entry.candidate for entry in _leaders(results)]
+        return self._final(field)
 
     def _model(self, link: Link) -> LinearModel:
         typical = np.linspace(0, 2, self._levels)
@@ -88,45 +103,78 @@ class Search:
         return [self._race(link, model.scheme(leader.candidate.delay, n), 0) for n in counts]
 
     def _race(self, link: Link, candidate: Candidate, share: float) -> _Entry:
-        size = 300 + 25 * self._unknowns
-        return self._improve(link, candidate, size, 2 * size, False, share)
+        size = 200 + 25 * self._unknowns
+        # Three moments describe the tails of a few antennas too badly to find the right valley.
+        exact = link.antennas < _FEW_ANTENNAS and self._can_afford_exact(candidate, 4 * size)
+        return self._settle(link, candidate, size, 2 * size, share, _RACE._replace(exact=exact))
 
-    def _polish(self, candidate: Candidate, share: float) -> _Entry:
-        window = candidate.window(self._link)
-        size = 600 + 50 * self._unknowns
-        exact = size * window.exact_cost <= _POLISH_COST
-        pool = max(2 * size, min(10 * size + 1000, int(_POOL_COST / window.rough_cost)))
-        return self._improve(self._link, candidate, size, pool, exact, share)
+    def _can_afford_exact(self, candidate: Candidate, size: int) -> bool:
+        return size * candidate.window(self._link).exact_cost <= _POLISH_COST
 
-    def _improve(
-        self, link: Link, candidate: Candidate, size: int, pool: int, exact: bool, share: float
+    def _final(self, field: list[Candidate]) -> Candidate:
+        """Settle each on a larger sample, and polish those whose exact tails give them a chance."""
+        link, window = self._link, field[0].window(self._link)
+        size = 500 + 45 * self._unknowns
+        pool = max(2 * size, min(13 * size, int(_POOL_COST / window.rough_cost)))
+        affordable = self._can_afford_exact(field[0], size)
+        care = _POLISH if affordable and link.antennas < _FEW_ANTENNAS else _FINAL
+        finals = [self._settle(link, one, size, pool, 0.2 / len(field), care) for one in field]
+        if care.exact or not affordable:
+            return min(finals, key=_log_ser).candidate
+        objectives = [Objective(link, entry.terms, exact=True) for entry in finals]
+        starts = [
+            (one(entry.candidate), one) for one, entry in zip(objectives, finals, strict=True)
+        ]
+        polished: list[_Entry] = []
+        hope = 0.0  # the most that polishing has gained
+        for start, objective in sorted(starts, key=lambda pair: pair[0].value):
+            if polished and start.value - 2 * hope >= min(map(_log_ser, polished)):
+                break
+            end = self._descend(objective, start, _POLISH, self._done + 0.25 / len(field))
+            entry = _Entry(end.value, end.candidate, objective.terms)
+            if start.value - end.value > _POLISH.near:
+                entry = self._settle(link, end.candidate, size, pool, 0, _POLISH)
+                if entry.log_ser > start.value:
+                    entry = _Entry(start.value, start.candidate, objective.terms)
+            polished.append(entry)
+            hope = max(hope, start.value - entry.log_ser)
+        return min(polished, key=_log_ser).candidate
+
+    def _settle(
+        self, link: Link, candidate: Candidate, size: int, pool: int, share: float, care: _Care
     ) -> _Entry:
         """Descend on a sample, and sample again, until the sample was drawn near the minimum."""
-        best, terms, end = _Entry(math.inf, candidate), None, self._done + share
-        for _ in range(8):
-            fresh = representatives(link, candidate, size, pool, self._rng)
-            objective = Objective(link, fresh, exact=exact)
-            here = objective(candidate)
-            if here.value < best.log_ser + 0.1 or terms is None:
-                best, terms = _Entry(here.value, candidate), fresh
+        best, goal = None, self._done + share
+        for _ in range(_MAX_SAMPLES):
+            terms = fresh = representatives(link, candidate, size, pool, self._rng)
+            objective = Objective(link, terms, exact=care.exact)
+            start = objective(candidate)
+            if best is None or start.value < best.log_ser + 0.1:
+                best = _Entry(start.value, candidate, fresh)
             else:
                 # The descent traded away patterns that its sample lacked. Now it has them.
-                candidate, terms = best.candidate, pooled(terms, fresh)
-                objective = Objective(link, terms, exact=exact)
-                here = objective(candidate)
-            candidate, value = descend(
-                objective,
-                candidate,
-                here,
-                keep_energies=self._energies is not None,
-                tolerance=5e-4 if exact else 2e-3,
-                tick=lambda: self._advance((end - self._done) / 10),
-            )
-            if here.value - value < 0.7 and terms is fresh:
-                best = _Entry(value, candidate)
+                terms = pooled(best.terms, fresh)
+                best = best._replace(terms=terms)
+                objective = Objective(link, terms, exact=care.exact)
+                start = objective(best.candidate)
+            end = self._descend(objective, start, care, goal)
+            candidate = end.candidate
+            if start.value - end.value < care.near:
+                if terms is fresh:
+                    best = _Entry(end.value, candidate, terms)
                 break
-        self._advance(end - self._done)
+        assert best is not None
+        self._advance(goal - self._done)
         return best
+
+    def _descend(self, objective: Objective, start: Local, care: _Care, goal: float) -> Local:
+        return descend(
+            objective,
+            start,
+            keep_energies=self._energies is not None,
+            tolerance=care.tolerance * max(1, -start.value / 50),
+            tick=lambda: self._advance((goal - self._done) / 10),
+        )
 
     def _advance(self, share: float) -> None:
         self._done += share
@@ -134,10 +182,18 @@ class Search:
 
 
 def _promising(quality: Floats) -> list[int]:
-    ranked = np.argsort(-np.round(quality / quality.max(), 9), kind="stable")[:_MAX_DELAYS]
-    return [int(delay) for delay in ranked if quality[delay] >= _LEAST_QUALITY * quality.max()]
+    """A long equalizer serves many delays alike, and then the best stands for them all."""
+    relative = quality / quality.max()
+    ranked = np.argsort(-np.round(relative, 9), kind="stable")
+    if np.sum(relative > _ALIKE) > _MAX_DELAYS:
+        return [int(ranked[0])]
+    return [int(delay) for delay in ranked[:_MAX_DELAYS] if relative[delay] >= _LEAST_QUALITY]
+
+
+def _log_ser(entry: _Entry) -> float:
+    return entry.log_ser
 
 
 def _leaders(field: list[_Entry]) -> list[_Entry]:
-    field = sorted(field, key=lambda entry: entry.log_ser)
-    return [entry for entry in field[:2] if entry.log_ser <= field[0].log_ser * 0.99 + 0.02]
+    field = sorted(field, key=_log_ser)
+    return [entry for entry in field[:3] if entry.log_ser <= field[0].log_ser * 0.99 + 0.07]

@@ -12,7 +12,7 @@ from ncsimo._progress import Progress
 from ncsimo._text import scientific
 from ncsimo.analysis.exact import exact_ser
 from ncsimo.analysis.ser import MODELS
-from ncsimo.designs.design import METHODS, checked_receiver
+from ncsimo.designs.design import check_designable, checked_receiver
 from ncsimo.designs.methods import by_method
 from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link
@@ -61,7 +61,7 @@ def required_antennas(
     snr_db = Link(channel, 1, snr_db).snr_db
     levels = checked_levels(levels)
     log_target = math.log(_checks.positive("target_ser", target_ser, below=1))
-    method = _checks.choice("method", method, METHODS)
+    check_designable(Link(channel, 1, snr_db), levels, method)
     model = _checks.choice("model", model, MODELS)
     tried: dict[int, tuple[Scheme, float]] = {}
 

@@ -1,0 +1,129 @@
+"""ψ and the decision, given the level that was sent: what the figures show."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ncsimo._checks import Floats
+from ncsimo.analysis import enumeration
+from ncsimo.analysis.blas import one_blas_thread
+from ncsimo.analysis.exact import is_enumerated, silent
+from ncsimo.analysis.moments import Moments
+from ncsimo.analysis.sampling import BUDGET, sample_events
+from ncsimo.analysis.tails import tails
+from ncsimo.analysis.terms import Symbols
+from ncsimo.analysis.window import Events, Window
+from ncsimo.model.link import Link
+from ncsimo.model.scheme import Scheme, check_pair
+
+_PRECISION = 0.02
+_DENSITY_COST = 1e6  # for each of its three parts, in the units of Window.exact_cost
+_MAX_PATTERNS = 2**15
+_POINT_COST = 0.02
+_TABLE = 2 * np.sinh(np.linspace(-3.7, 3.7, 129))  # standard deviations from the mean
+_LOG_NOTHING = -1e4
+
+
+def log10_confusion(link: Link, scheme: Scheme) -> Floats:
+    """log10 P(decided | sent), sent × decided. Each tail is good to 2 % if patterns are sampled."""
+    check_pair(link, scheme)
+    window, levels = Window.of(link, scheme), len(scheme.energies)
+    sent, boundary = np.divmod(np.arange(levels * (levels - 1)), levels - 1)
+    edges = scheme.thresholds[boundary]
+    centres = np.full((levels, window.size), math.sqrt(scheme.energies.mean()))
+    centres[:, window.wanted] = window.amplitudes
+    # The tail away from the mean keeps its digits, whatever the thresholds are.
+    upper = edges >= (window.energy(centres) @ window.weights)[sent]
+    events = Events(sent, edges, np.where(upper, 1.0, -1.0))
+    with one_blas_thread():
+        if is_enumerated(window, levels, _PRECISION):
+            outer = enumeration.enumerate_events(window, events, silent, each=True)
+        else:
+            rng, budget = np.random.default_rng(0), BUDGET / len(sent)
+            singles = (events.take(slice(one, one + 1)) for one in range(len(sent)))
+            outer = np.array(
+                [sample_events(window, one, _PRECISION, rng, silent, budget).log for one in singles]
+            )
+    inner = _log_difference(np.zeros(len(outer)), outer)
+    above, below = (np.where(side, outer, inner).reshape(levels, -1) for side in (upper, ~upper))
+    certain, never = np.zeros((levels, 1)), np.full((levels, 1), -np.inf)
+    above, below = np.hstack([certain, above, never]), np.hstack([never, below, certain])
+    cells: Floats = np.where(
+        above[:, :-1] < below[:, 1:],
+        _log_difference(above[:, :-1], above[:, 1:]),
+        _log_difference(below[:, 1:], below[:, :-1]),
+    )
+    cells[:, 1:-1][:, np.diff(scheme.thresholds) == 0] = -np.inf
+    return cells / math.log(10)
+
+
+def densities(link: Link, scheme: Scheme, grid: ArrayLike) -> Floats:
+    """The density of ψ at each point of `grid`, one row a sent level, good enough to draw.
+
+    Every pattern has its exact mean and spread. Where they are many, patterns of like skew share
+    one exact shape. The atom at 0 of a silent, noiseless pattern has no density and is left out.
+    """
+    check_pair(link, scheme)
+    window, points = Window.of(link, scheme), np.asarray(grid, np.float64)
+    budget = _DENSITY_COST / len(scheme.energies)
+    affordable = budget / max(window.rough_cost, _POINT_COST * len(points))
+    symbols, weights = _patterns(window, int(np.clip(affordable, 256, _MAX_PATTERNS)))
+    rows = []
+    with one_blas_thread():
+        for level in range(len(scheme.energies)):
+            symbols[:, window.wanted] = level
+            rows.append(_mixture(window, window.amplitudes[symbols], weights, points, budget))
+    return np.array(rows)
+
+
+def _log_difference(larger: Floats, smaller: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        difference = larger + np.log(-np.expm1(smaller - larger))
+    return np.where(smaller < larger, difference, -np.inf)
+
+
+def _patterns(window: Window, most: int) -> tuple[Symbols, Floats]:
+    count = enumeration.pattern_count(window)
+    if count <= most:
+        symbols, log_weights = enumeration.patterns(window, slice(0, count))
+        return symbols, np.exp(log_weights)
+    # A Latin hypercube: each position has each level equally often.
+    levels = np.arange(most) % len(window.amplitudes)
+    balanced = np.tile(levels.astype(np.uint8)[:, None], window.size)
+    return np.random.default_rng(0).permuted(balanced, axis=0), np.full(most, 1 / most)
+
+
+def _mixture(
+    window: Window, patterns: Floats, weights: Floats, points: Floats, budget: float
+) -> Floats:
+    total, tail_cost = np.zeros(len(points)), 4 + 0.6 * len(window.weights)
+    if len(patterns) == 1 or len(patterns) * len(points) * tail_cost <= 2 * budget:
+        for pattern, weight in zip(patterns, weights, strict=True):
+            total += weight * np.exp(_log_density(window, pattern, points))
+        return total
+    parts = (Moments(window, patterns[part]) for part in window.batches(len(weights), exact=False))
+    mean, spread, skew = np.hstack([(part.mean, part.spread, part.skew) for part in parts])
+    spread /= math.sqrt(window.antennas)
+    shapes = max(8, int(budget / (window.exact_cost + tail_cost * len(_TABLE))))
+    for group in np.array_split(np.argsort(skew, kind="stable"), min(shapes, len(skew))):
+        model = group[len(group) // 2]
+        # With one antenna the density has a corner or a step at zero.
+        table = np.union1d(_TABLE, np.array([-1e-9, 1e-9]) - mean[model] / spread[model])
+        shape = _log_density(window, patterns[model], mean[model] + spread[model] * table)
+        shape = np.maximum(shape + math.log(spread[model]), _LOG_NOTHING)
+        scores = (points - mean[group, None]) / spread[group, None]
+        log = np.interp(scores, table, shape, _LOG_NOTHING, _LOG_NOTHING)
+        total += weights[group] / spread[group] @ np.exp(log)
+    return total
+
+
+def _log_density(window: Window, pattern: Floats, points: Floats) -> Floats:
+    spectrum, log = window.spectrum(pattern[None]), np.empty(len(points))
+    for part in window.batches(len(points), exact=True):
+        edge = points[part]
+        sign = np.where(edge >= spectrum.sum(), 1.0, -1.0)
+        found = tails(spectrum.repeat(len(edge), axis=1), window.antennas, edge, sign, slopes=True)
+        with np.errstate(divide="ignore"):
+            log[part] = found.log + np.log(abs(found.by_edge))
+    return log
