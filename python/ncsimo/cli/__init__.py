@@ -12,6 +12,9 @@ from ncsimo.cli import messages
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command and exit with its status."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed, as by 2>&-
+            setattr(sys, name, io.StringIO())
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Redirected output is UTF-8 on every platform, and a label never fails to print.
         encoding = None if sys.stdout.isatty() else "utf-8"

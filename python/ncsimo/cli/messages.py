@@ -1,5 +1,6 @@
 """Errors and warnings as plain messages on standard error, in the words of the command line."""
 
+import io
 import re
 import shutil
 import sys
@@ -25,6 +26,7 @@ _OPTIONS = {
     "target_ser": "--target-ser",
     "normalize=False": "--no-normalize",
 }
+_REFUSALS = ("channel must ", "only must ", "store must ")
 _QUOTED_OR_ARGUMENT = re.compile(rf"(?<!\w)'[^']*'(?!\w)|\b(?:{'|'.join(_OPTIONS)})\b")
 
 
@@ -41,7 +43,8 @@ def in_options(message: object) -> str:
     if isinstance(message, OSError) and message.strerror:
         name = "" if message.filename is None else f": {str(message.filename)!r}"
         return message.strerror + name
-    return _QUOTED_OR_ARGUMENT.sub(lambda found: _OPTIONS.get(found[0], found[0]), str(message))
+    text = _QUOTED_OR_ARGUMENT.sub(lambda found: _OPTIONS.get(found[0], found[0]), str(message))
+    return f"--{text}" if text.startswith(_REFUSALS) else text
 
 
 @contextmanager
@@ -94,6 +97,11 @@ def reported() -> Iterator[None]:
         except ValueError as error:
             _fail(BAD_INPUT, in_options(error))
         except OSError as error:
+            # Output that found no room would fail again at exit, with a traceback.
+            try:
+                sys.stdout.flush()
+            except OSError:
+                sys.stdout = io.StringIO()
             _fail(FAILED, in_options(error))
 
 
