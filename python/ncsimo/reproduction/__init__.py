@@ -1,0 +1,1 @@
+"""The paper's figures, its table and its claims, computed again."""

@@ -1,0 +1,138 @@
+"""report.md: each claim of the paper beside what this run computed."""
+
+from collections.abc import Iterable, Sequence
+
+import ncsimo
+from ncsimo.model.zero_forcing import RESIDUAL_TARGET, zero_forcing
+from ncsimo.reproduction import fig07
+from ncsimo.reproduction.claims import CLAIMS, savings
+from ncsimo.reproduction.claims.verdict import Claim, Finding
+from ncsimo.reproduction.contents import ASSUMED_CHANNEL, FIGURES
+from ncsimo.reproduction.layout import decibels
+from ncsimo.reproduction.workbench import PAPERS_METHODS, Workbench
+
+_MODELS = {"paper": "In the paper's model", "exact": "In the exact model"}
+_INTRODUCTION = """\
+# The paper's claims, computed again
+
+H. Xie, W. Xu, W. Xiang, K. Shao and S. Xu, "Non-coherent Massive SIMO Systems in ISI Channels: \
+Constellation Design and Performance Analysis", IEEE Systems Journal 13, 2252–2263 \
+(arXiv 1809.02946).
+
+Each claim is judged twice, by one criterion. **The paper's model** is its Gaussian approximation, \
+equations (9) to (12). **The exact model** is its link, equations (1), (3) and (8), with no \
+approximation. The verdicts follow from the numbers of this run, and nothing was tuned to match \
+the paper. They are verdicts on the settings below, which may differ from the authors' own."""
+
+Findings = dict[Claim, list[Finding]]
+
+
+def _judge(bench: Workbench, claim: Claim) -> list[Finding]:
+    return [claim.check(bench, model) for model in _MODELS]
+
+
+def _verdict_table(findings: Findings) -> str:
+    rows = [[claim.statement, *(each.verdict for each in both)] for claim, both in findings.items()]
+    return _table(["Claim", *_MODELS.values()], rows)
+
+
+def text(bench: Workbench, written: Sequence[str]) -> str:
+    """The report. It shows the figures that are named in `written`."""
+    findings = dict(zip(CLAIMS, bench.map(_judge, CLAIMS), strict=True))
+    blocks = [_INTRODUCTION, "## Verdicts", _verdict_table(findings)]
+    blocks += ["## What we assumed", _bullets(_assumptions(bench)), "## The claims"]
+    for claim, both in findings.items():
+        blocks += [f"### {claim.statement}", f"From {claim.source}. {claim.criterion}"]
+        blocks.append(
+            _bullets(
+                f"{name}: **{finding.verdict}**. {finding.evidence}"
+                for name, finding in zip(_MODELS.values(), both, strict=True)
+            )
+        )
+    blocks += [
+        "## Table I",
+        _cell_table(bench),
+        "## A check on the exact model",
+        _self_check(bench),
+    ]
+    if shown := [name for name in FIGURES if name in written]:
+        blocks += ["## Figures", _reading_the_figures(bench)]
+        for name in shown:
+            title = f"Figure {int(name[3:])}"
+            blocks.append(f'<img src="{name}.png" alt="{title}" width="480">')
+            blocks.append(f"**{title}.** {FIGURES[name].CAPTION} [Data]({name}.csv).")
+    return "\n\n".join(blocks) + "\n"
+
+
+def _assumptions(bench: Workbench) -> Iterable[str]:
+    channel, effort, (equalizer, delay, gain) = bench.channel, bench.effort, bench.receiver
+    origin = "exp:4:2" if channel == ASSUMED_CHANNEL else "the channel that was asked for"
+    powers = ", ".join(f"{power:.3g}" for power in channel.powers)
+    yield (
+        "The paper simulates four taps that decay exponentially, but does not give the decay. This "
+        f"run takes {origin}: {channel.fading} fading, with the tap powers {powers}."
+    )
+    if channel.powers.argmax():
+        yield (
+            "The strongest tap of this channel is not its first. The paper's formulas take the "
+            "first for the wanted one, and are applied as printed, outside what they were made for."
+        )
+    residual = zero_forcing(channel, len(equalizer)).residual
+    yield (
+        f"Nor does it give the equalizer's length or delay. We take J = {len(equalizer)} and "
+        f"d = {delay}, by ncsimo's default rule. Then w = {gain:.4f}, and the residual "
+        f"interference is {residual:.2g}"
+        + (", which is enough to limit the paper's designs." if residual > RESIDUAL_TARGET else ".")
+    )
+    yield (
+        f"The grids are ours: {effort.antennas[0]} to {effort.antennas[-1]} antennas in "
+        f"{len(effort.antennas)} points, and the SNRs {', '.join(map(decibels, effort.snr_db))}."
+    )
+    yield (
+        "Misprinted formulas are used in their corrected form, as `ncsimo.paper` documents them. "
+        "The variance (11) is used as printed."
+    )
+    yield (
+        f"This is a {effort.name} run of ncsimo {ncsimo.__version__} with seed {bench.seed}. A "
+        f"simulation ends at a precision of ±{100 * effort.precision:g} % or after "
+        f"{effort.symbols:,} symbols. Exact values that need sampled patterns are good to ±1 %."
+    )
+
+
+def _cell_table(bench: Workbench) -> str:
+    rows = [
+        [both[0].name, both[0].published]
+        + [f"{cell.computed} ({'agrees' if cell.agrees else 'differs'})" for cell in both]
+        for both in zip(*(savings.cells(bench, model) for model in _MODELS), strict=True)
+    ]
+    return _table(["Cell", "Published", *_MODELS.values()], rows)
+
+
+def _self_check(bench: Workbench) -> str:
+    pairs = [
+        (bench.ser(point, "exact"), bench.simulated(point))
+        for point in fig07.points(bench, PAPERS_METHODS)
+        if bench.within_reach(point)
+    ]
+    covered = sum(exact.high >= run.low and exact.low <= run.high for exact, run in pairs)
+    return (
+        f"The exact SER lies within the simulation's 95 % interval at {covered} of the "
+        f"{len(pairs)} simulated points of PAM and Algorithm 1 in Figure 7."
+    )
+
+
+def _reading_the_figures(bench: Workbench) -> str:
+    return (
+        "In Figures 7 to 10, most intervals are smaller than their markers, and points with an "
+        f"exact SER below {bench.effort.least_simulated_ser:.1e} are not simulated. Equation (12) "
+        "may run off the axis. It presumes zero forcing, so it is not drawn for the optimal "
+        "design, which tunes the equalizer too, and may merge levels at the lowest SNRs."
+    )
+
+
+def _bullets(items: Iterable[str]) -> str:
+    return "\n".join(f"- {item}" for item in items)
+
+
+def _table(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
