@@ -105,6 +105,7 @@ ORDINARY = {
     "negative delays": "delay_ns,power\n-50,1\n0,.1\n100,.01",
     "thousands": 'delay_ps,power\n0,1\n"50,000",0.1\n"150,000",0.01',
     "thousands, German": "delay_ps;power\n0;1\n50.000;0,1\n150.000;0,01",
+    "exponents, German": "delay_s;power\n0;1,000E+00\n5,000E-08;1,000E-01\n1,500E-07;1,000E-02",
     "three decimals": "delay_us;power_db\n0,000;0\n0,050;-10\n0,150;-20",
     "attenuation": "delay_ns,Attenuation (dB)\n0,0\n50,10\n150,20",
     "units in cells": "delay,power\n0 ns,0 dB\n50 ns,-10 dB\n150 ns,-20 dB",

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Quantity = Literal["delay", "time", "tap", "count", "power", "gain", "amplitude", "loss", "other"]
@@ -60,6 +61,7 @@ class Heading(NamedTuple):
     """Whether every word is known."""
 
 
+@lru_cache(maxsize=1024)
 def heading(text: str) -> Heading:
     """
     >>> heading("Excess tap delay [µs]")

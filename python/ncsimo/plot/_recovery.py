@@ -138,7 +138,8 @@ def _logarithms(table: Table, place: int | None) -> list[_Reading | None]:
     numbers = table.numbers(place, missing=MISSING + _MINUS_INFINITY_AS_FORMULA)
     readings: list[_Reading | None] = []
     for text, number, cell in zip(table.texts(place), numbers, _digits(numbers), strict=True):
-        value = -math.inf if text.lower() in _MINUS_INFINITY_AS_FORMULA else float(number.text)
+        value = float(number.text) / (100 if number.unit == "%" else 1)
+        value = -math.inf if text.lower() in _MINUS_INFINITY_AS_FORMULA else value
         scale = 10.0 ** min(cell.exponent, 300)
         half, sharp = cell.half * scale, cell.finest * scale <= _SHARP or value == -math.inf
         reading = _Reading(value, value - half, value + half, sharp)

@@ -14,7 +14,7 @@ _PROSE = re.compile(r"[*(]*[^\W\d]{2,}[:,.]? +\S|end$", re.IGNORECASE)
 _REMARK = re.compile(r"(?:^|\s)(?:#|%|//|!)(?:\s|[a-z])")
 
 
-def with_rows(table: Table, below: Iterable[Row], most_rows: int) -> Table:
+def with_rows(table: Table, below: Iterable[Row]) -> Table:
     """`table` with the rows `below` its header, less comments and footnotes."""
     rows: list[Row] = []
     comments: list[Row] = []
@@ -22,8 +22,6 @@ def with_rows(table: Table, below: Iterable[Row], most_rows: int) -> Table:
         if row.cells == ['""'] and len(table.header) > 1:
             continue
         (comments if is_comment(row.cells) else rows).append(row)
-        if len(rows) + len(comments) > most_rows:
-            raise ValueError(f"it has more than the limit of {most_rows:,} rows")
     while len(rows) > 1 and _is_footnote(rows[-1].cells, rows[0].cells, table.separator):
         rows.pop()
     if not rows:

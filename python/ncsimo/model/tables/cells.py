@@ -10,7 +10,7 @@ _TYPOGRAPHY = str.maketrans(  # minus signs, full-width digits, and marks that d
     "−–—‒‐‑﹣－＋．０１２３４５６７８９", "--------+.0123456789", "\u200b\u200e\u200f\u2060"
 )
 _COMMENT = re.compile(r"(?!#(?:N/A|NV|[A-ZÜ/0]+[!?]|##+$))(?:#+|%+|//|!)\s*")  # not Excel's #REF!
-_PLAIN = re.compile(r"-?[0-9]{1,40}(?:\.[0-9]{4,40})?(?:e[-+]?[0-9]{1,12})?")
+_PLAIN = re.compile(r"-?[0-9]{1,40}(?:\.(?:[0-9]{4,40}|[0-9][0-9]?))?(?:e[-+]?[0-9]{1,12})?")
 _NUMBER = re.compile(
     r"'?(?P<sign>[-+]?) ?"
     r"(?:(?P<infinite>inf|infinity|∞)|(?P<digits>[.,]?[0-9][0-9.,'’\s]{0,340}?)(?<!,)"
@@ -78,7 +78,9 @@ def number_in(cell: str) -> Number | None:
         return Number(sign + digits.replace(",", "."), unit, doubt=digits[-4])
     for mark, other in (".,", ",."):
         whole, found, fraction = digits.partition(mark)
-        grouped = re.fullmatch(rf"[1-9][0-9]{{0,2}}(?:[{other}'’\s][0-9]{{3}})+", whole)
+        grouped = not exponent and re.fullmatch(
+            rf"[1-9][0-9]{{0,2}}(?:[{other}'’\s][0-9]{{3}})+", whole
+        )
         if (grouped or not whole or whole.isdigit()) and (not fraction or fraction.isdigit()):
             text = re.sub(r"\D", "", whole) + (f".{fraction}" if found else "")
             return Number(sign + text + exponent, unit, mark if found or other in whole else "")

@@ -3,12 +3,16 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import compress
 
 from ncsimo.model.tables.cells import UNIT, Row, tidy
 
 SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
 
+MOST_ROWS = 1_048_576  # as many as a spreadsheet holds
+
+_LONGEST_LINE = 10**5
 _LONGEST_CELL = 20  # lines
 _WORD = re.compile(rf'"([^"]*)"|((?:−\s)?\S+(?:(?<=[0-9]) (?!%){UNIT}(?!\S))?)')
 # Rules, such as the one under a Markdown table's header, code fences, and Excel's hint.
@@ -16,17 +20,22 @@ _DECORATION = re.compile(r'(?=.*[-=_─━*]{3})[-=+|:_─━*\s,;]*|```\w*|"?se
 
 
 def lines_of(text: str) -> list[str]:
-    return re.split(r"\r\n?|[\n\x0c\x85\u2028]", text)
+    lines = text.rstrip().splitlines()
+    if len(lines) > MOST_ROWS:
+        raise ValueError(f"it has more than the limit of {MOST_ROWS:,} lines")
+    if max(map(len, lines), default=0) > _LONGEST_LINE:
+        raise ValueError(f"it has a line longer than the limit of {_LONGEST_LINE:,} characters")
+    return lines
 
 
 def rows_of(lines: list[str], separator: str) -> Iterator[Row]:
     """The rows that are not empty."""
-    index = 0
-    while index < len(lines):
+    end = 0
+    for index in compress(range(len(lines)), lines):
         line, count = lines[index], 1
-        if not line or _DECORATION.fullmatch(line):
-            cells = []
-        elif separator == SPACES:
+        if index < end or not line.strip(separator) or _DECORATION.fullmatch(line):
+            continue
+        if separator == SPACES:
             cells = [quoted or word for quoted, word in _WORD.findall(line)]
         elif '"' in line:
             cells, count = _quoted_row(lines[index : index + _LONGEST_CELL], separator)
@@ -35,7 +44,7 @@ def rows_of(lines: list[str], separator: str) -> Iterator[Row]:
         # A CSV writer puts "" for a missing value in a lone column, to tell it from an empty row.
         if cells := tidy(cells) or ([line] if line == '""' else []):
             yield Row(index + 1, cells)
-        index += count
+        end = index + count
 
 
 def _quoted_row(lines: list[str], separator: str) -> tuple[list[str], int]:

@@ -11,7 +11,7 @@ Recognizer = Callable[[list[str]], int]
 """Counts the kinds of wanted column that a row of cells names."""
 
 SEARCHED_ROWS = 500
-_WIDEST = 500
+_WIDEST = 256
 _UNIT_CELL = re.compile(rf"|-|[(\[].*[)\]]|{UNIT}|lin|linear|symbols", re.IGNORECASE)
 
 
@@ -31,6 +31,7 @@ def best_header(top: list[Row], recognize: Recognizer, lines: list[str] | None) 
 
 def _headers(top: list[Row], recognize: Recognizer, lines: list[str] | None) -> Iterator[Header]:
     rows_of_data = 0
+    uncommented_rows = [at for at, row in enumerate(top) if not is_comment(row.cells)]
     for start, row in enumerate(top):
         commented = is_comment(row.cells)
         if len(row.cells) > _WIDEST:
@@ -43,7 +44,7 @@ def _headers(top: list[Row], recognize: Recognizer, lines: list[str] | None) -> 
         units = [uncommented(cell) for cell in following]
         units = units if all(map(_UNIT_CELL.fullmatch, units)) else []
         end = start + 1 + bool(units)
-        data = next((cells for _, cells in top[end:] if not is_comment(cells)), [])[:_WIDEST]
+        data = next((top[at].cells for at in uncommented_rows if at >= end), [])[:_WIDEST]
         numbers = count_numbers(data)
         if data and not numbers:
             continue

@@ -16,7 +16,6 @@ from ncsimo.model.text_file import decode
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_MOST_ROWS = 1_048_576  # as many as a spreadsheet holds
 
 
 class _Reading(NamedTuple):
@@ -60,7 +59,9 @@ def _readings(content: bytes, limit: int) -> list[_Reading]:
         lines = delimited.lines_of(decode(content))
         readings = _text_readings(lines)
         for outer in readings[1:3]:  # semicolons and commas
-            readings += _packed_readings(outer)
+            # Unpacking changes only lines that are quoted or padded with empty cells.
+            if any(line.endswith(('"', outer.separator)) for line in lines[:SEARCHED_ROWS]):
+                readings += _packed_readings(outer)
         return readings
     readings = []
     for name, rows in sheets_of(content, limit).items():
@@ -84,7 +85,7 @@ def _text_readings(lines: list[str], sheet: str | None = None) -> list[_Reading]
 def _packed_readings(outer: _Reading) -> list[_Reading]:
     """A spreadsheet that expects another separator keeps each whole line in its first column."""
     lines: list[str] = []
-    for line, cells in islice(outer.rows(), _MOST_ROWS + SEARCHED_ROWS + 1):
+    for line, cells in outer.rows():
         if len(cells) > 1:
             return []
         lines += [""] * (line - 1 - len(lines)) + [cells[0]]
@@ -112,7 +113,7 @@ def _under(header: Header, reading: _Reading) -> Table:
             )
     notes = [" ".join(cells) for _, cells in above[: header.start]]
     table = Table(header.cells, [], notes, reading.separator, row_word)
-    return with_rows(table, islice(reading.rows(), header.end, None), _MOST_ROWS)
+    return with_rows(table, islice(reading.rows(), header.end, None))
 
 
 def _without_header(readings: list[_Reading]) -> Table:
@@ -130,4 +131,4 @@ def _without_header(readings: list[_Reading]) -> Table:
     _, reading, above = min(starts, key=lambda start: start[0])
     notes = [" ".join(cells).strip() for _, cells in above]
     table = Table([], [], notes, reading.separator, "line" if reading.sheet is None else "row")
-    return with_rows(table, islice(reading.rows(), len(above), None), _MOST_ROWS)
+    return with_rows(table, islice(reading.rows(), len(above), None))

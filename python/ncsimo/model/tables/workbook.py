@@ -57,7 +57,7 @@ def _rows(
             sheet.reset_dimensions()  # some programs declare too few rows, and others all of them
             for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
                 # A few bytes can stand for a billion empty rows, or repeat a long text.
-                budget -= 4 + len(row) + sum(len(cell) for cell in row if isinstance(cell, str))
+                budget -= 9 + len(row) + sum(len(cell) for cell in row if isinstance(cell, str))
                 if budget < 0:
                     raise _TooLargeError
                 if row:

@@ -1,0 +1,196 @@
+import io
+import math
+import subprocess
+import sys
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+from ncsimo import plot
+from ncsimo.plot._saving import check_figure_path, save_figure
+from ncsimo.plot._style import detached_axes
+
+
+def table(log10_ser=(-1, -2, -3), **columns):
+    ser = 10.0 ** np.array(log10_ser)
+    settings = {"antennas": [50, 100, 150], "snr_db": 6.0, "levels": 4, "method": "pam"}
+    outcomes = {"ser": ser, "low": ser, "high": ser, "log10_ser": log10_ser, "errors": pd.NA}
+    return pd.DataFrame(settings | {"estimator": "exact"} | outcomes | columns)
+
+
+def draw(*tables, x=None):
+    return plot.ser(pd.concat(tables), x, ax=detached_axes())
+
+
+def artists(ax, gid):
+    return [artist for artist in ax.get_children() if artist.get_gid() == gid]
+
+
+def labels(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_curves_are_sorted_and_named_by_what_sets_them_apart():
+    ax = draw(table().iloc[::-1], table((-2, -4, -6), method="paper"))
+    assert labels(ax) == ["PAM", "Algorithm 1"]
+    assert (ax.get_title(), ax.get_yscale()) == ("SNR 6 dB, K = 4, exact", "log")
+    expected = [[50, 0.1], [100, 0.01], [150, 0.001]]
+    np.testing.assert_allclose(artists(ax, "curve")[0].get_xydata(), expected)
+    assert not artists(ax, "intervals")
+
+
+def test_x_is_the_setting_with_most_values_unless_given():
+    rows = table(antennas=[10, 10, 20], levels=[2, 4, 8])
+    assert draw(rows).get_xlabel() == "Levels, K"
+    assert labels(draw(rows, x="antennas")) == ["K = 2", "K = 4", "K = 8"]
+
+
+def test_intervals_and_bounds():
+    rows = table(estimator="statistic", errors=[90, 9, 0], low=[0.08, 0.004, 0])
+    rows["high"] = [0.13, 0.03, 0.001]
+    for given in (rows, rows.drop(columns="errors")):
+        ax = draw(given)
+        bars = artists(ax, "intervals")[0].get_segments()
+        np.testing.assert_allclose(bars, [[[50, 0.08], [50, 0.13]], [[100, 0.004], [100, 0.03]]])
+        np.testing.assert_allclose(artists(ax, "bounds")[0].get_xydata(), [[150, 0.001]])
+        assert np.isnan(artists(ax, "curve")[0].get_ydata()[2])
+        assert labels(ax)[-1] == "upper bound (no errors seen)"
+
+
+def test_infinite_snr_stands_apart():
+    ax = draw(table(antennas=50, snr_db=[0, math.inf, 10]))
+    x, y = artists(ax, "curve")[0].get_data()
+    np.testing.assert_allclose(y, [0.1, 0.001, np.nan, 0.01])
+    assert 10 < x[-1] == ax.get_xticks()[-1] < ax.get_xlim()[1]
+    assert ax.get_xticklabels()[-1].get_text() == "∞"
+    assert len(draw(table(antennas=50, snr_db=math.inf).head(1), x="snr_db").get_xticks()) == 1
+
+
+def test_an_ser_that_underflows_is_drawn_from_its_logarithm():
+    ax = draw(table((-3, -400.5, -2000)))
+    np.testing.assert_allclose(artists(ax, "curve")[0].get_ydata(), [-3, -400.5, -2000])
+    assert ax.yaxis.get_major_formatter()(-1000) == "$10^{-1000}$"
+    assert ax.get_ylim()[0] < -2000
+    with pytest.raises(ValueError, match="draw this table first"):
+        plot.ser(table((-3, -400.5, -2000)), ax=draw(table()))
+
+
+def test_an_ser_of_zero_is_noted():
+    assert "SER = 0 at 1 of 3 points" in labels(draw(table((-1, -2, -math.inf))))[0]
+
+
+def test_the_approximation_is_labelled_and_does_not_stretch_the_axis():
+    hopeful = table((-20, -400, -900), estimator="paper")
+    both = draw(table(), hopeful)
+    assert both.get_ylim() == draw(table()).get_ylim()
+    assert labels(both) == ["exact", "paper's approximation (12) (below the axis)"]
+    assert labels(draw(hopeful)) == ["paper's approximation (12)"]
+
+
+def test_curves_differ_without_colour():
+    estimators = ("exact", "statistic", "waveform", "reference", "paper")
+    ax = draw(
+        *(table(snr_db=snr, estimator=name) for snr in range(11) for name in estimators),
+        x="antennas",
+    )
+    looks = {(c.get_marker(), c.get_linestyle(), c.get_fillstyle()) for c in artists(ax, "curve")}
+    assert len(looks) == 55
+
+
+def test_extra_columns_separate_curves_unless_they_are_measured():
+    hall, street = table(channel="hall"), table(channel="street", antennas=[200, 250, 300])
+    assert labels(draw(hall, street)) == ["hall", "street"]
+    assert labels(draw(table(decay=1.0), table(decay=2.0))) == ["decay = 1", "decay = 2"]
+    assert len(labels(draw(table(seconds=[0.1, 0.2, 0.4], note=["a", "b", "c"])))) == 1
+    assert labels(draw(table(), table((-1.1, -2.1, -3.1)))) == ["run = 1", "run = 2"]
+
+
+def test_a_second_table_on_the_same_axes():
+    ax = plot.ser(table((-5, -6, -7), snr_db=9.0), ax=draw(table()))
+    assert ax.get_title() == ""
+    assert ["SNR 6 dB" in labels(ax)[0], "SNR 9 dB" in labels(ax)[1]] == [True, True]
+    assert len({curve.get_marker() for curve in artists(ax, "curve")}) == 2
+    assert ax.get_ylim()[0] < 1e-7 < 0.1 < ax.get_ylim()[1]
+
+
+def test_labels_stay_text():
+    names = [r"$\notacommand$", "_hidden", "a\x1b[2J"]
+    ax = draw(*(table(method=name, channel="$x^$") for name in names))
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        ax.figure.savefig(picture := io.StringIO(), format="svg")
+    for text in (r"$\notacommand$", "_hidden", r"a\x1b[2J", "$x^$"):
+        assert f"{text}</text>" in picture.getvalue() or f"{text}, exact<" in picture.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("make_axes", "count"), [(detached_axes, 30), (lambda: Figure().add_subplot(), 3)]
+)
+def test_the_legend_is_beside_the_data_and_inside_the_figure(make_axes, count):
+    ax = plot.ser(pd.concat(table(snr_db=snr) for snr in range(count)), "antennas", ax=make_axes())
+    ax.figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert ax.bbox.x1 < box.x0 < box.x1 <= ax.figure.bbox.x1
+    assert box.y0 >= 0
+
+
+def test_the_table_is_left_as_it_was_and_may_be_indexed():
+    rows = table(note=[[1], [2], [3]])
+    before = rows.copy()
+    plot.ser(rows, ax=detached_axes())
+    pd.testing.assert_frame_equal(rows, before)
+    assert draw(rows.set_index(["method", "antennas"])).get_xlabel() == "Receive antennas, M"
+
+
+@pytest.mark.parametrize(
+    ("rows", "x", "error", "message"),
+    [
+        ("results.csv", None, TypeError, "table must be a DataFrame"),
+        (table()[["antennas"]], None, ValueError, "must have a column ser"),
+        (table().head(0), None, ValueError, "no row"),
+        (table(), "snr", ValueError, "x must be one of 'antennas', 'snr_db', 'levels'"),
+        (table(ser="low"), None, TypeError, "column ser of table must hold numbers"),
+        (table(ser=3.0), None, ValueError, "from 0 to 1"),
+        (table(antennas=[1, 2, math.nan]), None, ValueError, "cannot hold nan"),
+        (pd.DataFrame({"levels": 2, "snr_db": range(126), "ser": 1}), "levels", ValueError, "126"),
+    ],
+)
+def test_bad_input(rows, x, error, message):
+    with pytest.raises(error, match=message):
+        plot.ser(rows, x)
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF")])
+def test_saving(tmp_path, name, start):
+    save_figure(lambda ax: plot.ser(table(), ax=ax), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_paths_are_checked_before_the_work(tmp_path):
+    (tmp_path / "folder.png").mkdir()
+    for name, message in [
+        ("a.csv", "must end in"),
+        ("no/a.png", "no folder"),
+        ("folder.png", "a f"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            check_figure_path(tmp_path / name)
+
+
+def test_no_display_is_needed_and_no_setting_changes(tmp_path, monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "MPLBACKEND"):
+        monkeypatch.delenv(name, raising=False)
+    script = """
+import sys, matplotlib, pandas, ncsimo
+from ncsimo.plot._saving import save_figure
+def settings():
+    return {name: matplotlib.rcParams[name] for name in matplotlib.rcParams if name != "backend"}
+before, rows = settings(), pandas.DataFrame({"antennas": [1, 2], "ser": [0.1, 0.01]})
+save_figure(lambda ax: ncsimo.plot.ser(rows, ax=ax), sys.argv[1] + "/a.svg")
+assert "matplotlib.pyplot" not in sys.modules
+ax = ncsimo.plot.ser(rows)
+assert sys.modules["matplotlib.pyplot"].gca() is ax and settings() == before
+"""
+    subprocess.run([sys.executable, "-c", script, str(tmp_path)], check=True)
