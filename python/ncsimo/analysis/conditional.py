@@ -18,7 +18,8 @@ from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme, check_pair
 
 _PRECISION = 0.02
-_DENSITY_COST = 1e6  # for each of its three parts, in the units of Window.exact_cost
+_AGREEMENT = 1e-3
+_DENSITY_COST = 6e5  # for each of its three parts, in the units of Window.exact_cost
 _MAX_PATTERNS = 2**15
 _POINT_COST = 0.02
 _TABLE = 2 * np.sinh(np.linspace(-3.7, 3.7, 129))  # standard deviations from the mean
@@ -86,7 +87,7 @@ def _log_difference(larger: Floats, smaller: Floats) -> Floats:
 def _patterns(window: Window, most: int) -> tuple[Symbols, Floats]:
     count = enumeration.pattern_count(window)
     if count <= most:
-        symbols, log_weights = enumeration.patterns(window, slice(0, count))
+        symbols, log_weights = enumeration.patterns(window, np.arange(count))
         return symbols, np.exp(log_weights)
     # A Latin hypercube: each position has each level equally often.
     levels = np.arange(most) % len(window.amplitudes)
@@ -97,33 +98,38 @@ def _patterns(window: Window, most: int) -> tuple[Symbols, Floats]:
 def _mixture(
     window: Window, patterns: Floats, weights: Floats, points: Floats, budget: float
 ) -> Floats:
-    total, tail_cost = np.zeros(len(points)), 4 + 0.6 * len(window.weights)
-    if len(patterns) == 1 or len(patterns) * len(points) * tail_cost <= 2 * budget:
-        for pattern, weight in zip(patterns, weights, strict=True):
-            total += weight * np.exp(_log_density(window, pattern, points))
-        return total
+    tail_cost = 2 * (4 + 0.6 * len(window.weights))
+    if len(patterns) == 1 or len(patterns) * len(points) * tail_cost <= 4 * budget:
+        return weights @ np.exp(_log_density(window, patterns, np.tile(points, (len(weights), 1))))
     parts = (Moments(window, patterns[part]) for part in window.batches(len(weights), exact=False))
     mean, spread, skew = np.hstack([(part.mean, part.spread, part.skew) for part in parts])
     spread /= math.sqrt(window.antennas)
     shapes = max(8, int(budget / (window.exact_cost + tail_cost * len(_TABLE))))
-    for group in np.array_split(np.argsort(skew, kind="stable"), min(shapes, len(skew))):
-        model = group[len(group) // 2]
-        # With one antenna the density has a corner or a step at zero.
-        table = np.union1d(_TABLE, np.array([-1e-9, 1e-9]) - mean[model] / spread[model])
-        shape = _log_density(window, patterns[model], mean[model] + spread[model] * table)
-        shape = np.maximum(shape + math.log(spread[model]), _LOG_NOTHING)
+    groups = np.array_split(np.argsort(skew, kind="stable"), min(shapes, len(skew)))
+    models = np.array([group[len(group) // 2] for group in groups])
+    centre, unit = mean[models, None], spread[models, None]
+    # With one antenna the density has a corner or a step at zero.
+    corners = np.array([-1e-9, 1e-9]) - centre / unit
+    tables = np.sort(np.hstack([np.tile(_TABLE, (len(models), 1)), corners]))
+    logs = _log_density(window, patterns[models], centre + unit * tables) + np.log(unit)
+    total = np.zeros(len(points))
+    for group, table, shape in zip(groups, tables, np.maximum(logs, _LOG_NOTHING), strict=True):
         scores = (points - mean[group, None]) / spread[group, None]
         log = np.interp(scores, table, shape, _LOG_NOTHING, _LOG_NOTHING)
         total += weights[group] / spread[group] @ np.exp(log)
     return total
 
 
-def _log_density(window: Window, pattern: Floats, points: Floats) -> Floats:
-    spectrum, log = window.spectrum(pattern[None]), np.empty(len(points))
-    for part in window.batches(len(points), exact=True):
-        edge = points[part]
-        sign = np.where(edge >= spectrum.sum(), 1.0, -1.0)
-        found = tails(spectrum.repeat(len(edge), axis=1), window.antennas, edge, sign, slopes=True)
+def _log_density(window: Window, patterns: Floats, points: Floats) -> Floats:
+    """Each pattern's, at its own row of `points`."""
+    parts = window.batches(len(patterns), exact=True)
+    spectra = np.hstack([window.spectrum(patterns[part]) for part in parts])
+    log = np.empty(points.size)
+    for part in window.batches(points.size, exact=True):
+        spectrum = spectra.take(np.arange(part.start, part.stop) // points.shape[1], axis=1)
+        edge = points.ravel()[part]
+        sign = np.where(edge >= spectrum.sum(axis=0), 1.0, -1.0)
+        found = tails(spectrum, window.antennas, edge, sign, slopes=True, agreement=_AGREEMENT)
         with np.errstate(divide="ignore"):
             log[part] = found.log + np.log(abs(found.by_edge))
-    return log
+    return log.reshape(points.shape)

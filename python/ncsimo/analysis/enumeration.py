@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ncsimo._checks import Floats
+from ncsimo._checks import Floats, Ints
 from ncsimo.analysis.tails import tails
-from ncsimo.analysis.terms import Symbols, log_sum
+from ncsimo.analysis.terms import Symbols, log_sum, log_sums
 from ncsimo.analysis.window import Events, Window
 
 _LOG_NEGLIGIBLE = math.log(1e-9)  # all the tails that are skipped, over the sum
@@ -18,11 +18,11 @@ def pattern_count(window: Window) -> int:
     return int(len(np.unique(window.amplitudes)) ** (window.size - 1))
 
 
-def patterns(window: Window, part: slice) -> tuple[Symbols, Floats]:
-    """Some of the `pattern_count` patterns and their log probabilities, the sent symbol unset."""
+def patterns(window: Window, numbers: Ints) -> tuple[Symbols, Floats]:
+    """The patterns of these `numbers` and their log probabilities, the sent symbol unset."""
     _, levels, ties = np.unique(window.amplitudes, return_index=True, return_counts=True)
     places = len(levels) ** np.arange(window.size - 1, dtype=np.int64)
-    digits = np.arange(part.start, part.stop)[:, None] // places % len(levels)
+    digits = numbers[:, None] // places % len(levels)
     symbols = np.insert(levels[digits].astype(np.uint8), window.wanted, 0, axis=1)
     return symbols, np.log(ties / len(window.amplitudes))[digits].sum(axis=1)
 
@@ -35,17 +35,24 @@ def enumerate_events(
     Unless `each` is set, only their sum is accurate: tails that cannot matter to it are skipped.
     """
     count, total = pattern_count(window), np.full(len(events.sent), -np.inf)
-    levels = np.unique(events.sent)
-    for part in window.batches(count, exact=True):
-        symbols, log_weight = patterns(window, part)
-        for turn, level in enumerate(levels):
-            symbols[:, window.wanted] = level
-            spectrum = window.spectrum(window.amplitudes[symbols])
-            for event in np.flatnonzero(events.sent == level):
-                so_far = total[event] if each else log_sum(total) - math.log(len(total))
-                _, edge, sign = events.take(np.full(len(symbols), event))
-                negligible = so_far + _LOG_NEGLIGIBLE
-                log = tails(spectrum, window.antennas, edge, sign, log_negligible=negligible).log
-                total[event] = np.logaddexp(total[event], log_sum(log + log_weight))
-            report((part.start + len(symbols) * (turn + 1) / len(levels)) / count)
+    levels = len(window.amplitudes)
+    for part in window.batches(count * levels, exact=True):
+        numbers, sent = np.divmod(np.arange(part.start, part.stop), levels)
+        symbols, log_weight = patterns(window, numbers)
+        symbols[:, window.wanted] = sent
+        spectrum = window.spectrum(window.amplitudes.take(symbols))
+        pairs = np.nonzero(sent[:, None] == events.sent)
+        for piece in window.batches(len(pairs[0]), exact=True):
+            pattern, event = pairs[0][piece], pairs[1][piece]
+            _, edge, sign = events.take(event)
+            so_far = total[event] if each else log_sum(total) - math.log(len(total))
+            log = tails(
+                spectrum.take(pattern, axis=1),
+                window.antennas,
+                edge,
+                sign,
+                log_negligible=so_far + _LOG_NEGLIGIBLE,
+            ).log
+            total = np.logaddexp(total, log_sums(log + log_weight[pattern], event, len(total)))
+            report(part.start / (count * levels))
     return total

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from ncsimo._checks import Floats, Ints
 from ncsimo.analysis.saddle import Saddle, find_saddle
 
-_AGREEMENT = 1e-6  # between two steps; the error of the finer one is about the square of this
+_AGREEMENT = 2e-5  # between two steps; the error of the finer one is about the square of this
 _REACH = 4.0  # b, in widths of the saddle
-_FIRST_STEP = 0.2
-_NODES_AT_ONCE = 8
-_MAX_NODES = 1024  # at the first step: sinh t has passed 1e88
+_FIRST_STEP = 0.28
+_NODES_AT_ONCE = 5
+_MAX_NODES = 700  # at the first step: sinh t has passed 1e84
 _MAX_HALVINGS = 9
 _FACTORS_AT_ONCE = 8  # multiplied before a logarithm is taken, too few to overflow
 _EDGE_RANGE = (1e-100, 1e100)  # in units of the largest eigenvalue; squares must stay in range
@@ -102,7 +102,7 @@ class _Path:
             part, last = self._sum(active, times)
             sums[:, active] += part
             nodes[active] = done = done + _NODES_AT_ONCE
-            active = active[last > agreement * 1e-2]
+            active = active[last > agreement * 1e-3]
         sums *= _FIRST_STEP
         active = everyone
         for halving in range(1, _MAX_HALVINGS + 1):
@@ -124,24 +124,34 @@ class _Path:
         """The sums over the nodes at `times`, and the integrand's size at the last of them."""
         cosh, sinh = np.cosh(times)[:, None], np.sinh(times)[:, None]
         bend, point = self._bend[which], self._saddle.point[which]
-        shift = (bend * (cosh - 1) + 1j * sinh) * (_REACH * self._saddle.width[which])
+        reach, tilted = _REACH * self._saddle.width[which], self._tilted.take(which, axis=1)
+        shift = _complex((cosh - 1) * (bend * reach), sinh * reach)
         size, phase = shift.real * self._edge[which], shift.imag * self._edge[which]
-        factors: list[NDArray[np.complex128]] = []
+        factor, product = np.empty_like(shift), np.empty_like(shift)
         with np.errstate(over="ignore", invalid="ignore", under="ignore"):
-            for first in range(0, len(self._tilted), _FACTORS_AT_ONCE):
-                group = 1 - shift * self._tilted[first : first + _FACTORS_AT_ONCE, None, which]
-                product = group.prod(axis=0)
-                size += np.log(product.real**2 + product.imag**2) / 2
-                phase += np.arctan2(product.imag, product.real)  # M is whole: any branch will do
-                if self._slopes:
-                    factors.extend(group)
-            value = np.exp(-self._antennas * (size + 1j * phase)) * (cosh - 1j * bend * sinh)
+            for first in range(0, len(tilted), _FACTORS_AT_ONCE):
+                product.fill(1)
+                for eigenvalue in tilted[first : first + _FACTORS_AT_ONCE].astype(np.complex128):
+                    product *= np.subtract(1, np.multiply(shift, eigenvalue, factor), factor)
+                real, imaginary = product.real.copy(), product.imag.copy()
+                size += np.log(real**2 + imaginary**2) / 2
+                phase += np.arctan2(imaginary, real)  # M is whole, so any branch will do
+            # One tangent in place of a sine and a cosine, which took a third of the time.
+            tangent = np.tan(phase * (-self._antennas / 2))
+            twice = np.exp(size * -self._antennas) * (2 * point) / (1 + tangent**2)
+            value = _complex(twice * (1 - tangent**2) / 2, twice * tangent)
         value[~np.isfinite(size)] = 0
-        value *= point
+        value *= _complex(cosh, sinh * -bend)
         plain = value / (point + shift)
         rows = [plain.real.sum(axis=0)]
         if self._slopes:
             rows.append(value.real.sum(axis=0))
-            stretch = self._saddle.stretch[:, which]
-            rows.extend(stretch * np.array([(value / f).real.sum(axis=0) for f in factors]))
+            for eigenvalue, stretch in zip(tilted, self._saddle.stretch[:, which], strict=True):
+                rows.append(stretch * (value / (1 - shift * eigenvalue)).real.sum(axis=0))
         return np.array(rows), abs(plain[-1])
+
+
+def _complex(real: Floats, imaginary: Floats) -> NDArray[np.complex128]:
+    joined = np.empty(imaginary.shape, np.complex128)
+    joined.real, joined.imag = real, imaginary
+    return joined

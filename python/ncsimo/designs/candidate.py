@@ -26,7 +26,8 @@ class Candidate(NamedTuple):
         return Scheme(self.energies, self.equalizer, self.thresholds, delay=self.delay)
 
     def audible_energies(self) -> Floats:
-        return np.maximum(self.energies, _SILENCE * self.energies[self.energies > 0][0])
+        least = self.energies[self.energies > 0][0]
+        return np.where(self.energies > 0, self.energies, _SILENCE * least)
 
     def window(self, link: Link) -> Window:
         """With every tap, since one that is zero may move."""
@@ -53,7 +54,7 @@ class Chart:
     They are the lowest amplitude and the gaps between energies, the lowest threshold and the gaps
     between thresholds, and the taps. Order is then a bound on each gap. The lowest level is an
     amplitude because under block fading the SER is linear in that, and is often least just above
-    zero. The thresholds ride on the mean of the samples, which would otherwise tie them to the
+    zero. The thresholds ride on the noise's offset, which would otherwise tie them to the
     taps ever more stiffly as the SNR falls.
     """
 
@@ -61,7 +62,7 @@ class Chart:
         self._origin, self._wanted = origin, origin.wanted_powers(link)
         energies, thresholds = origin.energies, origin.thresholds
         self._levels = levels = len(energies)
-        self._mean_sample = link.noise_power + float(energies.mean() * link.channel.powers.sum())
+        self._noise, self._received = link.noise_power, float(link.channel.powers.sum())
         self.room = np.full(2 * levels - 1 + len(origin.equalizer), np.inf)
         """How far each coordinate may fall."""
         self.room[0], self.room[1:levels] = np.sqrt(energies[0]), energies[1:] - energies[:-1]
@@ -79,22 +80,23 @@ class Chart:
         energies, thresholds = slice(levels), slice(levels, 2 * levels - 1)
         matrix[energies, energies] = self._energy_slopes
         matrix[thresholds, thresholds] = np.tri(levels - 1)
-        matrix[thresholds, thresholds.stop :] = self._mean_sample
+        matrix[thresholds, thresholds.stop :] = self._noise
         return matrix
 
     def moved(self, step: Floats) -> Candidate:
         origin, levels = self._origin, self._levels
         gaps = np.maximum(self.room + step, 0)
         taps = step[2 * levels - 1 :]
-        gaps[levels] = origin.thresholds[0] + step[levels] + self._mean_sample * taps.sum()
+        gaps[levels] = origin.thresholds[0] + step[levels] + self._noise * taps.sum()
         energies, equalizer = origin.energies, origin.equalizer + taps
         thresholds = np.cumsum(gaps[levels : 2 * levels - 1])
         if step[:levels].any():
             gaps[0] **= 2
             energies = np.cumsum(gaps[:levels])
-            # The square of the amplitude's step lifts all levels, which then shrink about their
-            # mean to keep the power. The thresholds go with them.
-            power, centre = energies.mean(), self._mean_sample * equalizer.sum()
-            energies, thresholds = energies / power, centre + (thresholds - centre) / power
+            # The square of the amplitude's step lifts all levels, which then shrink to keep the
+            # power. The thresholds go with them.
+            power = energies.mean()
+            lift = step[0] ** 2 * self._received + (power - 1) * self._noise
+            energies, thresholds = energies / power, (thresholds + lift * equalizer.sum()) / power
         gain = equalizer @ self._wanted
         return Candidate(energies, equalizer / gain, thresholds / gain, origin.delay)

@@ -25,7 +25,7 @@ _FEW_ANTENNAS = 16
 _MAX_SAMPLES = 8
 _MAX_DELAYS = 4
 _ALIKE = 0.995
-_LEAST_QUALITY = 0.8  # of the best delay's, for a delay to enter the race
+_LEAST_QUALITY = 0.4  # of the best delay's, for a delay to enter the race
 _POLISH_COST = 1e6  # of one evaluation, in the units of Window.exact_cost
 _POOL_COST = 1e6
 
