@@ -144,7 +144,7 @@ def output_folder(option: str, text: str) -> Path:
     """A folder that can be written to, or made."""
     folder = path(text)
     with blame(option):
-        nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+        nearest = next(place for place in (folder, *folder.parents) if place.exists())
     if not text or not nearest.is_dir():
         raise InputError(f"{option} must name a folder, and {text and str(nearest)!r} is not one")
     if not os.access(nearest, os.W_OK):

@@ -37,12 +37,15 @@ def reproduce(
     Example:
       ncsimo reproduce --out paper/ --quick
     """
+    folder = parsing.output_folder("--out", out)
+    profile = parsing.channel(channel, symbol_rate, delay_spread, fading, normalize)
+
     from ncsimo.reproduction import reproduce as reproduction
 
     written = reproduction.reproduce(
-        parsing.output_folder("--out", out),
+        folder,
         only=None if only is None else values.items("--only", only),
-        channel=parsing.channel(channel, symbol_rate, delay_spread, fading, normalize),
+        channel=profile,
         quick=quick,
         seed=parsing.seed(seed),
         threads=parsing.threads(threads),

@@ -1,0 +1,62 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import ncsimo as nc
+
+
+@pytest.mark.spec("CMD-11")
+def test_the_scheme_is_saved_and_compared(ncsimo):
+    line = "design --channel exp:4:1 --antennas 400 --equalizer-length 4"
+    optimal, pam, paper = ncsimo(f"{line} --out scheme.json --format json").json
+    assert [row["method"] for row in (optimal, pam, paper)] == ["optimal", "pam", "paper"]
+    # From an independent evaluator.
+    assert optimal["ser"] < 1.02 * 1.203e-4
+    assert (pam["ser"], paper["ser"]) == pytest.approx((1.03e-2, 3.57e-3), rel=5e-3)
+    assert paper["paper_approximation"] == pytest.approx(1.1e-18, rel=0.05, abs=0)
+    assert optimal["paper_approximation"] is None
+    fields = ("energies", "equalizer", "thresholds", "delay")
+    assert nc.Scheme.load("scheme.json") == nc.Scheme(**{name: optimal[name] for name in fields})
+
+
+@pytest.mark.spec("CMD-11")
+def test_the_table_and_the_csv_show_the_librarys_scheme(ncsimo):
+    link = nc.Link(nc.Channel.exponential(4, 2), 50, -2)
+    scheme = nc.design(link, 3, "paper", equalizer_length=3, delay=1)
+    line = "design --antennas 50 --snr -2 --levels 3 --method paper --equalizer-length 3 --delay 1"
+    outcome = ncsimo(f"{line} --plot scheme.pdf")
+    energy, threshold = map(float, outcome.line("1")[1:])
+    assert (energy, threshold) == pytest.approx(
+        (scheme.energies[1], scheme.thresholds[1]), rel=1e-5
+    )
+    exact, approximation = (nc.ser(link, scheme, model).ser for model in ("exact", "paper"))
+    assert outcome.line("paper")[3:] == [f"{exact:.3e}", "~", f"{approximation:.3e}"]
+    assert Path("scheme.pdf").read_bytes().startswith(b"%PDF")
+    row = ncsimo(f"{line} --format csv").csv[0]
+    assert json.loads(row["equalizer"]) == scheme.equalizer.tolist()
+
+
+@pytest.mark.spec("CMD-4")
+def test_a_sampled_ser_shows_its_interval(ncsimo):
+    outcome = ncsimo("design --antennas 30 --method pam --equalizer-length 14")
+    ser, low, high = map(float, outcome.line("pam")[1:4])
+    assert low < ser < high
+    assert "95 % interval" in outcome.words
+
+
+def test_a_baseline_with_no_answer_is_left_out(ncsimo):
+    outcome = ncsimo("design --channel 1 --snr inf --method pam --format json")
+    assert [(row["method"], row["snr_db"]) for row in outcome.json] == [("pam", "inf")]
+    assert outcome.err.startswith("Warning: paper is left out")
+    assert "give a finite --snr" in ncsimo("design --channel 1 --snr inf --method paper", 2).err
+
+
+def test_a_full_disk_does_not_cost_the_design(ncsimo, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    outcome = ncsimo("design --levels 2 --method pam --out scheme.json", status=1)
+    assert outcome.err == "Error: No space left on device: 'scheme.json'\n"
+    assert "Equalizer:" in outcome.out

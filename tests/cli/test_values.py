@@ -1,0 +1,91 @@
+import math
+from contextlib import suppress
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ncsimo as nc
+from ncsimo.cli import parsing, values
+from ncsimo.cli.messages import InputError
+
+
+@pytest.mark.spec("CMD-2")
+@given(st.integers(-9999, 9999), st.integers(-999, 999).filter(bool), st.integers(1, 300))
+def test_a_range_includes_its_end_and_does_not_drift(start, step, steps):
+    text = f"{start / 100}:{(start + steps * step) / 100}:{step / 100}"
+    exact = [float(Fraction(start + index * step, 100)) for index in range(steps + 1)]
+    assert values.many("--snr", [text], values.DECIBELS, float) == exact
+
+
+@pytest.mark.parametrize(
+    ("texts", "expected"),
+    [
+        (["-6:0:2,inf"], [-6, -4, -2, 0, math.inf]),
+        (["2:5"], [2, 3, 4, 5]),
+        (["6:6:2"], [6]),
+        (["6:0:-3"], [6, 3, 0]),
+        ([" 6 dB, −3dB ,"], [6, -3]),
+        (["6", "0,6", "INF"], [6, 0, math.inf]),
+    ],
+)
+def test_lists_as_people_type_them(texts, expected):
+    assert parsing.snrs(texts) == expected
+
+
+def test_a_range_that_misses_its_end_says_so():
+    with pytest.warns(nc.NcsimoWarning, match="ends at 9: steps of 3 do not land on 10"):
+        assert parsing.snrs(["0:10:3"]) == [0, 3, 6, 9]
+
+
+@pytest.mark.spec("CMD-2")
+def test_a_huge_range_is_refused_unexpanded():
+    with pytest.raises(InputError, match="more than 1,000,000 values"):
+        parsing.snrs(["0:1:1e-200"])
+
+
+@pytest.mark.spec("CMD-3")
+@pytest.mark.parametrize(
+    ("text", "kind", "expected"),
+    [
+        ("20MHz", values.RATE, 20e6),
+        ("30.72 mhz", values.RATE, 30.72e6),
+        ("15kBd", values.RATE, 15e3),
+        ("1.1G", values.RATE, 1.1e9),
+        ("2e7", values.RATE, 2e7),
+        ("100ns", values.DELAY, 100e-9),
+        ("0.3us", values.DELAY, 0.3e-6),
+        ("0.3\N{MICRO SIGN}s", values.DELAY, 0.3e-6),
+        ("0.3 \N{GREEK SMALL LETTER MU}s", values.DELAY, 0.3e-6),
+        ("1e-7", values.DELAY, 1e-7),
+        ("7%", values.SHARE, 0.07),
+        ("1.5min", values.DURATION, 90),
+        ("1e8", values.COUNT, 10**8),
+        ("9223372036854775807", values.COUNT, 2**63 - 1),
+    ],
+)
+def test_units(text, kind, expected):
+    assert values.number("--option", text, kind) == expected
+
+
+_PIECES = [
+    *"0159:,.-+e_ %[]",
+    "inf",
+    "nan",
+    "exp:",
+    "dB",
+    "1e308",
+    "e99999999999999999999",
+    "٣",
+    "\0",
+]
+
+
+@pytest.mark.filterwarnings("ignore::ncsimo.NcsimoWarning")
+@given(st.lists(st.sampled_from(_PIECES), max_size=7).map("".join) | st.text(max_size=8))
+def test_any_text_is_read_or_refused(text):
+    with suppress(InputError):
+        assert all(-100 <= value <= 300 or value == math.inf for value in parsing.snrs([text]))
+    with suppress(InputError):
+        assert parsing.channel(text, None, None, "block", True).powers.sum() == pytest.approx(1)
