@@ -13,7 +13,9 @@ from ncsimo.analysis.window import Events, Window
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
-_ALWAYS_ENUMERATED = 1.5e6  # in the units of Window.exact_cost: a second or two
+# What enumeration may cost, in the units of Window.exact_cost, where sampling would be quicker.
+_QUICK = 3e5
+_WORTH_THE_WAIT = 1.5e6  # a second or so, for a precision of 1 % or better
 
 
 def silent(fraction: float) -> None:
@@ -23,7 +25,8 @@ def silent(fraction: float) -> None:
 def is_enumerated(window: Window, events: int, precision: float) -> bool:
     """Whether counting every pattern is quick, or no slower than sampling to `precision`."""
     sampled = min(window.exact_cost * (2 / max(precision, 1e-9)) ** 2, BUDGET)
-    return pattern_count(window) * events <= max(_ALWAYS_ENUMERATED, sampled) / window.exact_cost
+    allowed = max(_WORTH_THE_WAIT if precision <= 0.01 else _QUICK, sampled)
+    return pattern_count(window) * events <= allowed / window.exact_cost
 
 
 def exact_ser(

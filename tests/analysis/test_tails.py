@@ -1,0 +1,91 @@
+"""The contour integral, against residues in high precision and against the gamma distribution."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from ncsimo.analysis.tails import tails
+from residues import log_tail
+
+
+def one(spectrum, antennas, edge, sign, **options):
+    column = np.array(spectrum, float)[:, None]
+    return tails(column, antennas, np.array([float(edge)]), np.array([float(sign)]), **options)
+
+
+@pytest.mark.spec("SER-2")
+@pytest.mark.parametrize(
+    ("antennas", "cases"),
+    [
+        *[(1, 150), (2, 100), (3, 50), (10, 30), (60, 8)],
+        *(pytest.param(count, 600, marks=pytest.mark.slow) for count in (1, 2, 5, 20)),
+    ],
+)
+def test_random_spectra_of_either_sign_match_the_residues(antennas, cases):
+    rng = np.random.default_rng(antennas + cases)
+    for _ in range(cases):
+        size = rng.integers(1, 7)
+        spectrum = rng.normal(0.3, size=size) * 10 ** (-rng.choice([0, 2, 8]) * rng.random(size))
+        spread = np.linalg.norm(spectrum) / math.sqrt(antennas)
+        distance = rng.normal() * rng.choice([0.01, 1, 5, 100])
+        edge = rng.choice([spectrum.sum() + distance * spread, 1e-5 * distance, 0], p=[0.8, 0.1, 0.1])
+        for sign in (1, -1):
+            expected = log_tail(spectrum, antennas, edge, sign)
+            found = one(spectrum, antennas, edge, sign).log[0]
+            assert found == pytest.approx(expected, abs=1e-7, rel=1e-13), (spectrum, edge, sign)
+
+
+@pytest.mark.parametrize("antennas", [1, 2, 4])
+@pytest.mark.parametrize("edge", [-0.5, 0.01, 0.3, 1.0, 9.0])
+def test_many_small_eigenvalues_beside_a_large_one(antennas, edge):
+    # They shift the sum like a constant, and so work against the bend of the path.
+    spectrum = [1, -0.3, *np.linspace(0.005, 0.02, 40)]
+    sign = 1 if edge > 1 else -1
+    expected = log_tail(spectrum, antennas, edge, sign)
+    assert one(spectrum, antennas, edge, sign).log[0] == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.spec("SER-2")
+@pytest.mark.parametrize("antennas", [1, 2, 7, 100, 10**4, 10**6])
+@pytest.mark.parametrize("repeats", [1, 3, 512])
+def test_equal_eigenvalues_give_a_gamma_distribution(antennas, repeats):
+    gamma = stats.gamma(antennas * repeats, scale=2.5 / antennas)
+    for depth in (0.49, 0.1, 1e-3, 1e-20, 1e-90):
+        edge = gamma.isf(depth)
+        found = one([2.5] * repeats, antennas, edge, 1).log[0]
+        assert found == pytest.approx(gamma.logsf(edge), abs=3e-7)
+        if antennas * repeats <= 10**5:  # beyond that scipy's own lower tail loses its digits
+            edge = gamma.ppf(depth)
+            found = one([2.5] * repeats, antennas, edge, -1).log[0]
+            assert found == pytest.approx(gamma.logcdf(edge), abs=3e-7)
+
+
+@pytest.mark.parametrize("antennas", [1, 2, 50, 10**4])
+def test_a_difference_of_two_gammas_at_zero_is_an_f_distribution(antennas):
+    for ratio in (1.001, 1.3):
+        expected = stats.f.logsf(ratio, 2 * antennas, 2 * antennas)
+        assert one([1, -ratio], antennas, 0, 1).log[0] == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("spectrum", "edge", "above"),
+    [([0, 0], 0, 0), ([0, 0], -1, 1), ([0], 1e-300, 0), ([1, 2], 0, 1), ([-1, 0], 0, 0)],
+)
+def test_atoms_and_the_ends_of_the_support(spectrum, edge, above):
+    assert np.exp(one(spectrum, 3, edge, 1).log[0]) == above
+    assert np.exp(one(spectrum, 3, edge, -1).log[0]) == 1 - above
+
+
+@pytest.mark.parametrize("antennas", [1, 40])
+@pytest.mark.parametrize(("edge", "sign"), [(2.0, 1), (0.2, 1), (0.2, -1), (-0.3, -1)])
+def test_slopes_match_differences(antennas, edge, sign):
+    spectrum, step = np.array([1.0, -0.4, 0.1]), 1e-4
+    found = one(spectrum, antennas, edge, sign, slopes=True)
+    for move, slope in zip(np.eye(4) * step, [*found.by_spectrum, found.by_edge], strict=True):
+        up, down = (
+            log_tail(spectrum + way * move[:3], antennas, edge + way * move[3], sign)
+            for way in (1, -1)
+        )
+        assert slope[0] == pytest.approx((up - down) / (2 * step), rel=1e-4)
