@@ -1,5 +1,6 @@
 """Jobs on a Dask cluster. This is the only module that imports Dask."""
 
+import asyncio
 import pickle
 import secrets
 from concurrent.futures import CancelledError
@@ -7,7 +8,8 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any
 
-from distributed import Client
+from distributed import Client, Security
+from distributed.comm import connect, get_address_host_port
 
 from ncsimo import _checks
 from ncsimo.study.executors import Workers
@@ -57,15 +59,31 @@ class Cluster(Workers):
 
 def open_client(address: str, seconds: float) -> Client:
     shown = _checks.shown(address)
-    wanted = f"the scheduler's address must be like 'tcp://host:8786', got {shown}"
-    if not address.strip():
-        raise ValueError(wanted)
     try:
-        return Client(address, timeout=seconds, set_as_default=False)  # type: ignore[no-untyped-call]
-    except OSError:
+        # First, because a Client that trips over its address cannot be closed.
+        _, port = get_address_host_port(address)
+        _checks.whole("the port", port, 1, 65535)
+    except (ValueError, TypeError, NotImplementedError):
+        raise ValueError(
+            f"the scheduler's address must be like 'tcp://host:8786', got {shown}"
+        ) from None
+    try:
+        # A Client would wait for ever on a port that accepts and then says nothing.
+        answer = asyncio.run(asyncio.wait_for(_identity(address), seconds))
+    except Exception:  # whatever else listens there may answer with anything
+        answer = None
+    if not isinstance(answer, dict) or answer.get("type") != "Scheduler":
         raise ConnectionError(
             f"no Dask scheduler answered at {shown} within {seconds:g} s: check the address "
             "that `dask scheduler` printed"
-        ) from None
-    except (ValueError, TypeError) as error:
-        raise ValueError(f"{wanted} ({error})") from None
+        )
+    return Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
+
+
+async def _identity(address: str) -> object:
+    comm = await connect(address, **Security().get_connection_args("client"))
+    try:
+        await comm.write({"op": "identity"})
+        return await comm.read()
+    finally:
+        comm.abort()

@@ -98,7 +98,7 @@ class Driver:
         if packed := self._simulations.pack(seconds, workers) or self._calculations.pack(seconds):
             return packed
         idle = len(self._positions) < workers
-        return self._simulations.pack_ahead(seconds, workers) if idle else None
+        return self._simulations.pack_ahead(workers) if idle else None
 
     def _submit(self, job: Job, positions: list[int]) -> None:
         self._positions[job] = positions

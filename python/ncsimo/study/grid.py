@@ -9,7 +9,7 @@ import numpy as np
 
 from ncsimo import _checks
 from ncsimo.analysis.ser import MODELS
-from ncsimo.designs.design import METHODS
+from ncsimo.designs.design import METHODS, check_designable
 from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link, checked_antennas, checked_snr_db
 from ncsimo.model.scheme import Scheme, check_pair, checked_levels
@@ -99,6 +99,8 @@ class Grid:
     def _check_cases(self) -> None:
         # No refusal depends on the antennas, and only the cleanest link can lack noise.
         link = Link(self.channel, self._antennas[0], max(self._snrs))
+        for levels, method in self._designs:
+            check_designable(link, levels, method)
         for scheme in self._fixed.values():
             check_pair(link, scheme)
 

@@ -4,12 +4,9 @@ import ctypes
 import pickle
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from functools import cache
+from contextlib import contextmanager, nullcontext
 from time import perf_counter
 from typing import Any, NamedTuple
-
-from threadpoolctl import ThreadpoolController
 
 from ncsimo._kernel import __version__
 from ncsimo.simulation.task import STREAM_VERSION
@@ -44,10 +41,7 @@ class Job:
 
     def run(self) -> list[Outcome]:
         outcomes = []
-        with ExitStack() as stack:
-            if not self.draws:
-                stack.enter_context(_ONE_BLAS_THREAD)
-                stack.enter_context(self._interruptible())
+        with nullcontext() if self.draws else self._interruptible():
             for step in self.steps:
                 if self._cancelled:
                     break
@@ -113,28 +107,3 @@ def _require(drivers: Versions) -> None:
             f"ncsimo {wanted_release} with stream version {wanted_stream}, so their results "
             "would differ: install the same release on every worker"
         )
-
-
-class _OneBlasThread:
-    """Keeps linear algebra to one thread while any job of this process is calculating."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._limit: Any = None
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._users:
-                self._limit = _thread_pools().limit(limits=1)
-            self._users += 1
-
-    def __exit__(self, *exception: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._limit.restore_original_limits()
-
-
-_thread_pools = cache(ThreadpoolController)  # finding the libraries takes milliseconds
-_ONE_BLAS_THREAD = _OneBlasThread()

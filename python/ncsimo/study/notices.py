@@ -2,13 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
-from typing import Any
 
 from ncsimo import _warnings
 from ncsimo.study.grid import Case
-
-_COLLECTED: ContextVar[Any] = getattr(_warnings, "collected", ContextVar("collected"))
 
 Notice = tuple[str, str]
 """The name of a warning's class, and its message."""
@@ -19,11 +15,11 @@ def gathered() -> Iterator[list[Notice]]:
     """Hold back this thread's ncsimo warnings. The list is filled when the context ends."""
     notices: list[Notice] = []
     held: list[tuple[str, type[Warning]]] = []
-    token = _COLLECTED.set(held)
+    token = _warnings.collected.set(held)
     try:
         yield notices
     finally:
-        _COLLECTED.reset(token)
+        _warnings.collected.reset(token)
     notices += [(category.__name__, message) for message, category in held]
 
 

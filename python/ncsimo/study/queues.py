@@ -8,6 +8,7 @@ from ncsimo.study.simulation import Simulation
 from ncsimo.study.steps import Calculation
 
 _STEP_SECONDS = 2e-4  # what even the smallest step costs
+_LONG_CHUNK_SECONDS = 0.01
 
 Packed = tuple[Job, list[int]]
 """A job, and the position in the table that each of its steps serves."""
@@ -69,11 +70,11 @@ class SimulationQueue:
                 heapq.heappop(self._hungry)
         return (Job(draws), positions) if draws else None
 
-    def pack_ahead(self, seconds: float, workers: int) -> Packed | None:
-        """For an idle worker, a chunk that may prove needless, where one chunk fills a job."""
+    def pack_ahead(self, workers: int) -> Packed | None:
+        """For an idle worker, a chunk that may prove needless, if one chunk is worth a job."""
         for position, simulation in self.running.items():
             task = simulation.run.task
-            if task.block_seconds * task.chunk(0).blocks < seconds / 4:
+            if task.block_seconds * task.chunk(0).blocks < _LONG_CHUNK_SECONDS:
                 continue
             if draw := simulation.next_draw(0, workers, eager=True):
                 return Job([draw]), [position]

@@ -42,7 +42,7 @@ class Evaluation:
         return self.model, self.case.method, self.case.levels
 
     def run(self) -> SerResult:
-        return ser(self.case.link, self.scheme, self.model)
+        return ser(self.case.link, self.scheme, self.model, progress=False)
 
 
 Calculation = Design | Evaluation

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ncsimo import _checks
 from ncsimo._progress import Progress
+from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.model.channel import Channel
 from ncsimo.model.scheme import Scheme
 from ncsimo.simulation.stop import DEFAULT_STOP, Stop
@@ -100,7 +101,8 @@ def sweep(
         seed = ledger.seed if seed is None else own_seed
         driver = Driver(grid, stop, seed, workers, ledger)
         try:
-            with ledger.saving(), display, closing(workers):
+            # The limit is set here for all local threads, since OpenBLAS's may have one owner only.
+            with ledger.saving(), one_blas_thread(), display, closing(workers):
                 driver.run(display)
         except KeyboardInterrupt:
             driver.warnings.warn()
