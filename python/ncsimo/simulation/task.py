@@ -92,8 +92,11 @@ class Task:
 
 
 def default_block_length(link: Link, scheme: Scheme) -> int:
-    """Long enough to repay the warm-up, and short enough to see many channels."""
-    return max(32, 4 * (len(scheme.equalizer) + len(link.channel.powers)))
+    """Long enough to repay the warm-up, and short enough to see many channels.
+
+    benches/block_length.py measures the time to a given precision.
+    """
+    return max(32, 2 * (len(scheme.equalizer) + len(link.channel.powers)))
 
 
 def checked_seed(seed: object) -> int:

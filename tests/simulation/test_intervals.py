@@ -1,0 +1,79 @@
+"""Coverage over 1,000 seeds against a known SER. `pytest -s` prints what docs/validation.md gives.
+
+An interval that truly covers 95 % falls below 93 % here with a probability of 0.002 (binomial).
+"""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import ncsimo as nc
+from known_values import CASES, link_of, scheme_of
+
+SEEDS = 1000
+
+
+def known(index):
+    return link_of(CASES[index]), scheme_of(CASES[index]), CASES[index]["ser_exact"]
+
+
+def flat(antennas, snr_db, threshold):
+    """Deep fades spoil whole blocks here. z is gamma, so the SER has a closed form."""
+    link = nc.Link(nc.Channel([1]), antennas, snr_db)
+    silent, loud = (stats.gamma(antennas, scale=(p + link.noise_power) / antennas) for p in (0, 2))
+    return (
+        link,
+        nc.Scheme([0, 2], [1], [threshold]),
+        (silent.sf(threshold) + loud.cdf(threshold)) / 2,
+    )
+
+
+MULTIPATH, SYMBOL_FADING, RARE, FADES = known(3), known(2), known(6), flat(8, 20, 0.6)
+SCENARIOS = {
+    # the link, the rule, the block length, and whether errors are plenty
+    "plenty of errors": (MULTIPATH, nc.Stop(symbols=3e5), None, True),
+    "plenty, symbol fading": (SYMBOL_FADING, nc.Stop(symbols=2e4), None, True),
+    "plenty, deep fades": (FADES, nc.Stop(symbols=5e5), None, True),
+    "plenty, blocks of 1,000": (MULTIPATH, nc.Stop(symbols=5e5), 1000, True),
+    "a handful": (MULTIPATH, nc.Stop(symbols=1500), None, False),
+    "a handful, deep fades": (FADES, nc.Stop(symbols=1e4), None, False),
+    "mostly none": (FADES, nc.Stop(symbols=1000), None, False),
+    "none": (RARE, nc.Stop(symbols=1e4), None, False),
+    "one block of 1,000": (MULTIPATH, nc.Stop(symbols=1), 1000, False),
+    "ten blocks of 10,000": (MULTIPATH, nc.Stop(symbols=1e5), 10**4, False),
+    "blocks of 1,000, deep fades": (FADES, nc.Stop(symbols=3e5), 1000, False),
+    "ended by precision 0.1": (MULTIPATH, nc.Stop(precision=0.1), None, False),
+    "ended by precision 0.3, deep fades": (FADES, nc.Stop(precision=0.3), None, False),
+    "ended by 10 errors": (MULTIPATH, nc.Stop(errors=10), None, False),
+    "ended by 100 errors, deep fades": (FADES, nc.Stop(errors=100), None, False),
+    "ended by 100 errors, deep fades, blocks of 1,000": (FADES, nc.Stop(errors=100), 1000, False),
+}
+
+
+@pytest.mark.spec("INT-1", "INT-2")
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_coverage_and_width(name):
+    (link, scheme, truth), stop, block_length, plenty = SCENARIOS[name]
+    results = [
+        nc.simulate(link, scheme, stop=stop, block_length=block_length, seed=seed, threads=1)
+        for seed in range(SEEDS)
+    ]
+    low, ser, high, errors = np.array([(r.low, r.ser, r.high, r.errors) for r in results]).T
+    coverage = np.mean((low <= truth) & (truth <= high))
+    width = np.mean(high - low) / (2 * 1.96 * ser.std()) if plenty else None
+    shown = f"{width:.2f}" if plenty else ""
+    print(f"\n| {name} | {np.median(errors):,.0f} | {coverage:.1%} | {shown} |", end="")
+    assert np.all((low <= ser) & (ser <= high))
+    assert coverage >= 0.93
+    assert not plenty or width <= 1.25
+
+
+@pytest.mark.spec("INT-3")
+def test_no_errors_give_a_bound_and_never_zero():
+    link, scheme, _ = RARE
+    result = nc.simulate(link, scheme, stop=nc.Stop(symbols=1e5), block_length=100, seed=1)
+    assert (result.errors, result.low) == (0, 0)
+    # At that SER, in blocks wrong throughout, 1,000 clean blocks have a chance of 2.5 %.
+    assert (1 - result.high) ** 1000 == pytest.approx(0.025)
+    assert result.ser == result.ber == float(result) == result.high
+    assert str(result).startswith("SER < 3.68e-03")
