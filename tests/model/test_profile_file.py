@@ -237,12 +237,18 @@ def test_limits_of_size(tmp_path):
     path.write_bytes(CLEAN.encode().ljust(10**7 + 1))
     with pytest.raises(ValueError, match="limit of 10 MB"):
         Channel.from_file(path, symbol_rate=RATE)
-    for edit in (
-        lambda xml: xml + b" " * 10**7,
-        lambda xml: xml.replace(b'<row r="4"', b'<row r="99999999999"'),
-    ):
-        with pytest.raises(ValueError, match="unpacks to more than the limit of 10 MB"):
-            taps(with_sheet(edit))
+    with pytest.raises(ValueError, match="unpacks to more than the limit of 10 MB"):
+        taps(with_sheet(lambda xml: xml + b" " * 10**7))
+    for text, limit in [("1\n" * 2**21, "1,048,576 lines"), ("1," * 10**5, "100,000 characters")]:
+        with pytest.raises(ValueError, match=limit):
+            taps(text)
+
+
+@pytest.mark.slow
+@pytest.mark.spec("PRO-6")
+def test_a_small_workbook_of_endless_empty_rows():
+    with pytest.raises(ValueError, match="unpacks to more than the limit of 10 MB"):
+        taps(with_sheet(lambda xml: xml.replace(b'<row r="4"', b'<row r="99999999999"')))
 
 
 @pytest.mark.spec("PRO-6")

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ncsimo import PrecisionWarning
+from ncsimo import Channel, NcsimoWarning, PrecisionWarning, Stop, sweep
 from ncsimo.plot._grouping import checked_table, chosen_axis, curves_and_title
-from ncsimo.plot._results_file import results_in
+from ncsimo.plot._results_file import read_table, results_in
 from spreadsheets import workbook
 
 CSV = """\
@@ -50,6 +50,7 @@ SAME = {
     "English": saved(GENERAL | {"seed": ".2E"}).encode("utf-8-sig"),
     "German": saved(GENERAL | {"antennas": ",.0f"}, separator=";", point=",").encode("cp1252"),
     "Unicode text": saved(separator="\t", point=",").encode("utf-16"),
+    "a stray byte": b"# caf\xe9\n" + CSV.encode(),
     "apostrophe gone": CSV.replace("'", ""),
     "title": "Results, May\n\n" + CSV.replace("snr_db", "SNR (dB)").replace("inf", "∞"),
     "joined": CSV.replace("\n1000,inf", "\n" + ",".join(HEADER) + "\n1000,inf"),
@@ -98,6 +99,27 @@ def test_an_ser_of_exactly_zero(logarithm):
     assert list(table["log10_ser"]) == [-math.inf, -3]
 
 
+def test_a_guessed_code_page_is_not_kept_quiet():
+    with pytest.warns(NcsimoWarning, match="a guess"):
+        read(CSV.replace("mine é", "моя схема передачи").encode("cp1251"))
+
+
+def test_a_real_sweep_from_its_store_and_as_pandas_saves_it(tmp_path):
+    grid = {"antennas": [20, 2000], "snr_db": [6, math.inf], "method": "pam", "threads": 1}
+    run = {"estimator": ["exact", "statistic"], "stop": Stop(symbols=2e4), "seed": 1}
+    table = sweep(Channel([9, 1]), **grid, **run, store=tmp_path / "runs")
+    table.to_csv(tmp_path / "a.csv")
+    table.to_excel(tmp_path / "a.xlsx")
+    keys = ["antennas", "snr_db", "estimator"]
+    for name in ("runs", "a.csv", "a.xlsx"):
+        again = read_table(tmp_path / name).sort_values(keys)
+        for column in ("snr_db", "log10_ser", "low", "high"):
+            np.testing.assert_allclose(again[column], table.sort_values(keys)[column], rtol=1e-9)
+    (tmp_path / "empty.csv").touch()
+    with pytest.raises(ValueError, match=r"cannot read results from .*empty\.csv"):
+        read_table(tmp_path / "empty.csv")
+
+
 def test_extra_columns_are_kept():
     table = read("antennas;estimator;ser;channel;decay\n1;exact;0,125;hall;1,5")
     assert (table["channel"][0], table["decay"][0]) == ("hall", 1.5)
@@ -114,6 +136,8 @@ def test_extra_columns_are_kept():
         (CSV.replace("-2.5", "02. Mai"), "line 2, 'snr_db'.*not a number"),
         (CSV.replace("3.446e-09", "3446", 1), "from 0 to 1"),
         (CSV.replace(",pam,", ",,"), "'method' is empty"),
+        (CSV.replace("paper,3", "paper.,3"), "'paper.', not one of statistic"),
+        ("// mine\n" + SAME["JSON"], "not valid JSON"),
         (CSV.replace("50,", "0.5,"), "a whole number"),
         (saved(without=["estimator"]), "no column estimator"),
         (saved(without=["errors"]), "no count of errors"),
@@ -134,7 +158,7 @@ def test_what_cannot_be_recovered_is_refused(content, message):
 
 def outcome_of(content):
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", PrecisionWarning)
+        warnings.simplefilter("ignore", NcsimoWarning)
         try:
             return read(content)
         except ValueError as error:

@@ -104,7 +104,10 @@ def test_extra_columns_separate_curves_unless_they_are_measured():
     hall, street = table(channel="hall"), table(channel="street", antennas=[200, 250, 300])
     assert labels(draw(hall, street)) == ["hall", "street"]
     assert labels(draw(table(decay=1.0), table(decay=2.0))) == ["decay = 1", "decay = 2"]
-    assert len(labels(draw(table(seconds=[0.1, 0.2, 0.4], note=["a", "b", "c"])))) == 1
+    assert (
+        len(labels(draw(table(seconds=[0.1, 0.2, 0.4], tag=["a", "b", "c"], Notes=["a", "", ""]))))
+        == 1
+    )
     assert labels(draw(table(), table((-1.1, -2.1, -3.1)))) == ["run = 1", "run = 2"]
 
 
@@ -137,7 +140,7 @@ def test_the_legend_is_beside_the_data_and_inside_the_figure(make_axes, count):
 
 
 def test_the_table_is_left_as_it_was_and_may_be_indexed():
-    rows = table(note=[[1], [2], [3]])
+    rows = table(tags=[[1], [2], [3]])
     before = rows.copy()
     plot.ser(rows, ax=detached_axes())
     pd.testing.assert_frame_equal(rows, before)

@@ -32,16 +32,19 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def decode(content: bytes) -> str:
     """The text, less byte-order marks and the padding or end-of-file mark of old programs."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    try:
-        encoding = encoding or _unmarked_utf16(content)
-        text = content.decode(encoding) if encoding else _narrow_text(content)
-    except UnicodeDecodeError as error:
-        raise ValueError(f"it is not valid {error.encoding} text: save it as UTF-8") from None
+    encoding = encoding_of(content)
+    text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x00").replace("\x1a", "")
     if _CONTROLS.search(text):
         raise ValueError("it holds binary data, not text")
     return text
+
+
+def encoding_of(content: bytes) -> str:
+    """The encoding that the bytes mark or show. Any but UTF and Windows-1252 is a guess."""
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    unmarked = content.removeprefix(codecs.BOM_UTF8)
+    return marked or _unmarked_utf16(unmarked) or _narrow_encoding(unmarked)
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -52,16 +55,16 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _narrow_text(content: bytes) -> str:
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        content = content.removeprefix(codecs.BOM_UTF8)
+def _narrow_encoding(content: bytes) -> str:
+    text = content.decode("utf-8", errors="replace")
+    invalid, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", errors="ignore"))
+    if 2 * invalid <= foreign:  # UTF-8 seldom comes about by chance, so the rest are stray bytes
+        return "utf-8"
     # A lone µ or é gives a detector too little to go on, so ask it only about whole words.
     if word := re.search(rb"[\x80-\xff]{3}", content):
         from charset_normalizer import from_bytes
 
         start = content.rfind(b"\n", 0, word.start()) + 1
         if guess := from_bytes(content[start : start + 10**5]).best():
-            return content.decode(guess.encoding, errors="replace")
-    return content.decode("cp1252", errors="replace")
+            return guess.encoding
+    return "cp1252"

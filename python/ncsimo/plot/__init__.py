@@ -5,6 +5,7 @@ None needs a display or changes matplotlib's settings.
 """
 
 from ncsimo.plot._channel import channel
+from ncsimo.plot._scheme import scheme
 from ncsimo.plot._ser import ser
 
-__all__ = ["channel", "ser"]
+__all__ = ["channel", "scheme", "ser"]

@@ -13,7 +13,8 @@ from ncsimo.plot._curves import log10
 AXES = ("antennas", "snr_db", "levels")
 _MOST_CURVES = 125
 _OUTCOMES = ("ser", "low", "high", "log10_ser", "errors", "symbols", "stopped_by", "seed", "ber")
-_SETTINGS = ("method", *AXES, "channel", "fading", "equalizer_length")
+_SETTINGS = ("method", *AXES, "channel", "variant", "fading", "equalizer_length")
+_PROSE = ("note", "remark", "comment")
 _ENGINES = ("statistic", "waveform", "reference")
 _FILLS = ("none", "left", "bottom")
 _REPEAT = "run"
@@ -110,6 +111,8 @@ def _separating_extras(rows: pd.DataFrame, keys: list[str]) -> list[str]:
     """The other columns that name a setting, and not something measured at each point."""
     extras: list[str] = []
     for name in rows.columns.difference([*_SETTINGS, *_OUTCOMES, "estimator"], sort=False):
+        if name.lower().rstrip("s") in _PROSE:
+            continue
         if rows[name].dtype == object:
             rows[name] = rows[name].map(str, na_action="ignore")  # a list cannot be grouped by
         before = len(rows.drop_duplicates([*keys, *extras, "estimator"]))
@@ -153,6 +156,7 @@ def phrase(name: str, value: Any) -> str:
         "levels": f"K = {text}",
         "method": _style.method_name(text),
         "channel": text,
+        "variant": text,
         "fading": f"{text} fading",
         "equalizer_length": f"J = {text}",
     }.get(name, f"{name} = {text}")

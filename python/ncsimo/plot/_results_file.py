@@ -10,6 +10,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ncsimo._checks import shown
+from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.model import text_file
 from ncsimo.model.tables.cells import Row, Stored, number_in
 from ncsimo.model.tables.reader import is_workbook, table_in
@@ -22,6 +23,9 @@ _SETTINGS = (*_AXES, "method", "estimator")
 _RATES = ("ser", "low", "high", "log10_ser")
 _COUNTS = ("errors", "symbols")
 _OURS = (*_SETTINGS, *_RATES, *_COUNTS, "stopped_by", "seed")
+_SIMULATED = ("statistic", "waveform", "reference")
+_ESTIMATORS = (*_SIMULATED, "exact", "paper")
+_JSON = re.compile(r'\A\s*(?:\[\s*[]{]|\{)|"(?:log10_)?ser"\s*:')
 _BY_LETTERS = {name.replace("_", ""): name for name in _OURS}
 
 
@@ -42,7 +46,7 @@ def results_in(content: bytes) -> pd.DataFrame:
     if content.startswith(b"SQLite format 3"):
         raise ValueError("it is an SQLite database, but not an ncsimo store")
     text = "" if is_workbook(content) else text_file.decode(content)
-    if re.match(r"\s*(?:\[\s*[]{]|\{)", text):
+    if _JSON.search(text[:10_000]):
         table = _json_table(text)
     else:
         table = table_in(content, _recognize, _MOST_BYTES)
@@ -52,6 +56,13 @@ def results_in(content: bytes) -> pd.DataFrame:
     frame = pd.DataFrame({name: _column(table, name, place) for name, place in places.items()})
     _require_meaning(table, frame)
     rates = error_rates(table, places, frame)
+    encoding = text_file.encoding_of(content) if text else "utf-8"
+    if not encoding.startswith(("utf", "cp1252")):
+        warn(
+            f"the file is not UTF-8, so its labels were read as {encoding}, which is a guess: "
+            "if they look wrong, save it as CSV UTF-8 or .xlsx",
+            NcsimoWarning,
+        )
     frame = frame.assign(**{name: rates[name] for name in _RATES})
     return frame[[*(name for name in _OURS if name in frame), *frame.columns.difference([*_OURS])]]
 
@@ -112,6 +123,10 @@ def _column(table: Table, name: str, place: int) -> Sequence[float | str | None]
     if name in _SETTINGS and "" in texts:
         raise table.error(texts.index(""), place, "is empty: fill it in, or delete the row")
     if name == "estimator":
+        for index, text in enumerate(texts):
+            if text.lower() not in _ESTIMATORS:
+                allowed = ", ".join(_ESTIMATORS)
+                raise table.error(index, place, f"holds {shown(text)}, not one of {allowed}")
         return [text.lower() for text in texts]
     if name not in _OURS and all(not text or _is_bare_number(text) for text in texts):
         return [float(number.text) for number in table.numbers(place, missing=("",))]
@@ -149,7 +164,7 @@ def _require_meaning(table: Table, frame: pd.DataFrame) -> None:
             "approximation: put the column back"
         )
     if "estimator" in frame:
-        uncounted = ~counted & frame["estimator"].isin(["statistic", "waveform", "reference"])
+        uncounted = ~counted & frame["estimator"].isin(_SIMULATED)
         if uncounted.any():
             raise ValueError(
                 f"{table.row_word} {table.rows[int(uncounted.argmax())].line} is simulated but has "
