@@ -36,6 +36,9 @@ class Simulator:
         the leading chunks that are complete. With 0 threads the caller's does the work, unpolled.
         """
 
+    def discard_words(self, count: int) -> None:
+        """Make `count` random 32-bit words and use none: the benchmarks' limit on speed."""
+
     def trace(
         self, chunk: int, blocks: int
     ) -> tuple[NDArray[np.uint32], NDArray[np.float64], NDArray[np.float64], NDArray[np.uint32]]:

@@ -104,6 +104,10 @@ impl Simulator {
         counts.collect()
     }
 
+    fn discard_words(&self, py: Python<'_>, count: u64) {
+        py.detach(|| ncsimo_kernel::discard_words(&self.job, count));
+    }
+
     fn trace<'py>(&self, py: Python<'py>, chunk: u64, blocks: u64) -> PyResult<Signals<'py>> {
         let chunk = Chunk { number: chunk, blocks };
         let trace = py.detach(|| ncsimo_kernel::trace(&self.job, chunk)).map_err(refuse)?;

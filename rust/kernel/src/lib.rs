@@ -8,10 +8,12 @@ mod driver;
 mod engines;
 mod job;
 mod receiver;
-pub mod samplers;
+mod samplers;
 mod simd;
-pub mod stream;
+mod stream;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod watch;
 
@@ -19,6 +21,7 @@ pub use driver::{Chunk, run};
 pub use job::{EngineKind, Fading, InvalidInput, Job, Setup};
 pub use receiver::decide;
 pub use simd::Path;
+pub use stream::discard_words;
 pub use tally::Tally;
 pub use trace::{Trace, trace};
 

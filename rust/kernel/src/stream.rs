@@ -9,6 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
+use crate::job::Job;
 use crate::simd::{Buffer, Path, SPAN, Simd, buffer, spans_mut, vectorised};
 
 /// Each gives two 32-bit lanes of a span.
@@ -19,13 +20,12 @@ pub const MAX_WORDS: usize = 1024;
 /// Where a stream stands.
 #[derive(Clone, Debug)]
 pub struct Position {
-    state: [[u64; GENERATORS]; 4],
+    pub state: [[u64; GENERATORS]; 4],
     spare: Xoshiro256PlusPlus,
 }
 
 impl Position {
     /// The start of stream `number` under `key`.
-    #[must_use]
     pub fn from_key(key: &[u8; 32], number: u64) -> Self {
         let mut seeds = ChaCha8Rng::from_seed(*key);
         seeds.set_stream(number);
@@ -48,7 +48,6 @@ pub struct Stream {
 }
 
 impl Stream {
-    #[must_use]
     pub fn new(path: Path, position: Position) -> Self {
         let words = buffer(MAX_WORDS);
         Self { path, position, words }
@@ -66,6 +65,14 @@ impl Stream {
         let (state, words) = (&mut self.position.state, &mut self.words[..count]);
         vectorised!(self.path, |simd| fill(simd, state, words));
         (&self.words[..count], &mut self.position.spare)
+    }
+}
+
+/// Makes `count` words as `job` would, and uses none: the benchmarks' limit on any engine's speed.
+pub fn discard_words(job: &Job, count: u64) {
+    let mut stream = Stream::new(job.setup.path, Position::from_key(&job.setup.key, 0));
+    for _ in (0..count).step_by(MAX_WORDS) {
+        std::hint::black_box(stream.words(MAX_WORDS));
     }
 }
 

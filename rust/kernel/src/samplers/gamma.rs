@@ -24,7 +24,6 @@ pub struct Gamma {
 
 impl Gamma {
     /// `scale` times a chi-square variate with `freedom` degrees of freedom, which is 1 or more.
-    #[must_use]
     pub fn chi_square(freedom: usize, scale: f64) -> Self {
         let d = freedom as f64 / 2.0 - 1.0 / 3.0;
         Self { d, step: 1.0 / (9.0 * d).sqrt(), scale: 2.0 * scale }

@@ -1,7 +1,7 @@
 //! Vectorised samplers. Each fills a slice of whole spans from a [`crate::stream::Stream`].
 
 mod gamma;
-mod normal;
+pub(crate) mod normal;
 mod scalar;
 mod symbols;
 

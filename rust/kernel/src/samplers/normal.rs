@@ -12,7 +12,7 @@ use crate::simd::{SPAN, Simd, Span, set_lanes, spans, spans_mut, vectorised};
 use crate::stream::{MAX_WORDS, Stream};
 
 /// The words at each end of the range whose u is drawn again.
-const SLIVER: u32 = 1 << 16;
+pub const SLIVER: u32 = 1 << 16;
 const SIGN: u32 = 1 << 31;
 
 /// Minimax fit of −2·ln(1 + x)/x for 1 + x in [√½, √2], to a relative 1.7e-7.
@@ -49,7 +49,7 @@ pub fn fill_normal(stream: &mut Stream, normals: &mut [f32]) {
 
 /// Each two spans of `words`, for the radii and the angles, give two spans of `normals`.
 #[inline(always)]
-fn transform(simd: impl Simd, words: &[u32], normals: &mut [f32], spare: &mut impl Rng) {
+pub fn transform(simd: impl Simd, words: &[u32], normals: &mut [f32], spare: &mut impl Rng) {
     let words = spans(words).as_chunks::<2>().0;
     let normals = spans_mut(normals).as_chunks_mut::<2>().0;
     let final_step = words.len() - 1;

@@ -17,7 +17,6 @@ pub struct Constellation {
 }
 
 impl Constellation {
-    #[must_use]
     pub fn new(amplitudes: &[f32]) -> Self {
         let mut octets = vec![[0.0; 8]; amplitudes.len().div_ceil(8)];
         octets.as_flattened_mut()[..amplitudes.len()].copy_from_slice(amplitudes);
