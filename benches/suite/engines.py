@@ -1,0 +1,85 @@
+"""Monte Carlo. Each benchmark does a fixed amount of work, so its times compare across a row."""
+
+import ncsimo as nc
+
+from . import link_of
+
+ENGINES = ("statistic", "waveform")
+
+
+class _Simulation:
+    number, repeat, rounds = 1, 7, 1
+
+    def prepare(self, engine: str, link: nc.Link) -> None:
+        """10⁷ symbols for the statistic engine, and 10⁸ antenna-symbols for the waveform engine."""
+        symbols = 1e7 if engine == "statistic" else 1e8 // link.antennas
+        scheme = nc.design(link, 4, "pam", equalizer_length=4)
+        simulate = nc.simulate  # the import is not part of the time
+        self.run = lambda threads=1, times=1: simulate(
+            link,
+            scheme,
+            engine=engine,
+            stop=nc.Stop(symbols=symbols * times),
+            block_length=1000,
+            seed=1,
+            threads=threads,
+        )
+
+
+class Antennas(_Simulation):
+    params = (ENGINES, (4, 100, 400, 10**4, 10**5, 10**6))
+    param_names = ("engine", "antennas")
+
+    def setup(self, engine: str, antennas: int) -> None:
+        if engine == "waveform" and antennas > 10**5:
+            raise NotImplementedError  # asv's way to skip: one block is more than the fixed work
+        self.prepare(engine, link_of(antennas))
+
+    def time_simulate(self, *_: object) -> None:
+        self.run()
+
+
+class Channels(_Simulation):
+    params = (ENGINES, (1, 4, 16), ("block", "symbol"))
+    param_names = ("engine", "taps", "fading")
+
+    def setup(self, engine: str, taps: int, fading: str) -> None:
+        self.prepare(engine, link_of(taps=taps, fading=fading))
+
+    def time_simulate(self, *_: object) -> None:
+        self.run()
+
+
+class Threads(_Simulation):
+    params = (ENGINES, (1, 2))
+    param_names = ("engine", "threads")
+
+    def setup(self, engine: str, _threads: int) -> None:
+        self.prepare(engine, link_of())
+
+    def time_simulate(self, _engine: str, threads: int) -> None:
+        self.run(threads, times=8)
+
+
+class Memory(_Simulation):
+    params = (ENGINES,)
+    param_names = ("engine",)
+
+    def setup(self, engine: str) -> None:
+        self.prepare(engine, link_of(10**5))
+
+    def peakmem_simulate(self, _engine: str) -> None:
+        self.run(times=4)
+
+
+class Overhead:
+    params = (ENGINES,)
+    param_names = ("engine",)
+
+    def setup(self, engine: str) -> None:
+        self.link = link_of(4)
+        self.scheme = nc.design(self.link, 4, "pam")
+        self.time_one_block(engine)
+
+    def time_one_block(self, engine: str) -> None:
+        nc.simulate(self.link, self.scheme, engine=engine, stop=nc.Stop(symbols=1), seed=1)
