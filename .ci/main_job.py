@@ -1,0 +1,35 @@
+"""Run the main job with the ncsimo that is installed, and check it against the exact SER."""
+
+import csv
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+JOB = "sweep --antennas 50:400:50 --snr 0,6 --method pam,paper --seed 1 --estimator statistic,exact"
+PROFILE = "channel --channel EPA --symbol-rate 5MHz --plot taps.png"
+
+
+def ncsimo(arguments: str, folder: str) -> str:
+    command = [sys.executable, "-m", "ncsimo", *arguments.split()]
+    return subprocess.check_output(command, cwd=folder, encoding="utf-8")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rows = list(csv.DictReader(ncsimo(f"{JOB} --format csv", folder).splitlines()))
+        ncsimo(PROFILE, folder)
+        assert (Path(folder) / "taps.png").read_bytes().startswith(b"\x89PNG")
+    simulated, exact = (
+        [float(row["ser"]) for row in rows if row["estimator"] == estimator]
+        for estimator in ("statistic", "exact")
+    )
+    assert len(simulated) == 32
+    for estimate, truth in zip(simulated, exact, strict=True):
+        # Each is good to ±5 %, so this is six standard errors: a false alarm of 1e-7 in all.
+        assert abs(estimate / truth - 1) < 0.15, (estimate, truth)
+    print("the installed package runs the main job: 32 points agree with the exact SER")
+
+
+if __name__ == "__main__":
+    main()

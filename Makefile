@@ -1,0 +1,58 @@
+# Every target sets up what it needs in .venv. Only Rust and Python 3.11 or later must be there.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export VIRTUAL_ENV := $(CURDIR)/.venv
+export PATH := $(BIN):$(PATH)
+# The tests run side by side, so threads inside BLAS would only contend.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
+
+.PHONY: demo build lint test test-wheel test-deep test-oldest mutants bench bench-check compare
+
+demo: build
+	$(BIN)/ncsimo sweep --antennas 100:400:100 --snr 6 --method pam,paper,optimal \
+	    --estimator exact,statistic --precision 0.05 --max-symbols 1e8 --seed 1
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip install --quiet --requirements pyproject.toml --extra dask --group dev
+	touch $@
+
+build: .venv/ready
+	$(BIN)/maturin develop --release --uv --quiet
+
+lint: build
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest ncsimo._kernel --mypy-config-file pyproject.toml
+	cargo fmt --check
+	cargo clippy --quiet --all-targets -- -D warnings
+
+test: lint test-wheel bench-check
+	cargo test --quiet --package ncsimo-kernel --lib
+	$(PYTEST)
+
+test-wheel: .venv/ready
+	.ci/try-install wheel
+
+test-deep: build
+	NCSIMO_TEST_PROFILE=deep $(PYTEST) -m ""
+
+test-oldest: .venv/ready
+	.ci/try-oldest
+
+mutants: .venv/ready
+	$(BIN)/python tests/mutants/run.py
+
+bench: build
+	cd benches && asv machine --yes >/dev/null && \
+	    asv run --python=same --set-commit-hash $$(git rev-parse HEAD) --show-stderr
+
+bench-check: build
+	cd benches && asv machine --yes >/dev/null && \
+	    asv run --python=same --quick --dry-run --show-stderr
+
+compare: build
+	$(BIN)/uv pip install --quiet --requirements pyproject.toml --extra peers
+	$(BIN)/python benches/compare.py
