@@ -171,7 +171,13 @@ def test_reading_gives_the_sweeps_own_rows(store):
             [{}, {"equalizer_length": 6, "antennas": 30}],
             ["equalizer length 4", "equalizer length 6"],
         ),
-        ([{"method": {"a": nc.Scheme([0, 2], [1], [t])}} for t in (1, 2)], ["", "scheme 2"]),
+        (
+            [
+                {"method": {"a": ON_OFF}, "antennas": [20, 30]},
+                {"method": {"a": nc.Scheme([0, 2], [1], [1])}, "antennas": [30, 40]},
+            ],
+            ["scheme 1", "scheme 1", "scheme 2", "scheme 2"],
+        ),
     ],
 )
 def test_variants_tell_curves_apart(calls, variants, store):

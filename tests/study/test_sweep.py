@@ -70,11 +70,11 @@ def test_counts_are_free_of_the_threads_and_of_the_other_points():
     assert_frame_equal(among.iloc[[1]].reset_index(drop=True), alone)
 
 
-def test_the_default_method_is_the_optimal_design():
-    table = nc.sweep(CHANNEL, antennas=30, snr_db=3, levels=2, estimator="exact")
-    link = nc.Link(CHANNEL, 30, 3)
-    assert list(table.method) == ["optimal"]
-    assert table.ser[0] == pytest.approx(nc.ser(link, nc.design(link, 2)).ser, rel=1e-6)
+def test_the_default_is_the_optimal_design_which_is_the_same_beside_others():
+    table = nc.sweep(CHANNEL, antennas=[20, 30], snr_db=3, levels=2, estimator="exact", threads=2)
+    links = [nc.Link(CHANNEL, antennas, 3) for antennas in (20, 30)]
+    assert list(table.method) == ["optimal"] * 2
+    assert list(table.ser) == [nc.ser(link, nc.design(link, 2)).ser for link in links]
 
 
 def test_the_largest_seed_keeps_its_digits_beside_an_empty_cell():

@@ -1,5 +1,7 @@
 """Jobs on a Dask cluster. This is the only module that imports Dask."""
 
+# mypy: allow-untyped-calls
+
 import asyncio
 import pickle
 import secrets
@@ -8,8 +10,9 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any
 
-from distributed import Client, Security
-from distributed.comm import connect, get_address_host_port
+from distributed import Client, KilledWorker, Security
+from distributed.comm.addressing import get_address_host_port
+from distributed.comm.core import connect
 
 from ncsimo import _checks
 from ncsimo.study.executors import Workers
@@ -40,7 +43,12 @@ class Cluster(Workers):
         return self._ask("submit", run_pickled, versions(), pickle.dumps(job), key=key, pure=False)
 
     def _results(self, futures: list[Any]) -> list[list[Outcome]]:
-        return [pickle.loads(result) for result in self._ask("gather", futures)]
+        try:
+            return [pickle.loads(result) for result in self._ask("gather", futures)]
+        except KilledWorker as error:
+            raise ConnectionError(
+                f"Dask gave up a task whose workers kept dying: {error}"
+            ) from None
 
     def _withdraw(self, futures: list[Any]) -> None:
         for future in futures:
@@ -77,7 +85,7 @@ def open_client(address: str, seconds: float) -> Client:
             f"no Dask scheduler answered at {shown} within {seconds:g} s: check the address "
             "that `dask scheduler` printed"
         )
-    return Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
+    return Client(address, set_as_default=False)
 
 
 async def _identity(address: str) -> object:

@@ -49,9 +49,11 @@ class Driver:
             while self._workers.has_room and (packed := self._next_job()):
                 self._submit(*packed)
             wait = 0 if more_to_open or not self._positions else _TICK_SECONDS
+            finished = len(self._rows)
             for job, outcomes in self._workers.collect(wait):
                 self._take(job, outcomes)
-            self._cancel_needless_jobs()
+            if len(self._rows) > finished:
+                self._cancel_needless_jobs()
             self._ledger.save_if_due()
             if monotonic() >= report_at:
                 self._report(display)

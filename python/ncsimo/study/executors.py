@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _CONNECT_SECONDS = 5
 _LOCAL_JOB_SECONDS = 0.05
-_REMOTE_JOB_SECONDS = (0.2, 2.0)  # long enough to repay the trip; short enough to lose
+REMOTE_JOB_SECONDS = (0.2, 2.0)  # long enough to repay the trip; short enough to lose
 
 
 class Workers:
@@ -41,7 +41,7 @@ class Workers:
     @property
     def job_seconds(self) -> float:
         """The work to put in one job. More workers get longer ones, to spare the driver."""
-        shortest, longest = _REMOTE_JOB_SECONDS
+        shortest, longest = REMOTE_JOB_SECONDS
         return min(max(shortest, self.size / 50), longest)
 
     def submit(self, job: Job) -> None:

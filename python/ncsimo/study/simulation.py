@@ -3,10 +3,13 @@
 from ncsimo._checks import Ints
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import Stop
+from ncsimo.simulation.tally import Tally
 from ncsimo.simulation.task import Task
 from ncsimo.study.grid import Case
 from ncsimo.study.steps import Draw
 from ncsimo.study.store.records import Counts
+
+_FEW_CHUNKS = 4
 
 
 class Simulation:
@@ -21,6 +24,7 @@ class Simulation:
         self.run = Run(task, stop) if held is None else _resumed(task, stop, held)
         self.draws_out = 0
         self._begun = self.run.chunks > 0
+        self._early: dict[int, tuple[Draw, Ints]] = {}
         self._seconds_out = 0.0
         self._seconds_owed = 0.0
 
@@ -53,8 +57,9 @@ class Simulation:
         run, limit = self.run, self.run.stop.seconds
         self.draws_out -= 1
         self._seconds_out = self._seconds_out - draw.seconds if self.draws_out else 0.0
-        for chunk, tally in draw.tallies(rows):
-            run.accept(chunk, tally)
+        self._early[draw.chunks[0].number] = draw, rows
+        while not run.stopped_by and run.chunks in self._early:
+            _judge(run, *self._early.pop(run.chunks))
         self._seconds_owed += seconds / workers
         if limit is not None:
             if len(rows) < len(draw.chunks):  # cut short, so no later chunk can ever count
@@ -63,6 +68,30 @@ class Simulation:
                 return  # the other draws are about to meet their deadlines, and their chunks count
         run.spend(self._seconds_owed)
         self._seconds_owed = 0.0
+
+
+def _judge(run: Run, draw: Draw, rows: Ints) -> None:
+    """Chunk by chunk near the end. Elsewhere all at once, so one driver feeds many more workers."""
+    if len(rows) > _FEW_CHUNKS and _cannot_end_within(run, total := draw.total(rows)):
+        run.whole += total
+        run.chunks += len(rows)
+    else:
+        for chunk, tally in draw.tallies(rows):
+            run.accept(chunk, tally)
+
+
+def _cannot_end_within(run: Run, more: Tally) -> bool:
+    if Run(run.task, run.stop, run.whole + more).stopped_by:
+        return False
+    # Errors and symbols only grow. The precision may go up and down, but counts that grow by 1 %
+    # cannot make it 5 % better.
+    if run.stop.precision is None:
+        return True
+    held, near = run.whole, 1.05 * run.stop.precision
+    growth = (more.blocks, held.blocks), (more.bursts, held.bursts), (more.errors, held.errors)
+    if near >= 1 or any(100 * new > old for new, old in growth):
+        return False
+    return not Run(run.task, Stop(precision=near, seconds=1), held).stopped_by
 
 
 def _resumed(task: Task, stop: Stop, held: Counts) -> Run:

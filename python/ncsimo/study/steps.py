@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from time import monotonic
 
 import numpy as np
@@ -56,7 +57,7 @@ class Draw:
     chunks: list[Chunk]
     deadline: float | None = None
 
-    @property
+    @cached_property
     def seconds(self) -> float:
         """A rough cost."""
         return self.task.block_seconds * sum(chunk.blocks for chunk in self.chunks)
@@ -70,6 +71,14 @@ class Draw:
             row[:3] = tally.bursts, tally.squared_bursts, tally.largest_burst
             row[3:] = tally.confusion.ravel()
         return rows
+
+    def total(self, rows: Ints) -> Tally:
+        """The sum of `tallies`."""
+        levels = len(self.task.scheme.energies)
+        sums = rows.sum(axis=0)
+        blocks = sum(chunk.blocks for chunk in self.chunks[: len(rows)])
+        bursts = int(sums[0]), int(sums[1]), int(rows[:, 2].max(initial=0))
+        return Tally(sums[3:].reshape(levels, levels), blocks, *bursts)
 
     def tallies(self, rows: Ints) -> list[tuple[Chunk, Tally]]:
         """What `run` packed."""

@@ -47,10 +47,9 @@ class Database:
         self.name = repr(str(path))
         self._refuse_other_files(path, may_create=new_seed is not None)
         # Even a reader opens it for writing if it may, to undo a write that a kill cut short.
-        address = f"{path.absolute().as_uri()}?mode={'rw' if new_seed is None else 'rwc'}"
         with self._plain_errors():
             self._connection = sqlite3.connect(
-                address, uri=True, timeout=_BUSY_SECONDS, isolation_level=None
+                path.absolute(), timeout=_BUSY_SECONDS, isolation_level=None
             )
         try:
             if new_seed is not None and not self.read("PRAGMA application_id")[0][0]:
