@@ -60,3 +60,16 @@ def test_a_full_disk_does_not_cost_the_design(ncsimo, monkeypatch):
     outcome = ncsimo("design --levels 2 --method pam --out scheme.json", status=1)
     assert outcome.err == "Error: No space left on device: 'scheme.json'\n"
     assert "Equalizer:" in outcome.out
+
+
+def test_ctrl_c_in_the_comparison_does_not_cost_the_design(ncsimo, monkeypatch):
+    design = nc.design
+
+    def only_pam(link, levels, method, **keywords):
+        if method != "pam":
+            raise KeyboardInterrupt
+        return design(link, levels, method, **keywords)
+
+    monkeypatch.setattr(nc, "design", only_pam)
+    (row,) = ncsimo("design --levels 2 --method pam --out s.json --format json", status=130).json
+    assert nc.Scheme.load("s.json").thresholds.tolist() == row["thresholds"]

@@ -85,19 +85,19 @@ def design(
 
     chosen = evaluated(method)
     designs = [chosen]
-    for baseline in _BASELINES:
-        try:
-            designs += [] if baseline == method else [evaluated(baseline)]
-        except ValueError as error:
-            warn(f"{baseline} is left out of the comparison: {error}", NcsimoWarning)
     try:
         if file is not None:
             chosen.scheme.save(file)
+        for baseline in (name for name in _BASELINES if name != method):
+            try:
+                designs.append(evaluated(baseline))
+            except ValueError as error:
+                warn(f"{baseline} is left out of the comparison: {error}", NcsimoWarning)
         if figure is not None:
             from ncsimo.plot._saving import save_figure
 
             save_figure(lambda ax: nc.plot.scheme(link, chosen.scheme, ax=ax), figure)
-    finally:  # a full disk must not cost the design
+    finally:  # neither a full disk nor Ctrl-C may cost a finished design
         if output_format == "table":
             _show(link, designs, channel)
         else:
@@ -157,6 +157,6 @@ def _show(link: "nc.Link", designs: list[_Design], channel: str) -> None:
         tables.table(comparison, left=["method"]),
         tables.prose(
             tables.INTERVAL_NOTE if any(row["low"] for row in comparison) else "",
-            tables.APPROXIMATION_NOTE,
+            tables.APPROXIMATION_NOTE if any(each.approximation for each in designs) else "",
         ),
     )
