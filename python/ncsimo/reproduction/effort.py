@@ -20,6 +20,9 @@ class Effort(NamedTuple):
     """Figure 10."""
     symbols: int
     precision: float
+    """Of a simulation."""
+    exact_precision: float
+    """Of an exact SER whose patterns are sampled."""
 
     @property
     def stop(self) -> Stop:
@@ -40,14 +43,16 @@ FULL = Effort(
     compared_levels=(4, 5, 6),
     symbols=5 * 10**8,
     precision=0.05,
+    exact_precision=0.01,
 )
 QUICK = Effort(
     name="quick",
     antennas=(50, 100, 200, 400),
-    snr_db=(0, 6, 12, 24),
+    snr_db=(0, 6, 18),
     sized_levels=(2, 3, 4),
     sized_snr_db=(6,),
     compared_levels=(4, 5),
     symbols=2 * 10**7,
     precision=0.1,
+    exact_precision=0.03,
 )

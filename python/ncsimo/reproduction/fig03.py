@@ -74,7 +74,7 @@ def draw(data: pd.DataFrame) -> Figure:
     layout.label_panels([ax], r"Decision metric $\psi(t)$", "Density", [title])
     ax.set(xlim=(left, right), ylim=(0, top))
     ax.grid(False)
-    layout.legend(figure, keys, columns=3)
+    layout.legend(figure, keys, columns=3, handlelength=2)
     return figure
 
 

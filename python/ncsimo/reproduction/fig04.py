@@ -63,5 +63,5 @@ def draw(data: pd.DataFrame) -> Figure:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     layout.label_panels(axes, "Channel taps $L$", "Energy", list(_TITLES.values()))
     axes[0].set_xlabel("SNR (dB)")
-    layout.legend(figure, keys | {"PAM": guide}, columns=5)
+    layout.legend(figure, keys | {"PAM": guide}, columns=5, handlelength=2.2)
     return figure

@@ -51,14 +51,16 @@ def draw(data: pd.DataFrame) -> Figure:
         )
         look = layout.exact(layout.method_look("paper"))
         keys["Algorithm 1's baseline"] = ax.axhline(baseline, **look._asdict())
-        margin = 0.2 * (max(alpha.max(), baseline) - alpha.min())
-        edges = [max(alpha.max(), baseline) + margin, alpha.max(), alpha.min()]
-        edges.append(max(alpha.min() - margin, 0))
+        top = max(alpha.max(), baseline)
+        margin = (top / alpha.min()) ** 0.2
+        edges = np.array([top * margin, alpha.max(), alpha.min(), alpha.min() / margin])
         ax.axhspan(alpha.min(), alpha.max(), color="0.92", linewidth=0, zorder=0)
-        ax.set_ylim(edges[-1], edges[0])
+        ax.set(yscale="log", ylim=(edges[-1], edges[0]))
+        layout.plain_log_ticks(ax)
         bands = ax.secondary_yaxis("right")
-        bands.set_yticks(np.convolve(edges, [0.5, 0.5], "valid"), ["Case 1", "Case 2", "Case 3"])
-        bands.tick_params(length=0)
+        bands.set_yticks(np.sqrt(edges[1:] * edges[:-1]), ["Case 1", "Case 2", "Case 3"])
+        bands.yaxis.set_minor_formatter("")
+        bands.tick_params(which="both", length=0)
         shape = ("falls", "rises, then falls", "rises")[
             int(alpha.argmax() > 0) + int(alpha.argmax() == len(alpha) - 1)
         ]

@@ -30,13 +30,13 @@ def tabulate(bench: Workbench) -> pd.DataFrame:
     near, far = sorted(distances(1))
     # x grows as √M.
     scales = [0.8 * INFLECTION / far, INFLECTION / np.sqrt(near * far), 1.25 * INFLECTION / near]
+    counts = [int(np.clip(round(scale**2), 1, MAX_ANTENNAS)) for scale in scales]
+    ends = min(0.1, *distances(counts[0])), max(2, 1.1 * max(distances(counts[-1])))
+    curve = np.linspace(*ends, 96)
     parts = []
-    for panel, scale in enumerate(scales, 1):
-        antennas = int(np.clip(round(scale**2), 1, MAX_ANTENNAS))
+    for panel, antennas in enumerate(counts, 1):
         case = paper.descent_case(channel, antennas=antennas, snr_db=_SNR_DB, gain=gain)
-        marks = distances(antennas)
-        curve = np.linspace(min(0.1, *marks), max(2, 1.1 * max(marks)), 96)
-        x = np.concatenate([curve, marks])
+        x = np.concatenate([curve, distances(antennas)])
         setting = {"panel": panel, "antennas": antennas, "snr_db": _SNR_DB, "case": case}
         kinds = ["curve"] * len(curve) + list(PAPERS_METHODS)
         parts.append(pd.DataFrame({**setting, "kind": kinds, "x": x, "descent": paper.descent(x)}))

@@ -32,6 +32,7 @@ def draw(data: pd.DataFrame) -> Figure:
         counts = rows["exact_antennas"].dropna()
         ax.set_yscale("log")
         ax.set_ylim((counts.min() / 2.5, counts.max() * 1.5) if len(counts) else (1, 10**6))
+        layout.plain_log_ticks(ax)
         ax.set_xticks(rows["levels"].unique())
         ax.set_xlim(rows["levels"].min() - 0.2, rows["levels"].max() + 0.2)
         gaps = []

@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from ncsimo.plot import _style
 from ncsimo.plot._style import GUIDE_COLOR, Look
@@ -48,10 +49,20 @@ def label_panels(axes: list[Axes], x: str, y: str, titles: list[str]) -> None:
         named = ax is axes[-1] or not ax.get_shared_x_axes().joined(ax, axes[-1])
         _style.label_axes(ax, x if named else "", y)
         ax.set_title(f"({letter}) {title}" if len(axes) > 1 else title)
+    _style.figure_of(axes[0]).align_ylabels(axes)
 
 
-def legend(figure: Figure, entries: dict[str, Artist], columns: int = 2) -> None:
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+def plain_log_ticks(ax: Axes) -> None:
+    """Ticks such as 20, 50 and 100, on a logarithmic y axis of few decades."""
+    bottom, top = ax.get_ylim()
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top < 2000 * bottom else (1,)))
+    ax.yaxis.set_major_formatter("{x:,g}")
+    ax.yaxis.set_minor_formatter("")
+
+
+def legend(figure: Figure, entries: dict[str, Artist], columns: int = 2, **options: Any) -> None:
+    place: dict[str, Any] = {"loc": "outside lower center", "ncols": columns}
+    figure.legend(entries.values(), entries.keys(), **place, **options)
 
 
 def key(look: Look) -> Line2D:
@@ -79,7 +90,7 @@ def approximate(look: Look) -> Look:
     return look.approximate()._replace(linewidth=0.7, markersize=2, fillstyle="full")
 
 
-def comparison_keys() -> dict[str, Artist]:
+def comparison_keys(**more_designs: Artist) -> dict[str, Artist]:
     """The legend of Figures 7 to 10: the three designs, and the three kinds of number."""
     grey = Look(GUIDE_COLOR, "o", linewidth=1.1)
     designs = {
@@ -88,6 +99,7 @@ def comparison_keys() -> dict[str, Artist]:
     }
     return {
         **designs,
+        **more_designs,
         "exact": key(exact(grey)),
         "simulated, with 95 % interval": key(simulated(grey)),
         _style.APPROXIMATION: key(approximate(grey)),

@@ -86,7 +86,8 @@ def _assumptions(bench: Workbench) -> Iterable[str]:
     )
     yield (
         f"The grids are ours: {effort.antennas[0]} to {effort.antennas[-1]} antennas in "
-        f"{len(effort.antennas)} points, and the SNRs {', '.join(map(decibels, effort.snr_db))}."
+        f"{len(effort.antennas)} points, and the SNRs {', '.join(map(decibels, effort.snr_db))}. "
+        "A verdict speaks for the points of these grids alone."
     )
     yield (
         "Misprinted formulas are used in their corrected form, as `ncsimo.paper` documents them. "
@@ -95,7 +96,8 @@ def _assumptions(bench: Workbench) -> Iterable[str]:
     yield (
         f"This is a {effort.name} run of ncsimo {ncsimo.__version__} with seed {bench.seed}. A "
         f"simulation ends at a precision of ±{100 * effort.precision:g} % or after "
-        f"{effort.symbols:,} symbols. Exact values that need sampled patterns are good to ±1 %."
+        f"{effort.symbols:,} symbols. Exact values that need sampled patterns are good to "
+        f"±{100 * effort.exact_precision:g} %."
     )
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -21,7 +22,7 @@ from ncsimo.simulation.engines import checked_threads
 
 NAMES = (*FIGURES, "table1", "report")
 # Rough shares of the time, for the progress display. The rest take about 1.
-_WEIGHTS = {"fig07": 10, "fig08": 15, "fig09": 35, "fig10": 30, "table1": 5, "report": 5}
+_SLOW = {"fig07": 10, "fig08": 15, "fig09": 35, "fig10": 30, "table1": 5, "report": 5}
 _DPI = 400
 
 
@@ -52,18 +53,24 @@ def reproduce(
     display = Progress(progress, "Reproducing")
     channel, workers = _checked_channel(channel), checked_threads(threads)
     files = _prepared_files(Path(out), names)
-    weights = [_WEIGHTS.get(name, 1) for name in names]
+    # The slow items share out their own points. The others are one step each, and go together.
+    stages = [[name for name in names if name not in _SLOW], *([n] for n in names if n in _SLOW)]
+    weights = [sum(_SLOW.get(name, 1) for name in stage) for stage in stages]
+    write = partial(_write, files=files)
     with display, processes.pool(workers) as executor:
         bench = Workbench(channel, effort, seed, executor)
-        for index, name in enumerate(names):
+        for index, stage in enumerate(stages):
 
             def on_progress(fraction: float, index: int = index) -> None:
                 done = sum(weights[:index]) + fraction * weights[index]
-                display.update(done / sum(weights), names[index])
+                display.update(done / sum(weights), ", ".join(stages[index]))
 
             bench.on_progress = on_progress
             on_progress(0)
-            _write(bench, name, files[name], names)
+            if index == 0 and len(stage) > 1:
+                bench.map(write, stage)
+            elif stage:
+                write(bench, stage[0])
     return [file for name in names for file in files[name]]
 
 
@@ -119,16 +126,16 @@ def _prepared_files(out: Path, names: list[str]) -> dict[str, list[Path]]:
     return files
 
 
-def _write(bench: Workbench, name: str, files: list[Path], names: list[str]) -> None:
+def _write(bench: Workbench, name: str, files: dict[str, list[Path]]) -> None:
     if name == "report":
-        replace_file(files[0], report.text(bench, names).encode())
+        replace_file(files[name][0], report.text(bench, list(files)).encode())
         return
     data = (table1 if name == "table1" else FIGURES[name]).tabulate(bench)
-    replace_file(files[0], csv_text(data).encode())
+    replace_file(files[name][0], csv_text(data).encode())
     if name in FIGURES:
         with layout.print_style():
             figure = FIGURES[name].draw(data)
-            for file in files[1:]:
+            for file in files[name][1:]:
                 write_figure(figure, file, dpi=_DPI)
 
 

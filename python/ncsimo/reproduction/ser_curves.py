@@ -43,7 +43,8 @@ def draw(
     """One panel for each value of `panel_by`. A `reference` curve repeats in all but the first."""
     panels = {value: data[data[panel_by] == value] for value in data[panel_by].unique()}
     figure, axes = layout.column(len(panels), 2.1, sharex=True)
-    keys: dict[str, Artist] = layout.comparison_keys()
+    references: dict[str, Artist] = {}
+    bounds: dict[str, Artist] = {}
     for ax, rows in zip(axes, panels.values(), strict=True):
         repeated = reference if ax is not axes[0] else None
         in_view = pd.concat([rows, repeated[1]]) if repeated else rows
@@ -51,14 +52,14 @@ def draw(
         if repeated:
             name, curve = repeated
             band = layout.exact(layout.method_look("pam"))._replace(color="0.75", linewidth=3)
-            keys[name] = axis.curve(curve[x], curve["log10_ser"], band)
+            references[name] = axis.curve(curve[x], curve["log10_ser"], band)
         for (method, estimator), curve in rows.groupby(["method", "estimator"], sort=False):
             _draw_curve(axis, curve, x, str(method), str(estimator))
         handles, labels = ax.get_legend_handles_labels()
         if BOUND_LABEL in labels:
-            keys[BOUND_LABEL] = handles[labels.index(BOUND_LABEL)]
+            bounds[BOUND_LABEL] = handles[labels.index(BOUND_LABEL)]
     layout.label_panels(axes, _AXIS_NAMES[x], "SER", [title(value) for value in panels])
-    layout.legend(figure, keys)
+    layout.legend(figure, layout.comparison_keys(**references) | bounds)
     return figure
 
 
@@ -70,6 +71,6 @@ def _draw_curve(axis: SerAxis, curve: pd.DataFrame, x: str, method: str, estimat
         axis.curve(places, values, layout.exact(look))
         axis.intervals(places, log10(curve["low"]), log10(curve["high"]), look)
     else:
-        bounds = (curve["errors"] == 0).to_numpy(bool)
+        unseen = (curve["errors"] == 0).to_numpy(bool)
         marks = layout.simulated(look)
-        axis.estimates(places, values, marks, low=curve["low"], high=curve["high"], is_bound=bounds)
+        axis.estimates(places, values, marks, low=curve["low"], high=curve["high"], is_bound=unseen)

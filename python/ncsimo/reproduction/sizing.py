@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ncsimo._checks import MAX_ANTENNAS
-from ncsimo.analysis.ser import ser
-from ncsimo.model.link import Link
 from ncsimo.reproduction.workbench import LEVELS, METHODS, PAPERS_METHODS, Point, Workbench
 
 _COUNTS = (
@@ -19,7 +17,7 @@ _COUNTS = (
     "errors",
     "symbols",
 )
-_SLOPE_STEP = 0.1  # of the antennas
+_SLOPE_STEP = 0.15  # of the antennas
 
 
 class Target(NamedTuple):
@@ -68,7 +66,7 @@ def _by_simulation(bench: Workbench, point: Point, target_ser: float) -> dict[st
     step = math.ceil(_SLOPE_STEP * point.antennas)
     fewer, more = max(point.antennas - step, 1), min(point.antennas + step, MAX_ANTENNAS)
     upper, lower = (
-        ser(Link(bench.channel, count, point.snr_db), bench.scheme(point), progress=False).log10_ser
+        bench.ser_of(bench.scheme(point), point._replace(antennas=count), "exact").log10_ser
         for count in (fewer, more)
     )
     if not result.errors or lower >= upper:

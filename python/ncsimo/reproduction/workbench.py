@@ -120,7 +120,12 @@ class Workbench:
 
     @_remembered
     def ser(self, point: Point, model: str) -> SerResult:
-        return ser(self.link(point), self.scheme(point), model, progress=False)
+        return self.ser_of(self.scheme(point), point, model)
+
+    def ser_of(self, scheme: Scheme, point: Point, model: str) -> SerResult:
+        """The SER of any `scheme` at the antennas and SNR of `point`."""
+        precision = self.effort.exact_precision
+        return ser(self.link(point), scheme, model, precision=precision, progress=False)
 
     @_remembered
     def simulated(self, point: Point) -> SimulationResult:

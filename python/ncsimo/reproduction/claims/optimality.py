@@ -8,7 +8,6 @@ from scipy.optimize import minimize
 from ncsimo import paper
 from ncsimo._checks import Floats
 from ncsimo._text import scientific
-from ncsimo.analysis.ser import ser
 from ncsimo.model.scheme import Scheme
 from ncsimo.reproduction.claims.verdict import Claim, Finding, Verdict, by_share
 from ncsimo.reproduction.claims.wording import listed
@@ -47,9 +46,7 @@ def _convex(bench: Workbench, model: str) -> Finding:
         schemes = [
             Scheme(each, equalizer, _thresholds(bench, each), delay=delay) for each in triple
         ]
-        one, between, other = (
-            ser(bench.link(_POINT), scheme, model, progress=False) for scheme in schemes
-        )
+        one, between, other = (bench.ser_of(scheme, _POINT, model) for scheme in schemes)
         if between.low > (1 + _NEGLIGIBLE) * (one.high + other.high) / 2:
             evidence = (
                 f"The energies {listed(triple[0].tolist())} give an SER of {one.ser:.3g}, and "

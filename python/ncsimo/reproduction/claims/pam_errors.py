@@ -30,8 +30,9 @@ def _weakest_pair(bench: Workbench, model: str) -> Finding:
         bench.crossings(_POINT._replace(snr_db=snr_db), model).downward.argmax() == 1
         for snr_db in snrs_db
     ]
-    others = snr_ranges(snrs_db, [not outcome for outcome in lowest])
-    evidence = f"It is the weakest {snr_ranges(snrs_db, lowest)}, and another pair is {others}."
+    evidence = f"It is the weakest {snr_ranges(snrs_db, lowest)}."
+    if not all(lowest):
+        evidence += f" Another pair is weaker {snr_ranges(snrs_db, [not each for each in lowest])}."
     return Finding(without_exception(lowest), evidence)
 
 

@@ -13,7 +13,7 @@ from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link
 from ncsimo.plot._style import method_name
 from ncsimo.reproduction import fig07
-from ncsimo.reproduction.claims.verdict import Claim, Finding, Verdict, by_share, without_exception
+from ncsimo.reproduction.claims.verdict import Claim, Finding, Verdict, without_exception
 from ncsimo.reproduction.claims.wording import sentence
 from ncsimo.reproduction.workbench import LEVELS, PAPERS_METHODS, Point, Workbench
 
@@ -68,7 +68,7 @@ def _predicts(bench: Workbench, model: str) -> Finding:
         f"it gives {scientific(bench.ser(worst, 'paper').log10_ser)} and the simulation "
         f"{rate:.2e} (95 % interval {low:.2e} to {high:.2e})."
     )
-    return Finding(by_share(outcomes), evidence)
+    return Finding(without_exception(outcomes), evidence)
 
 
 def _bounds(bench: Workbench, model: str) -> Finding:
@@ -97,9 +97,9 @@ def _bounds(bench: Workbench, model: str) -> Finding:
 PREDICTS = Claim(
     "Equation (12) predicts the simulation",
     "Proposition 1",
-    f"The claim holds at a point of Figure 7 where (12) is within a factor of {_FACTOR} of the "
-    "simulated SER of PAM or Algorithm 1. In the paper's model we draw ψ from its Gaussian (9). In "
-    "the exact one we simulate the link (1).",
+    f"The claim holds if (12) is within a factor of {_FACTOR} of the simulated SER of PAM and "
+    "Algorithm 1 at every point of Figure 7 that has errors enough. In the paper's model we draw ψ "
+    "from its Gaussian (9). In the exact one we simulate the link (1).",
     _predicts,
 )
 BOUNDS = Claim(

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from ncsimo import paper
 from ncsimo._text import scientific
-from ncsimo.plot._style import method_name
 from ncsimo.reproduction import fig08, fig10
 from ncsimo.reproduction.claims.verdict import Claim, Finding, Verdict, by_share
 from ncsimo.reproduction.claims.wording import listed, sentence, snr_ranges
+from ncsimo.reproduction.layout import decibels
 from ncsimo.reproduction.workbench import LEVELS, PAPERS_METHODS, Point, Workbench
 
 _HIGH_SNR_DB = 40
@@ -66,10 +67,17 @@ def _tends_to_pam(bench: Workbench, model: str) -> Finding:
     method = "paper" if model == "paper" else "optimal"
     own, pam = (bench.scheme(Point(100, _HIGH_SNR_DB, name)).energies for name in (method, "pam"))
     distance = np.abs(own[1:] / pam[1:] - 1).max()
+    name = "Algorithm 1" if model == "paper" else "The optimal design"
     evidence = (
-        f"The {method_name(method)} design has the energies {listed(own.tolist())}, and PAM has "
-        f"{listed(pam.tolist())}: they differ by up to {100 * distance:.0f} %."
+        f"{name} has the energies {listed(own.tolist())}, and PAM has {listed(pam.tolist())}: "
+        f"they differ by up to {100 * distance:.0f} %."
     )
+    if model == "paper":
+        snrs_db = np.arange(-10, _HIGH_SNR_DB + 1)
+        path = paper.algorithm1(bench.channel, antennas=100, snr_db=snrs_db, gain=1).energies
+        gaps = np.abs(path[:, 1:] / pam[1:] - 1).max(axis=1)
+        nearest = decibels(snrs_db[gaps.argmin()])
+        evidence += f" It comes nearest, within {100 * gaps.min():.0f} %, at {nearest}."
     return Finding(by_share([distance <= _CLOSE]), evidence)
 
 
