@@ -46,6 +46,7 @@ def test_names():
         ({"only": ["fig11"]}, ValueError, "only must name some of fig01"),
         ({"only": []}, ValueError, "at least one"),
         ({"channel": nc.Channel([0, 1])}, ValueError, "power in its first tap"),
+        ({"channel": nc.Channel.exponential(17, 1)}, ValueError, "at most 16 taps for fig07"),
         ({"channel": "exp:4:2"}, TypeError, "channel must be a Channel"),
         ({"seed": -1}, ValueError, "seed"),
         ({"threads": 0}, ValueError, "threads"),

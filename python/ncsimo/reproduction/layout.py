@@ -55,8 +55,10 @@ def label_panels(axes: list[Axes], x: str, y: str, titles: list[str]) -> None:
 def plain_log_ticks(ax: Axes) -> None:
     """Ticks such as 20, 50 and 100, on a logarithmic y axis of few decades."""
     bottom, top = ax.get_ylim()
-    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top < 2000 * bottom else (1,)))
-    ax.yaxis.set_major_formatter("{x:,g}")
+    if bottom < 1e-6 or top > 2000 * bottom:
+        return
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top > 4 * bottom else "all"))
+    ax.yaxis.set_major_formatter(lambda value, _: f"{value:,.12f}".rstrip("0").rstrip("."))
     ax.yaxis.set_minor_formatter("")
 
 

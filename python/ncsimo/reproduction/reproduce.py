@@ -23,6 +23,7 @@ from ncsimo.simulation.engines import checked_threads
 NAMES = (*FIGURES, "table1", "report")
 # Rough shares of the time, for the progress display. The rest take about 1.
 _SLOW = {"fig07": 10, "fig08": 15, "fig09": 35, "fig10": 30, "table1": 5, "report": 5}
+_MOST_TAPS = 16
 _DPI = 400
 
 
@@ -51,7 +52,7 @@ def reproduce(
     effort = QUICK if _checks.flag("quick", quick) else FULL
     seed = _checks.whole("seed", seed, 0, _checks.MAX_SEED)
     display = Progress(progress, "Reproducing")
-    channel, workers = _checked_channel(channel), checked_threads(threads)
+    channel, workers = _checked_channel(channel, names), checked_threads(threads)
     files = _prepared_files(Path(out), names)
     # The slow items share out their own points. The others are one step each, and go together.
     stages = [[name for name in names if name not in _SLOW], *([n] for n in names if n in _SLOW)]
@@ -98,13 +99,20 @@ def chosen(only: Sequence[str] | None) -> list[str]:
     return [name for name in NAMES if name in wanted]
 
 
-def _checked_channel(channel: Channel | None) -> Channel:
+def _checked_channel(channel: Channel | None, names: list[str]) -> Channel:
     if channel is None:
         return ASSUMED_CHANNEL
     if _checks.instance("channel", channel, Channel).powers[0] == 0:
         raise ValueError(
             "channel must have power in its first tap, which the paper's formulas take for the "
             f"wanted one, got {_checks.shown(channel.powers)}: drop the leading zeros"
+        )
+    slow = [name for name in names if name in _SLOW]
+    if slow and len(channel.powers) > _MOST_TAPS:
+        raise ValueError(
+            f"channel must have at most {_MOST_TAPS} taps for {', '.join(slow)}, whose many designs "
+            f"and exact error rates would take hours, got {len(channel.powers)}: choose other "
+            "figures with only, or sweep the points that you need"
         )
     return channel
 

@@ -10,7 +10,7 @@ from ncsimo.reproduction.claims.wording import sentence
 from ncsimo.reproduction.fig07 import SNRS_DB
 from ncsimo.reproduction.workbench import PAPERS_METHODS, Point, Workbench
 
-_STRAIGHT = 0.1
+_STRAIGHT = 0.05
 
 
 class _Line(NamedTuple):
