@@ -77,13 +77,14 @@ def cluster(tmp_path, monkeypatch):
 @pytest.mark.spec("EXEC-1", "EXEC-2")
 def test_counts_are_the_local_ones_though_workers_join_late_and_one_is_killed(cluster, tmp_path):
     marker = tmp_path / "drawing"
-    call = {"antennas": 20, "estimator": ["statistic", "paper"], "stop": nc.Stop(symbols=2e8)}
+    call = {"antennas": 20, "estimator": ["statistic", "paper"], "stop": nc.Stop(symbols=1e8)}
     with connect(cluster.address) as client, ThreadPoolExecutor(1) as background:
         table = background.submit(small_sweep, executor=client, **call)
         try:
             doomed = cluster.worker(marker=marker)
-            cluster.worker()
             wait_until(marker.exists)
+            cluster.worker()
+            client.wait_for_workers(2, timeout=120)
             assert not table.done()
             doomed.kill()
             assert_frame_equal(table.result(120), small_sweep(**call))

@@ -1,15 +1,18 @@
+import inspect
+import math
 import signal
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pytest
 from pandas.testing import assert_frame_equal
 
 import ncsimo as nc
 from ncsimo.study import driver, steps
-from ncsimo.study.store import read_results
+from ncsimo.study.store import ledger, read_results
 from ncsimo.study.sweep import SweepInterrupted
 from study.support import small_sweep, wait_until
 
@@ -87,3 +90,41 @@ def test_the_users_executor_is_left_free_and_open(monkeypatch):
         with ctrl_c(begun.is_set):
             small_sweep(executor=executor)
         assert executor.submit(int, "7").result(timeout=60) == 7
+
+
+def interrupted_at(moment, call):
+    """Ctrl-C as the driver enters its `moment`-th function. Returns how many it entered."""
+    calls, running = 0, False
+
+    def trace(frame, event, argument):
+        nonlocal calls, running
+        running = running or frame.f_code is driver.Driver.run.__code__
+        if running and frame.f_globals.get("__name__", "").startswith("ncsimo."):
+            calls += 1
+            # A generator's frame is also entered to be discarded, where no signal can strike.
+            if calls >= moment and not frame.f_code.co_flags & inspect.CO_GENERATOR:
+                raise KeyboardInterrupt
+
+    earlier = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        with suppress(KeyboardInterrupt):
+            small_sweep(**call)
+    finally:
+        sys.settrace(earlier)
+    return calls
+
+
+@pytest.mark.spec("STORE-1")
+@pytest.mark.parametrize("moments", [40, pytest.param(1000, marks=pytest.mark.slow)])
+def test_at_any_moment_the_store_resumes_to_the_same_table(moments, tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger, "SAVE_SECONDS", 0)
+    call = {"estimator": ["paper", "statistic"], "stop": nc.Stop(errors=9000, symbols=60_001)}
+    expected = small_sweep(**call)
+    calls = interrupted_at(math.inf, {**call, "store": tmp_path / "whole.db"})
+    assert calls > 200
+    for moment in range(1, calls, max(1, calls // moments)):
+        call["store"] = tmp_path / f"{moment}.db"
+        interrupted_at(moment, call)
+        assert_frame_equal(small_sweep(**call), expected)
+        assert_frame_equal(read_results(call["store"])[list(expected)], expected)
