@@ -90,6 +90,7 @@ ORDINARY = {
     "lone column": "1\n0.1\n0\n0.01\n",
     "lone column, decimal commas": "1,0\n0,1\n0,0\n0,01\n",
     "lone column under a title": "Measured in the hall\n# by night\n1\n0.1\n\n0\n1e-2",
+    "lone column after an empty cell": 'Measured in the hall\n""\n1\n0.1\n0\n0.01',
     "lone column in dB": "Power (dB)\n0\n-10,0\n-inf\n-20",
     "lone column, trailing commas": "power,\n1,\n0.1,\n0,\n0.01,",
     "lone column, a level in the title": "Power at 20 dB SNR\n1\n0.1\n0\n0.01",

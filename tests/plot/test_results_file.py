@@ -102,6 +102,8 @@ def test_an_ser_of_exactly_zero(logarithm):
 def test_a_guessed_code_page_is_not_kept_quiet():
     with pytest.warns(NcsimoWarning, match="a guess"):
         read(CSV.replace("mine é", "моя схема передачи").encode("cp1251"))
+    with pytest.warns(NcsimoWarning, match="a guess"):
+        read(CSV.encode().replace(b"mine", b"min\xe9"))
 
 
 def test_a_real_sweep_from_its_store_and_as_pandas_saves_it(tmp_path):

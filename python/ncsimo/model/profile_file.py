@@ -148,6 +148,8 @@ def _as_lone_column(table: Table) -> Table:
             f"add one, {_EXAMPLES}; powers alone go one to a line, under power or power_db"
         )
     titles = [note for note in table.notes if not is_comment([note])]
+    while len(titles) > 1 and titles[-1] == '""':  # an empty row under a title
+        titles.pop()
     if titles and not _is_title(titles[-1]):
         raise ValueError(
             f"{shown(titles[-1])} is neither a number nor the name of a power: "

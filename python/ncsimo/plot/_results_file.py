@@ -56,15 +56,20 @@ def results_in(content: bytes) -> pd.DataFrame:
     frame = pd.DataFrame({name: _column(table, name, place) for name, place in places.items()})
     _require_meaning(table, frame)
     rates = error_rates(table, places, frame)
-    encoding = text_file.encoding_of(content) if text else "utf-8"
-    if not encoding.startswith(("utf", "cp1252")):
-        warn(
-            f"the file is not UTF-8, so its labels were read as {encoding}, which is a guess: "
-            "if they look wrong, save it as CSV UTF-8 or .xlsx",
-            NcsimoWarning,
-        )
+    if text:
+        _warn_of_garbled_labels(table, text_file.encoding_of(content))
     frame = frame.assign(**{name: rates[name] for name in _RATES})
     return frame[[*(name for name in _OURS if name in frame), *frame.columns.difference([*_OURS])]]
+
+
+def _warn_of_garbled_labels(table: Table, encoding: str) -> None:
+    foreign = "".join(cell for _, cells in table.rows for cell in cells if not cell.isascii())
+    if "\ufffd" in foreign or (foreign and not encoding.startswith(("utf", "cp1252"))):
+        warn(
+            f"the file is not valid UTF-8, so its labels were read as {encoding}, which is a "
+            "guess: if they look wrong, save it as CSV UTF-8 or .xlsx",
+            NcsimoWarning,
+        )
 
 
 def _our_name(heading: str) -> str | None:
