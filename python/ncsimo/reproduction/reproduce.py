@@ -110,9 +110,9 @@ def _checked_channel(channel: Channel | None, names: list[str]) -> Channel:
     slow = [name for name in names if name in _SLOW]
     if slow and len(channel.powers) > _MOST_TAPS:
         raise ValueError(
-            f"channel must have at most {_MOST_TAPS} taps for {', '.join(slow)}, whose many designs "
-            f"and exact error rates would take hours, got {len(channel.powers)}: choose other "
-            "figures with only, or sweep the points that you need"
+            f"channel must have at most {_MOST_TAPS} taps for {', '.join(slow)}, whose many "
+            f"designs and exact error rates would take hours, got {len(channel.powers)}: "
+            "choose other figures with only, or sweep the points that you need"
         )
     return channel
 
@@ -143,6 +143,8 @@ def _write(bench: Workbench, name: str, files: dict[str, list[Path]]) -> None:
     if name in FIGURES:
         with layout.print_style():
             figure = FIGURES[name].draw(data)
+            figure.draw_without_rendering()
+            figure.set_layout_engine("none")  # laid out once, for both formats
             for file in files[name][1:]:
                 write_figure(figure, file, dpi=_DPI)
 
