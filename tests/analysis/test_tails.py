@@ -30,7 +30,9 @@ def test_random_spectra_of_either_sign_match_the_residues(antennas, cases):
         spectrum = rng.normal(0.3, size=size) * 10 ** (-rng.choice([0, 2, 8]) * rng.random(size))
         spread = np.linalg.norm(spectrum) / math.sqrt(antennas)
         distance = rng.normal() * rng.choice([0.01, 1, 5, 100])
-        edge = rng.choice([spectrum.sum() + distance * spread, 1e-5 * distance, 0], p=[0.8, 0.1, 0.1])
+        edge = rng.choice(
+            [spectrum.sum() + distance * spread, 1e-5 * distance, 0], p=[0.8, 0.1, 0.1]
+        )
         for sign in (1, -1):
             expected = log_tail(spectrum, antennas, edge, sign)
             found = one(spectrum, antennas, edge, sign).log[0]

@@ -42,5 +42,6 @@ def exact_ser(
         if is_enumerated(window, len(events.sent), precision):
             total = Estimate(log_sum(enumerate_events(window, events, report)), 0.0)
         else:
-            total = sample_events(window, events, precision, np.random.default_rng(seed), report)
+            rng = np.random.default_rng(seed)
+            total = sample_events(window, events, precision, rng, report, BUDGET)
     return total._replace(log=min(total.log - math.log(len(scheme.energies)), 0.0))

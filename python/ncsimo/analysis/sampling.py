@@ -4,6 +4,7 @@ The mean of the exact tails is the mean of the rough ones, from a large cheap sa
 of the difference, from a small one. Both are unbiased, since all tuning is done on earlier samples.
 """
 
+import copy
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,12 +13,13 @@ import numpy as np
 from scipy.special import softmax
 
 from ncsimo._checks import Floats, Ints
-from ncsimo.analysis.terms import Tail, Terms, exact_log_tails, log_sum, log_sums, rough_log_tails
+from ncsimo.analysis.terms import Tail, Terms, exact_tail, log_sum, log_sums, log_tails, rough_tail
 from ncsimo.analysis.tilt import Tilt
 from ncsimo.analysis.window import Events, Window
 
 BUDGET = 60e6  # in the units of Window.exact_cost: about a minute
 _Z = 2.0  # 1.96 for a normal mean, and a little for the skew of the weights
+_CORNERS = 1024
 _PILOT = 6000
 _LEAST_SAMPLE = 2000
 _ROUNDING = 1e-9  # of the tails themselves, which is all that is left if every weight is the same
@@ -57,44 +59,44 @@ def sample_events(
     budget: float = BUDGET,
 ) -> Estimate:
     """The sum of the events' probabilities, to `precision` or as near as `budget` allows."""
-    tilt = Tilt(window, events)
-    shares = np.full(len(events.sent), 1 / len(events.sent))
-    shares = _train(tilt, rough_log_tails, shares, window.rough_cost, budget / 10, rng, report)
+    corners = int(budget / 100 / window.exact_cost)
+    if corners >= 64 * len(events.sent):
+        tilt = Tilt(window, events, exact_tail, min(corners, _CORNERS * len(events.sent)))
+    else:
+        corners = int(budget / 100 / window.rough_cost)
+        tilt = Tilt(window, events, rough_tail, min(corners, _CORNERS * len(events.sent)))
 
-    def draw(count: int) -> Terms:
-        terms = tilt.draw(rng.multinomial(count, shares), rng)
-        return terms._replace(log_weight=terms.log_weight - np.log(shares[terms.event]))
-
-    def pilot() -> tuple[Terms, Floats, Floats]:
-        terms = draw(_affordable(_LEAST_SAMPLE, window.exact_cost, budget / 50))
-        exact, rough = (tail(window, events, terms) for tail in (exact_log_tails, rough_log_tails))
+    def pilot(tilt: Tilt) -> tuple[Terms, Floats, Floats]:
+        count = _affordable(_LEAST_SAMPLE, window.exact_cost, budget / 100)
+        terms = tilt.draw(count, tilt.shares(), rng)
+        exact, rough = (log_tails(tail, window, events, terms) for tail in (exact_tail, rough_tail))
         return terms, terms.log_weight + exact, terms.log_weight + rough
 
-    terms, exact, rough = pilot()
-    if _effective_share(exact) < _effective_share(rough) / 2 or abs(
-        log_sum(exact) - log_sum(rough)
-    ) > math.log(2):
+    trained = _trained(tilt, rough_tail, window.rough_cost, budget / 20, rng, report)
+    terms, exact, rough = pilot(trained)
+    misled = _effective_share(exact) < _effective_share(rough) / 2
+    if misled or not abs(log_sum(exact) - log_sum(rough)) < math.log(2):
         # So deep in the tail, three moments point to the wrong patterns.
-        shares = _train(tilt, exact_log_tails, shares, window.exact_cost, budget / 4, rng, report)
-        terms, exact, rough = pilot()
+        trained = _trained(tilt, exact_tail, window.exact_cost, budget / 6, rng, report)
+        terms, exact, rough = pilot(trained)
     if log_sum(exact) == -math.inf:
         return Estimate(-math.inf, math.inf)
     log_unit = log_sum(exact) - math.log(len(exact))
-    log_gains = _control_gains(terms.event, len(shares), exact, rough)
+    log_gains = _control_gains(terms.event, len(events.sent), exact, rough)
 
     def scaled(terms: Terms, tail: Tail, log_gain: Floats | float) -> Floats:
-        log = terms.log_weight + tail(window, events, terms) + log_gain - log_unit
+        log = terms.log_weight + log_tails(tail, window, events, terms) + log_gain - log_unit
         return np.exp(np.minimum(log, 300))
 
     def control(terms: Terms) -> Floats:
         if log_gains is None:
             return np.zeros(len(terms.event))
-        return scaled(terms, rough_log_tails, log_gains[terms.event])
+        return scaled(terms, rough_tail, log_gains[terms.event])
 
     difference, bulk = _Mean(window.exact_cost + window.rough_cost), _Mean(window.rough_cost)
     means = [difference] if log_gains is None else [difference, bulk]
     while True:
-        short = [m for m in means if m.count < _affordable(_LEAST_SAMPLE, m.cost, budget / 10)]
+        short = [m for m in means if m.count < _affordable(_LEAST_SAMPLE, m.cost, budget / 30)]
         total = difference.mean + bulk.mean
         spread = _Z * math.sqrt(difference.variance + bulk.variance)
         half_width = spread / total + _ROUNDING if total > 0 else math.inf
@@ -104,11 +106,12 @@ def sample_events(
         report(spent if short else max(spent, (precision / half_width) ** 2))
         mean = short[0] if short else max(means, key=lambda m: m.variance / (m.count * m.cost))
         count = min(_ROUND_COST / mean.cost, _ROUND_SYMBOLS / window.size)
-        terms = draw(max(2, int(min(count, max(_LEAST_SAMPLE, mean.count / 4)))))
+        count = min(count, max(_LEAST_SAMPLE, mean.count / 4))
+        terms = trained.draw(max(2, int(count)), trained.shares(), rng)
         if mean is bulk:
             mean.add(control(terms))
         else:
-            mean.add(scaled(terms, exact_log_tails, 0.0) - control(terms))
+            mean.add(scaled(terms, exact_tail, 0.0) - control(terms))
 
 
 def _affordable(count: int, cost: float, budget: float) -> int:
@@ -121,30 +124,24 @@ def _effective_share(log_values: Floats) -> float:
     return 1 / float(len(log_values) * np.sum(softmax(log_values) ** 2))
 
 
-def _train(
+def _trained(
     tilt: Tilt,
     tail: Tail,
-    shares: Floats,
     cost: float,
     budget: float,
     rng: np.random.Generator,
     report: Callable[[float], None],
-) -> Floats:
-    """Adapt the tilt until it stops improving. Returns the share of samples for each event."""
-    count = _affordable(max(_PILOT, 400 * len(shares)), cost, budget / 6)
-    best = 0.0
+) -> Tilt:
+    """A copy of `tilt`, adapted until it stops improving."""
+    tilt, best = copy.deepcopy(tilt), 0.0
+    count = _affordable(max(_PILOT, 300 * len(tilt.shares())), cost, budget / 5)
     for turn in range(max(2, min(24, int(budget / (count * cost))))):
         report(0.0)
-        counts: Ints = np.ceil(count * (shares + 1 / len(shares)) / 2).astype(np.int64)
-        log_means, effective = tilt.adapt(tail, counts, rng)
-        if log_means.max() == -np.inf:
-            break
-        shares = 0.9 * softmax(log_means - np.log(effective) / 2) + 0.1 / len(shares)
-        quality = 1 / float(shares @ (1 / effective))
+        quality = tilt.adapt(tail, count, rng)
         if quality > 0.5 or (turn and 0.05 < quality < 1.15 * best):
             break
         best = max(best, quality)
-    return shares
+    return tilt
 
 
 def _control_gains(event: Ints, events: int, exact: Floats, rough: Floats) -> Floats | None:

@@ -22,24 +22,27 @@ class Terms(NamedTuple):
     log_weight: Floats
 
 
-Tail = Callable[[Window, Events, Terms], Floats]
+Tail = Callable[[Window, Events, Floats], Floats]
+"""The log probability of one event for each pattern."""
 
 
-def exact_log_tails(window: Window, events: Events, terms: Terms) -> Floats:
-    log = np.empty(len(terms.event))
+def exact_tail(window: Window, events: Events, patterns: Floats) -> Floats:
+    log = np.empty(len(patterns))
     for part in window.batches(len(log), exact=True):
-        spectrum = window.spectrum(window.amplitudes[terms.symbols[part]])
-        _, edge, sign = events.take(terms.event[part])
-        log[part] = tails(spectrum, window.antennas, edge, sign).log
+        _, edge, sign = events.take(part)
+        log[part] = tails(window.spectrum(patterns[part]), window.antennas, edge, sign).log
     return log
 
 
-def rough_log_tails(window: Window, events: Events, terms: Terms) -> Floats:
-    log = np.empty(len(terms.event))
+def rough_tail(window: Window, events: Events, patterns: Floats) -> Floats:
+    log = np.empty(len(patterns))
     for part in window.batches(len(log), exact=False):
-        moments = Moments(window, window.amplitudes[terms.symbols[part]])
-        log[part] = moments.log_tails(events.take(terms.event[part]))
+        log[part] = Moments(window, patterns[part]).log_tails(events.take(part))
     return log
+
+
+def log_tails(tail: Tail, window: Window, events: Events, terms: Terms) -> Floats:
+    return tail(window, events.take(terms.event), window.amplitudes.take(terms.symbols))
 
 
 def log_sums(log_values: Floats, group: Ints, groups: int) -> Floats:

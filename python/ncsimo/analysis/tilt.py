@@ -1,4 +1,4 @@
-"""A distribution of patterns that favours those which cause an event."""
+"""A distribution of patterns that favours those which cause the events."""
 
 import math
 
@@ -6,72 +6,81 @@ import numpy as np
 from scipy.special import log_softmax, softmax
 
 from ncsimo._checks import Floats, Ints
-from ncsimo.analysis.moments import Moments
-from ncsimo.analysis.terms import Symbols, Tail, Terms
+from ncsimo.analysis.causes import causes
+from ncsimo.analysis.terms import Symbols, Tail, Terms, log_sums, log_tails
 from ncsimo.analysis.window import Events, Window
 
 # Some patterns come from a weaker tilt or none, which bounds the weights if the tilt is wrong.
 _STRENGTHS = np.array([1.0, 0.5, 0.0])
-_SHARES = np.array([0.85, 0.12, 0.03])
-_MAX_LOG_ODDS = 30.0
+_PORTIONS = np.array([0.85, 0.12, 0.03])
 _LEAST_EFFECTIVE_SHARE = 0.1
+_MAX_SYMBOLS = 2**22  # in memory at once
 
 
 class Tilt:
-    """For each event, independent symbols with their own odds at each position."""
+    """A mixture of causes. In each, the symbols are independent, with odds by position."""
 
-    def __init__(self, window: Window, events: Events) -> None:
+    def __init__(self, window: Window, events: Events, tail: Tail, tails: int) -> None:
         self._window, self._events = window, events
-        self._log_odds = _first_guess(window, events)
+        self._event, self._log_odds = causes(window, events, tail, tails)
+        self._even: Floats = 1 / (len(events.sent) * np.bincount(self._event)[self._event])
+        self._log_need = np.log(self._even)
 
-    def draw(self, counts: Ints, rng: np.random.Generator) -> Terms:
-        """`counts` patterns for each event, weighted so that the mean of its tails is unbiased."""
-        window, levels = self._window, len(self._window.amplitudes)
-        symbols = np.empty((counts.sum(), window.size), np.uint8)
-        log_weight = np.empty(len(symbols))
-        others = np.delete(np.arange(window.size), window.wanted)
-        offsets = levels * np.arange(len(others))
-        for event, end in enumerate(np.cumsum(counts)):
-            count = counts[event]
-            log_q = log_softmax(_STRENGTHS[:, None, None] * self._log_odds[event, others], axis=2)
-            steps = np.cumsum(np.exp(log_q), axis=2)
-            uniform = rng.random((count, len(others)))
-            drawn = np.zeros(uniform.shape, np.uint8)
-            ends = np.cumsum(rng.multinomial(count, _SHARES))
-            for component, part in enumerate(map(slice, [0, *ends], ends)):
-                for level in range(levels - 1):
-                    drawn[part] += uniform[part] >= steps[component, :, level]
-            cells = drawn + offsets
-            log_mixed = [
-                math.log(share) + table.take(cells).sum(axis=1)
-                for share, table in zip(_SHARES, log_q + math.log(levels), strict=True)
-            ]
-            symbols[end - count : end, others] = drawn
-            symbols[end - count : end, window.wanted] = self._events.sent[event]
-            log_weight[end - count : end] = -np.logaddexp.reduce(log_mixed)
-        return Terms(symbols, np.repeat(np.arange(len(counts)), counts), log_weight)
+    def shares(self, *, by_event: bool = False) -> Floats:
+        """The part of a sample for each cause: for the sum of the events, or for each alike."""
+        need = softmax(self._log_need)
+        if by_event:
+            totals = log_sums(self._log_need, self._event, len(self._events.sent))
+            need = np.exp(self._log_need - totals[self._event])
+        shares: Floats = 0.9 * need / need.sum() + 0.1 * self._even
+        return shares
 
-    def adapt(self, tail: Tail, counts: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """One round of the cross-entropy method.
+    def draw(self, count: int, shares: Floats, rng: np.random.Generator) -> Terms:
+        """Independent terms, whose weighted tails each have the events' sum as their mean."""
+        return self._draw(rng.multinomial(count, shares), shares, rng)
 
-        Returns, as they were before it, each event's log probability and the effective share of
-        its sample.
-        """
-        terms = self.draw(counts, rng)
-        log_values = terms.log_weight + tail(self._window, self._events, terms)
-        log_means, effective = np.full(len(counts), -np.inf), np.ones(len(counts))
-        for event, end in enumerate(np.cumsum(counts)):
-            part = slice(end - counts[event], end)
-            top = log_values[part].max(initial=-np.inf)
-            if top == -np.inf:
-                continue
+    def spread_out(self, count: int, shares: Floats, rng: np.random.Generator) -> Terms:
+        """About `count` terms that sum to the events' sum. No cause's number is left to chance."""
+        counts = np.ceil(count * shares).astype(np.int64)
+        return self._draw(counts, counts.astype(np.float64), rng)
+
+    def adapt(self, tail: Tail, count: int, rng: np.random.Generator) -> float:
+        """One round of the cross-entropy method. Returns the effective share of its sample."""
+        count = min(count, _MAX_SYMBOLS // self._window.size)
+        counts = np.ceil(count * (self.shares() + self._even) / 2).astype(np.int64)
+        terms = self._draw(counts, counts / counts.sum(), rng)
+        log_values = terms.log_weight + log_tails(tail, self._window, self._events, terms)
+        log_values = np.maximum(log_values, -1e300)
+        log_means = np.empty(len(counts))
+        for cause, end in enumerate(np.cumsum(counts)):
+            part = slice(end - counts[cause], end)
+            top = log_values[part].max()
             values = np.exp(log_values[part] - top)
-            log_means[event] = top + math.log(values.mean())
-            effective[event] = values.mean() ** 2 / np.mean(values**2)
-            self._refit(event, terms.symbols[part], log_values[part] - top)
-        return log_means, effective
+            log_means[cause] = top + math.log(values.sum())
+            self._log_need[cause] = top + math.log(len(values) * np.sum(values**2)) / 2
+            self._refit(cause, terms.symbols[part], log_values[part] - top)
+        peak = self._log_need.max()
+        return float(np.exp(log_means - peak).sum() / np.exp(self._log_need - peak).sum()) ** 2
 
-    def _refit(self, event: int, symbols: Symbols, log_values: Floats) -> None:
+    def _draw(self, counts: Ints, shares: Floats, rng: np.random.Generator) -> Terms:
+        window, levels = self._window, len(self._window.amplitudes)
+        event = np.repeat(self._event, counts)
+        symbols, log_weight = np.empty((len(event), window.size), np.uint8), np.empty(len(event))
+        others = np.delete(np.arange(window.size), window.wanted)
+        for one in np.unique(event):
+            own, rows = self._event == one, slice(*np.searchsorted(event, [one, one + 1]))
+            log_odds = self._log_odds[own][:, None, others] * _STRENGTHS[:, None, None]
+            tables = log_softmax(log_odds, axis=3).reshape(own.sum() * 3, len(others), levels)
+            drawn = _categorical(np.exp(tables), rng.multinomial(counts[own], _PORTIONS), rng)
+            cells = drawn + levels * np.arange(len(others))
+            log_mixed = np.array([table.take(cells).sum(axis=1) for table in tables])
+            log_mixed += np.log(np.outer(shares[own], _PORTIONS)).reshape(-1, 1)
+            top = log_mixed.max(axis=0)
+            log_weight[rows] = -top - np.log(np.exp(log_mixed - top).sum(axis=0))
+            symbols[rows, others], symbols[rows, window.wanted] = drawn, self._events.sent[one]
+        return Terms(symbols, event, log_weight - len(others) * math.log(levels))
+
+    def _refit(self, cause: int, symbols: Symbols, log_values: Floats) -> None:
         """Move each position's odds toward the weighted sample's, as far as that is not noise."""
         size, levels = self._log_odds.shape[1:]
         # Flattened until enough patterns count, so that a far target is reached in stages.
@@ -83,48 +92,19 @@ class Tilt:
         cells = (symbols + levels * np.arange(size)).ravel()
         seen = np.bincount(cells, np.repeat(weights / weights.sum(), size), size * levels)
         seen = seen.reshape(size, levels)
-        odds = softmax(self._log_odds[event], axis=1)
+        odds = softmax(self._log_odds[cause], axis=1)
         surprise = effective * np.sum(2 * (seen - odds) ** 2 / (seen + odds), axis=1)
         trust = np.maximum(1 - 1.5 * (levels - 1) / np.maximum(surprise, 1e-9), 0)[:, None]
-        self._log_odds[event] = np.log(odds + 0.9 * trust * (seen - odds))
+        self._log_odds[cause] = np.log(odds + 0.9 * trust * (seen - odds))
 
 
-def _first_guess(window: Window, events: Events) -> Floats:
-    """Log odds linear in the energy, with the slope that the log tail has at their mean pattern.
-
-    The direction of that slope changes slowly and is iterated. Its size, which falls as the mean
-    pattern nears the threshold, is found by bisection.
-    """
-    energies = window.amplitudes**2
-    response = events.sign[:, None] * (window.weights @ window.mixing)
-    direction = response
-
-    def mean_pattern(log_odds: Floats) -> Floats:
-        odds = np.exp(log_odds)
-        pattern: Floats = np.sqrt(odds @ energies / odds.sum(axis=2))
-        pattern[:, window.wanted] = window.amplitudes[events.sent]
-        return pattern
-
-    def tilted(slope: Floats) -> Floats:
-        log_odds = slope[:, :, None] * energies
-        bounded: Floats = np.maximum(log_odds - log_odds.max(axis=2, keepdims=True), -_MAX_LOG_ODDS)
-        return bounded
-
-    unit = 1 / (abs(window.weights) @ window.energy(np.ones(window.size)))
-    pattern = mean_pattern(tilted(0 * direction))
-    for _ in range(2):
-        moments = Moments(window, pattern)
-        slopes = moments.slopes(events, moments.skew)
-        scale = 2 * pattern * abs(slopes.by_edge)[:, None]
-        whole = np.divide(slopes.by_pattern, scale, response.copy(), where=scale > 1e-200)
-        # A symbol moves the mean and widens the spread. Where the two compete, stay neutral.
-        doubt = np.where((whole - response) * response < 0, abs(whole - response) / 2, 0)
-        direction = np.sign(whole) * np.maximum(abs(whole) - doubt, 0)
-        log_size, step = np.full(len(response), math.log(unit) + 8), 8.0
-        while step > 0.02:
-            size = np.exp(log_size)
-            pattern = mean_pattern(tilted(size[:, None] * direction))
-            steepness = Moments(window, pattern).steepness(events)
-            log_size += np.where(steepness > size, step, -step)
-            step /= 2
-    return tilted(size[:, None] * direction)
+def _categorical(tables: Floats, counts: Ints, rng: np.random.Generator) -> Symbols:
+    """So many rows from each table of probabilities, position × level."""
+    steps, ends = np.cumsum(tables, axis=2), np.cumsum(counts)
+    uniform = rng.random((ends[-1], tables.shape[1]))
+    drawn = np.zeros(uniform.shape, np.uint8)
+    for table, part in zip(steps, map(slice, [0, *ends], ends), strict=True):
+        if part.stop > part.start:
+            for level in range(tables.shape[2] - 1):
+                drawn[part] += uniform[part] >= table[:, level]
+    return drawn

@@ -8,6 +8,7 @@ slopes give for nothing.
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ncsimo._checks import Floats
 from ncsimo.designs.objective import Local, Objective
@@ -22,16 +23,15 @@ def descend(
     objective: Objective,
     here: Local,
     *,
-    keep_energies: bool,
+    movable: NDArray[np.bool_],
     tolerance: float,
     tick: Callable[[], None],
 ) -> Local:
     """Go down from `here` until a step promises to lower log SER by less than `tolerance`."""
     damping = _FIRST_DAMPING
-    frozen = len(here.candidate.energies) if keep_energies else 0
     for _ in range(_MAX_STEPS):
         tick()
-        step = _bounded_step(here, damping, frozen)
+        step = _bounded_step(here, damping, movable)
         promised = -float(step @ (here.gradient + here.curvature @ step / 2))
         if abs(promised) < tolerance:
             break
@@ -45,11 +45,10 @@ def descend(
     return here
 
 
-def _bounded_step(local: Local, damping: float, frozen: int) -> Floats:
+def _bounded_step(local: Local, damping: float, movable: NDArray[np.bool_]) -> Floats:
     """The damped Newton step. Coordinates that it takes past a bound are held there."""
     scale, room = np.sqrt(np.diag(local.metric)), local.chart.room
-    usable = scale > 1e-100
-    usable[:frozen] = False
+    usable = movable & (scale > 1e-100)
     scale[~usable] = 1
     held = local.chart.held / scale * usable
     held /= np.maximum(np.linalg.norm(held, axis=1, keepdims=True), 1e-300)

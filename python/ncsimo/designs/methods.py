@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ncsimo._checks import Floats
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.designs.rivals import best_of
-from ncsimo.designs.search import Search
+from ncsimo.designs.search import search
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.zero_forcing import zero_forcing
@@ -31,7 +31,7 @@ def for_energies(
 ) -> Scheme:
     """The best receiver, held against zero forcing with thresholds midway between the levels."""
     with one_blas_thread():
-        found = Search(link, len(energies), length, energies, report).best(delay)
+        found = search(link, len(energies), length, delay, energies, report)
         equalizer, lag, _ = zero_forcing(link.channel, length, delay)
         midway = (energies[:-1] + energies[1:]) / 2 + link.noise_power * equalizer.sum()
         return best_of(link, found, [Scheme(energies, equalizer, midway, delay=lag)], report)
@@ -49,4 +49,4 @@ def _optimal(
 ) -> Scheme:
     methods = ["pam", "paper"] if link.channel.powers[0] > 0 else ["pam"]
     rivals = [_from_paper(link, levels, method, length, delay) for method in methods]
-    return best_of(link, Search(link, levels, length, None, report).best(delay), rivals, report)
+    return best_of(link, search(link, levels, length, delay, None, report), rivals, report)

@@ -13,6 +13,7 @@ from ncsimo.designs.candidate import Candidate, Chart
 from ncsimo.model.link import Link
 
 _LOG_EMPTY = -1e300
+_ROWS_AT_ONCE = 2048  # keeps each product short enough for Ctrl-C
 
 
 class Local(NamedTuple):
@@ -37,7 +38,6 @@ class Objective:
     def __call__(self, candidate: Candidate) -> Local:
         chart = Chart(self._link, candidate)
         log, slopes, sample_energy = self._log_tails(candidate)
-        slopes = slopes @ chart.slopes()
         log_values = np.maximum(self.terms.log_weight + log, _LOG_EMPTY)
         value = log_sum(log_values)
         shares = np.exp(log_values - value)
@@ -45,16 +45,16 @@ class Objective:
         # Gauss–Newton: each tail is taken as Q(z), with z linear in the coordinates. Then its
         # second derivative is its squared slope times z over the hazard rate, about z²/(z² + 1).
         depth = np.maximum(-2 * np.maximum(log, -1e30) - math.log(4), 0.5)
-        centred = (slopes - gradient) * np.sqrt(shares * depth / (depth + 2))[:, None]
         event, kinds = self.terms.event, 2 * len(candidate.thresholds)
         even = np.exp(log_values - log_sums(log_values, event, kinds)[event]) / kinds
-        scaled = slopes * np.sqrt(even + shares)[:, None]
-        curvature, metric = centred.T @ centred, scaled.T @ scaled
+        basis = chart.slopes()
+        curvature = _second_moment(slopes, gradient, shares * depth / (depth + 2), basis)
+        metric = _second_moment(slopes, 0 * gradient, even + shares, basis)
         # z is not linear in the lowest amplitude, whose square acts as noise and costs power.
         received = self._link.noise_power + self._link.channel.powers.sum()
         for matrix in (curvature, metric):
             matrix[0, 0] += received * (shares @ (depth / sample_energy))
-        return Local(candidate, chart, value, gradient, curvature, metric)
+        return Local(candidate, chart, value, gradient @ basis, curvature, metric)
 
     def _log_tails(self, candidate: Candidate) -> tuple[Floats, Floats, Floats]:
         """The log tails, their slopes by energies, thresholds and taps, and a typical z."""
@@ -79,3 +79,12 @@ class Objective:
             slopes[part][rows, levels + event % (levels - 1)] = found.by_edge
             slopes[part, 2 * levels - 1 :] = found.by_weights
         return log, slopes, sample_energy
+
+
+def _second_moment(slopes: Floats, centre: Floats, weights: Floats, basis: Floats) -> Floats:
+    total = np.zeros(basis.shape)
+    for first in range(0, len(slopes), _ROWS_AT_ONCE):
+        part = slice(first, first + _ROWS_AT_ONCE)
+        rows = (slopes[part] - centre) @ basis * np.sqrt(weights[part, None])
+        total += rows.T @ rows
+    return total

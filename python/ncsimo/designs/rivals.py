@@ -1,5 +1,6 @@
 """The check of a search's result against simpler designs, on the exact SER."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -12,6 +13,7 @@ from ncsimo.model.scheme import Scheme
 
 # Samples of rising size, each with a gap in log SER that is well beyond its error.
 _TRIALS = ((200, 0.5), (1500, 0.03))
+_TRIAL_COST = 1e6  # in the units of Window.exact_cost
 _PRECISION = 0.01  # as `ser` has it by default, so that a user's comparison is this one
 
 
@@ -21,7 +23,10 @@ def best_of(
     """`found`, unless a rival has a lower exact SER. Only a close call is worked out in full."""
     rng = np.random.default_rng(0)
     field = [found, *(Candidate.of(rival).in_energy_units(link) for rival in rivals)]
-    for size, clear_gap in _TRIALS:
+    affordable = max(40, int(_TRIAL_COST / found.window(link).exact_cost))
+    for wanted, gap in _TRIALS:
+        size = min(wanted, affordable)
+        clear_gap = gap * math.sqrt(wanted / size)
         if len(field) > 1:
             report(0.95)
             ours, *theirs = (estimated_log_ser(link, entry, size, rng) for entry in field)

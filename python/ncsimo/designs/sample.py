@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ncsimo._checks import Floats, Ints
-from ncsimo.analysis.terms import Terms, exact_log_tails, log_sum, log_sums, rough_log_tails
+from ncsimo.analysis.terms import Terms, exact_tail, log_sum, log_sums, log_tails, rough_tail
 from ncsimo.analysis.tilt import Tilt
 from ncsimo.analysis.window import Events, Window
 from ncsimo.designs.candidate import Candidate
@@ -22,7 +22,7 @@ def representatives(
     terms = _pool(window, events, pool, rng)
     if len(terms.event) <= size:
         return terms
-    log_values = terms.log_weight + rough_log_tails(window, events, terms)
+    log_values = terms.log_weight + log_tails(rough_tail, window, events, terms)
 
     def within_events(log: Floats) -> Floats:
         return np.exp(log - log_sums(log, terms.event, len(events.sent))[terms.event])
@@ -56,7 +56,7 @@ def estimated_log_ser(
 ) -> float:
     """From the exact tails of a sample, so unbiased, with an error of about 1/√size."""
     terms = representatives(link, candidate, size, 4 * size, rng)
-    log = exact_log_tails(candidate.window(link), candidate.errors(), terms)
+    log = log_tails(exact_tail, candidate.window(link), candidate.errors(), terms)
     return log_sum(terms.log_weight + log)
 
 
@@ -68,11 +68,10 @@ def _pool(window: Window, events: Events, size: int, rng: np.random.Generator) -
         event = np.repeat(np.arange(kinds), count)
         symbols = np.insert(np.tile(every, kinds).T, window.wanted, events.sent[event], axis=1)
         return Terms(symbols, event, np.full(len(event), -math.log(count * levels)))
-    tilt = Tilt(window, events)
-    each = max(size // kinds, 20)
-    tilt.adapt(rough_log_tails, np.full(kinds, each // 2), rng)
-    terms = tilt.draw(np.full(kinds, each), rng)
-    return terms._replace(log_weight=terms.log_weight - math.log(each * levels))
+    tilt = Tilt(window, events, rough_tail, size // 2)
+    tilt.adapt(rough_tail, size // 2, rng)
+    terms = tilt.spread_out(size, tilt.shares(by_event=True), rng)
+    return terms._replace(log_weight=terms.log_weight - math.log(levels))
 
 
 def _like_together(window: Window, terms: Terms) -> Ints:

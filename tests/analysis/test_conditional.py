@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import ncsimo as nc
+from ncsimo.analysis.conditional import densities, log10_confusion
+
+
+@pytest.mark.parametrize("antennas", [1, 3, 500])
+def test_flat_densities_are_gamma(antennas):
+    link = nc.Link(nc.Channel([1]), antennas, 3)
+    scheme, grid = nc.design(link, 3, "pam"), np.linspace(-0.51, 6, 200)
+    means = scheme.energies[:, None] + link.noise_power
+    expected = stats.gamma.pdf(grid, antennas, scale=means / antennas)
+    assert densities(link, scheme, grid) == pytest.approx(expected, rel=2e-3, abs=1e-200)
+
+
+@pytest.mark.parametrize(("taps", "length", "antennas"), [(4, 4, 100), (3, 3, 1), (10, 12, 60)])
+def test_densities_integrate_to_the_confusion_matrix(taps, length, antennas):
+    link = nc.Link(nc.Channel.exponential(taps, 1), antennas, 6)
+    scheme = nc.design(link, 3, "pam", equalizer_length=length)
+    grid = 0.5 * np.sinh(np.linspace(-3.5, 4.5, 600))
+    mass = integrate.cumulative_trapezoid(densities(link, scheme, grid), grid, initial=0)
+    cells = np.diff([np.interp([-99, *scheme.thresholds, 99], grid, row) for row in mass])
+    confusion = 10 ** log10_confusion(link, scheme)
+    assert cells == pytest.approx(confusion, abs=0.005)
+    assert 1 - np.diag(confusion).mean() == pytest.approx(nc.ser(link, scheme).ser, rel=0.04)
+
+
+def test_far_cells_keep_their_digits():
+    link = nc.Link(nc.Channel([1]), 100, 3)
+    scheme = nc.design(link, 4, "pam")
+    gamma = stats.gamma(100, scale=(scheme.energies[[0, 3]] + link.noise_power) / 100)
+    far = [gamma.logsf(scheme.thresholds[2])[0], gamma.logcdf(scheme.thresholds[0])[1]]
+    found = log10_confusion(link, scheme)
+    assert [found[0, 3], found[3, 0]] == pytest.approx(np.array(far) / np.log(10), abs=1e-7)

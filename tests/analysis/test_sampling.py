@@ -1,0 +1,109 @@
+"""`ser` where the patterns are sampled."""
+
+import math
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import ncsimo as nc
+from ncsimo.analysis import exact
+from ncsimo.analysis.sampling import sample_events
+from ncsimo.analysis.window import Events, Window
+
+LONG = nc.Link(nc.Channel.exponential(16, 0.7), 600, 6)
+
+# Taps, decay, fading, antennas, SNR, levels, equalizer length, method. All can be enumerated.
+COUNTABLE = {
+    "common errors": (4, 1, "block", 100, 6, 4, 4, "pam"),
+    "one antenna": (4, 2, "block", 1, 20, 3, 5, "paper"),
+    "1e-9": (4, 2, "block", 400, 6, 4, 4, "optimal"),
+    "1e-60, several worst cases": (4, 1, "block", 10_000, 6, 4, 5, "optimal"),
+    "1e-825": (4, 1, "block", 10**6, 6, 4, 5, "paper"),
+    "symbol fading": (5, 1, "symbol", 5000, 10, 3, 6, "optimal"),
+    "a floor": (3, 0, "block", 10**6, math.inf, 3, 7, "pam"),
+    "no noise": (6, 0.3, "block", 20_000, math.inf, 2, 9, "optimal"),
+}
+
+
+def errors_in_half_widths(name, seeds):
+    taps, decay, fading, antennas, snr_db, levels, length, method = COUNTABLE[name]
+    link = nc.Link(nc.Channel.exponential(taps, decay, fading=fading), antennas, snr_db)
+    scheme = nc.design(link, levels, method, equalizer_length=length)
+    counted = nc.ser(link, scheme, precision=1e-6)
+    assert counted.low == counted.high
+    truth = counted.log10_ser * math.log(10) + math.log(levels)
+    window, events = Window.of(link, scheme), Events.errors(scheme.thresholds)
+    found = np.array(
+        [
+            sample_events(
+                window, events, 0.02, np.random.default_rng([antennas, seed]), exact.silent
+            )
+            for seed in range(seeds)
+        ]
+    )
+    assert found[:, 1].max() <= 0.02
+    return np.expm1(found[:, 0] - truth) / found[:, 1]
+
+
+@pytest.mark.spec("SER-7")
+@pytest.mark.parametrize("name", ["one antenna", "1e-9", "1e-60, several worst cases", "a floor"])
+def test_sampling_agrees_with_enumeration(name):
+    # Twice the half-width is 4σ: a false alarm in about 1,000 runs of all the cases.
+    assert abs(errors_in_half_widths(name, 3)).max() < 2
+
+
+@pytest.mark.slow
+@pytest.mark.spec("SER-7")
+@pytest.mark.parametrize("name", COUNTABLE)
+def test_the_interval_covers(name):
+    errors = errors_in_half_widths(name, 100)
+    covered = int(np.sum(abs(errors) <= 1))
+    print(f"{name}: {covered} of 100 covered, worst {abs(errors).max():.2f} half-widths")
+    assert covered >= stats.binom.ppf(1e-3, 100, 0.95)  # a false alarm in 1,000 runs
+    assert abs(errors).max() < 2.5
+
+
+@pytest.mark.spec("SER-7")
+def test_a_long_channel_reaches_its_precision_and_agrees_with_simulation():
+    scheme = nc.design(LONG, 4, "pam", equalizer_length=32)
+    result = nc.ser(LONG, scheme)
+    assert 0.99 * result.ser <= result.low < result.ser < result.high <= result.ser / 0.99
+    assert "95 % interval" in repr(result)
+    stop = nc.Stop(symbols=200_000)
+    counted = nc.simulate(LONG, scheme, stop=stop, block_length=1, seed=1, threads=1)
+    # Binomial, with an error of 2 %, beside which ours is small. False alarms: about 1e-4.
+    assert stats.binomtest(counted.errors, counted.symbols, result.ser).pvalue > 1e-4
+
+
+def test_the_seed_fixes_the_sample():
+    link = nc.Link(nc.Channel.exponential(4, 2), 5000, 6)
+    scheme = nc.design(link, 16, "paper")
+    first, again, other = (nc.ser(link, scheme, precision=0.05, seed=seed) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.spec("SER-7")
+def test_a_precision_out_of_reach_warns(monkeypatch):
+    monkeypatch.setattr(exact, "BUDGET", 3e5)
+    scheme = nc.design(LONG, 4, "pam", equalizer_length=16)
+    with pytest.warns(nc.PrecisionWarning, match="not 1e-05"):
+        result = nc.ser(LONG, scheme, precision=1e-5)
+    assert result.high / result.ser - 1 > 1e-3
+
+
+@pytest.mark.slow
+@pytest.mark.spec("SER-8")
+def test_a_sparse_channel_of_101_taps_takes_little_memory():
+    link = nc.Link(nc.Channel.standard("ETU", symbol_rate=20e6), 300, 6)
+    scheme = nc.design(link, 2, "pam", equalizer_length=202)
+    tracemalloc.start()
+    try:
+        result = nc.ser(link, scheme, precision=0.02)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 200e6
+    counted = nc.simulate(link, scheme, stop=nc.Stop(symbols=50_000), block_length=1, seed=1)
+    assert stats.binomtest(counted.errors, counted.symbols, result.ser).pvalue > 1e-4

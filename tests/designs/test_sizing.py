@@ -1,0 +1,99 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.special import log_ndtr
+
+import ncsimo as nc
+from ncsimo.designs.sizing import least_meeting
+
+CHANNEL = nc.Channel([3, 1])
+
+
+@pytest.mark.spec("SIZ-1")
+@pytest.mark.parametrize(
+    ("decay", "method", "model", "expected"),
+    [
+        (1, "paper", "paper", 76),
+        (2, "paper", "paper", 91),
+        (1, "paper", "exact", 1333),
+        (2, "pam", "exact", 328),
+        pytest.param(1, "pam", "exact", 2039, marks=pytest.mark.slow),
+        pytest.param(2, "paper", "exact", 407, marks=pytest.mark.slow),
+        pytest.param(1, "optimal", "exact", 408, marks=pytest.mark.slow),
+        pytest.param(2, "optimal", "exact", 160, marks=pytest.mark.slow),
+    ],
+)
+def test_known_counts(decay, method, model, expected):
+    channel = nc.Channel.exponential(4, decay)
+    found = nc.required_antennas(channel, 6, 4, 1e-4, method, model=model, equalizer_length=4)
+    assert found <= expected if method == "optimal" else found == expected
+
+
+@pytest.mark.filterwarnings("ignore::ncsimo.MergedLevelsWarning")
+@pytest.mark.spec("SIZ-1")
+@pytest.mark.parametrize(
+    ("method", "snr_db", "target"),
+    [("optimal", 6, 1e-3), ("optimal", -10, 0.45), ("pam", math.inf, 1e-200), ("paper", 0, 0.3)],
+)
+def test_one_antenna_fewer_misses(method, snr_db, target):
+    def ser(antennas):
+        link = nc.Link(CHANNEL, antennas, snr_db)
+        return nc.ser(link, nc.design(link, 3, method, equalizer_length=3)).ser
+
+    antennas = nc.required_antennas(CHANNEL, snr_db, 3, target, method, equalizer_length=3)
+    assert type(antennas) is int
+    assert ser(antennas) <= target < ser(antennas - 1)
+
+
+def test_one_antenna_can_be_enough():
+    assert nc.required_antennas(CHANNEL, 10, 2, 0.6) == 1
+
+
+@pytest.mark.parametrize("answer", [1, 2, 37, 5000, 999_999, 10**6, 10**6 + 1])
+@pytest.mark.parametrize(("shape", "most_trials"), [("smooth", 8), ("floor", 25), ("step", 60)])
+def test_the_search_needs_few_trials_and_always_ends(answer, shape, most_trials):
+    curve = {
+        "smooth": lambda antennas: log_ndtr(-4 * math.sqrt(antennas / answer)),
+        "floor": lambda antennas: np.logaddexp(-9, -11 * math.sqrt(antennas / answer)),
+        "step": lambda antennas: -20.0 if antennas >= answer else -1.0,
+    }[shape]
+    trials = []
+    target = -10 if shape == "step" else curve(answer - 0.4)
+    found = least_meeting(lambda antennas: trials.append(antennas) or curve(antennas), target, 4)
+    assert found == (answer if answer <= 10**6 else None)
+    assert len(set(trials)) == len(trials) <= most_trials
+
+
+@pytest.mark.spec("SIZ-2")
+@pytest.mark.parametrize("method", ["pam", "optimal"])
+@pytest.mark.parametrize(
+    ("powers", "snr_db", "cause"), [([1, 1], 20, "residual interference"), ([1], -30, "noise")]
+)
+def test_an_unreachable_target_gives_the_floor_and_its_cause(method, powers, snr_db, cause):
+    link = nc.Link(nc.Channel(powers), 10**6, snr_db)
+    with pytest.raises(ValueError, match=f"out of reach .*because .*{cause}") as caught:
+        nc.required_antennas(link.channel, snr_db, 2, 1e-6, method, equalizer_length=1)
+    floor = nc.ser(link, nc.design(link, 2, method, equalizer_length=1)).ser
+    assert f"floor of {floor:.2e}" in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ({"channel": [1]}, TypeError, "channel must be a Channel"),
+        ({"snr_db": math.nan}, ValueError, "snr_db"),
+        ({"levels": 1}, ValueError, "levels must be"),
+        ({"target_ser": 0}, ValueError, "target_ser must be above 0 and below 1, got 0"),
+        ({"target_ser": 1}, ValueError, "target_ser must be above 0 and below 1, got 1"),
+        ({"method": "qam"}, ValueError, "method must be one of"),
+        ({"model": "statistic"}, ValueError, "model must be one of"),
+        ({"equalizer_length": 0}, ValueError, "equalizer_length must be"),
+        ({"channel": nc.Channel([1]), "snr_db": math.inf}, ValueError, "flat channel"),
+    ],
+)
+def test_bad_input(arguments, error, message):
+    with pytest.raises(error, match=message):
+        nc.required_antennas(
+            **{"channel": CHANNEL, "snr_db": 6, "levels": 4, "target_ser": 1e-3, **arguments}
+        )
