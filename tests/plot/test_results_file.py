@@ -51,6 +51,7 @@ SAME = {
     "German": saved(GENERAL | {"antennas": ",.0f"}, separator=";", point=",").encode("cp1252"),
     "Unicode text": saved(separator="\t", point=",").encode("utf-16"),
     "a stray byte": b"# caf\xe9\n" + CSV.encode(),
+    "accent apart from its letter": CSV.replace("é", "e\u0301"),
     "apostrophe gone": CSV.replace("'", ""),
     "title": "Results, May\n\n" + CSV.replace("snr_db", "SNR (dB)").replace("inf", "∞"),
     "joined": CSV.replace("\n1000,inf", "\n" + ",".join(HEADER) + "\n1000,inf"),
@@ -120,6 +121,11 @@ def test_a_real_sweep_from_its_store_and_as_pandas_saves_it(tmp_path):
     (tmp_path / "empty.csv").touch()
     with pytest.raises(ValueError, match=r"cannot read results from .*empty\.csv"):
         read_table(tmp_path / "empty.csv")
+
+
+def test_one_label_typed_in_two_ways_is_pointed_out():
+    with pytest.warns(NcsimoWarning, match="'Pam' and 'pam' are taken as different"):
+        read(CSV.replace("pam", "Pam", 1))
 
 
 def test_extra_columns_are_kept():

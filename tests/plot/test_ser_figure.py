@@ -87,6 +87,9 @@ def test_the_approximation_is_labelled_and_does_not_stretch_the_axis():
     both = draw(table(), hopeful)
     assert both.get_ylim() == draw(table()).get_ylim()
     assert labels(both) == ["exact", "paper's approximation (12) (below the axis)"]
+    assert plot.ser(hopeful, ax=draw(table())).get_ylim() == pytest.approx(both.get_ylim())
+    wordy = draw(table(), hopeful.assign(method="long " * 200))
+    assert "paper's approximation" in labels(wordy)[1].replace("\n", " ")
     assert labels(draw(hopeful)) == ["paper's approximation (12)"]
 
 

@@ -53,7 +53,8 @@ class SerAxis:
         bottom, top = middle - 0.6 * span, min(middle + 0.55 * span, 0.02 * span)
         if in_use:
             before = ax.get_ylim() if self._exponents else np.log10(ax.get_ylim())
-            bottom, top = min(bottom, *before), max(top, *before)
+            wanted = (*before, bottom, top) if values.size else before
+            bottom, top = min(wanted), max(wanted)
         elif low < _DEEPEST:
             self._exponents = True
             ax.set_yscale("linear")

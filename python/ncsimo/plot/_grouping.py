@@ -146,6 +146,8 @@ def phrase(name: str, value: Any) -> str:
     ('SNR −3 dB', 'Algorithm 1')
     """
     text = f"{value:.10g}" if isinstance(value, float) else str(value)
+    if len(text) > 64:  # so that the settings after it, the estimator above all, stay in the label
+        text = f"{text[:40]}…{text[-20:]}"
     if name == "estimator":
         if text in _ENGINES:
             return "simulated" if text == "statistic" else f"simulated ({text})"

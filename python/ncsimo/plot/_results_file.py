@@ -10,11 +10,11 @@ from dataclasses import replace
 import pandas as pd
 
 from ncsimo._checks import shown
-from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.model import text_file
 from ncsimo.model.tables.cells import Row, Stored, number_in
 from ncsimo.model.tables.reader import is_workbook, table_in
 from ncsimo.model.tables.table import Table
+from ncsimo.plot._file_labels import labels_of, warn_if_garbled
 from ncsimo.plot._recovery import MISSING, error_rates
 
 _MOST_BYTES = 2 * 10**8  # room for the largest grid
@@ -57,19 +57,9 @@ def results_in(content: bytes) -> pd.DataFrame:
     _require_meaning(table, frame)
     rates = error_rates(table, places, frame)
     if text:
-        _warn_of_garbled_labels(table, text_file.encoding_of(content))
+        warn_if_garbled(table, text_file.encoding_of(content))
     frame = frame.assign(**{name: rates[name] for name in _RATES})
     return frame[[*(name for name in _OURS if name in frame), *frame.columns.difference([*_OURS])]]
-
-
-def _warn_of_garbled_labels(table: Table, encoding: str) -> None:
-    foreign = "".join(cell for _, cells in table.rows for cell in cells if not cell.isascii())
-    if "\ufffd" in foreign or (foreign and not encoding.startswith(("utf", "cp1252"))):
-        warn(
-            f"the file is not valid UTF-8, so its labels were read as {encoding}, which is a "
-            "guess: if they look wrong, save it as CSV UTF-8 or .xlsx",
-            NcsimoWarning,
-        )
 
 
 def _our_name(heading: str) -> str | None:
@@ -135,8 +125,7 @@ def _column(table: Table, name: str, place: int) -> Sequence[float | str | None]
         return [text.lower() for text in texts]
     if name not in _OURS and all(not text or _is_bare_number(text) for text in texts):
         return [float(number.text) for number in table.numbers(place, missing=("",))]
-    # The apostrophe is ours: it kept a spreadsheet from running the label as a formula.
-    return [re.sub(r"^'(?=[-=+@])", "", text) or None for text in texts]
+    return labels_of(texts)
 
 
 def _is_bare_number(text: str) -> bool:

@@ -40,7 +40,11 @@ def ser(table: pd.DataFrame, x: str | None = None, *, ax: Axes | None = None) ->
     earlier = [line for line in lines if line.get_gid() == CURVE]
     curves, title = _grouping.curves_and_title(rows, name, first_look=len(earlier))
     ax = _style.axes_or_new(ax)
-    in_view = pd.concat([c.rows for c in [c for c in curves if not c.approximate] or curves])
+    in_view = rows.head(0)
+    if true := [curve.rows for curve in curves if not curve.approximate]:
+        in_view = pd.concat(true)
+    elif all(line.get_linestyle() == ":" for line in earlier):  # no true value is there either
+        in_view = rows
     axis = SerAxis(ax, np.column_stack([in_view["log10_ser"], log10(in_view[["low", "high"]])]))
     if earlier and ax.get_title() != _style.plain_title(title):
         _move_title_to_labels(ax, earlier)

@@ -56,7 +56,7 @@ def plain(text: str, width: int = 44) -> str:
     >>> print(plain("$5 or $6"))
     \$5 or \$6
     """
-    lines = textwrap.fill(printable(text), width, max_lines=4, placeholder=" …")
+    lines = textwrap.fill(printable(text), width)
     escaped = lines.replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped  # a legend skips "_name"
 
