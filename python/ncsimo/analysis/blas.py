@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -15,7 +15,8 @@ class _Limit:
         self.reset()
 
     def reset(self) -> None:
-        self.lock, self.callers, self.stack = threading.Lock(), 0, ExitStack()
+        self.lock, self.callers = threading.Lock(), 0
+        self.limiter: Any = None
 
 
 _limit = _Limit()
@@ -30,11 +31,18 @@ def _controller() -> Any:
     return ThreadpoolController()
 
 
+def _hand_over() -> None:
+    """From threadpoolctl 3.8, no other thread may change the limit until this one ends a block."""
+    with _controller().limit():
+        pass
+
+
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     with _limit.lock:
         if not _limit.callers:
-            _limit.stack.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _limit.limiter = _controller().limit(limits=1, user_api="blas")
+            _hand_over()
         _limit.callers += 1
     try:
         yield
@@ -42,4 +50,5 @@ def one_blas_thread() -> Iterator[None]:
         with _limit.lock:
             _limit.callers -= 1
             if not _limit.callers:
-                _limit.stack.close()
+                _limit.limiter.restore_original_limits()
+                _hand_over()

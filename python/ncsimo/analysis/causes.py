@@ -58,7 +58,7 @@ def _peaks(log_tails: Floats, energies: Floats) -> Floats:
     log_odds = np.maximum(-drops[peaks, :, None] * distance, -_MAX_LOG_ODDS)
     mass = log_tails[peaks] + logsumexp(log_odds, axis=2).sum(axis=1)
     best = np.argsort(-mass, kind="stable")[:_MAX_CAUSES]
-    major: Floats = log_odds[best[mass[best] > mass.max() - _LOG_MINOR]]
+    major: Floats = log_odds[best[mass[best] > 1.03 * min(mass.max(), 0) - _LOG_MINOR]]
     return major
 
 

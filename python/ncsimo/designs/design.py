@@ -48,7 +48,7 @@ def design(
     ...     print(f"{nc.ser(link, scheme).ser:.1e}")
     1.0e-02
     3.6e-03
-    1.2e-04
+    1.1e-04
     """
     levels = checked_levels(levels)
     check_designable(link, levels, method)

@@ -12,6 +12,7 @@ from ncsimo.designs.candidate import Candidate
 from ncsimo.model.link import Link
 
 _SORTED_POSITIONS = 6
+_FLAT_DEPTH = 30.0  # of −log SER, as which a deeper one is seen when near misses are chosen
 
 
 def representatives(
@@ -28,8 +29,10 @@ def representatives(
         return np.exp(log - log_sums(log, terms.event, len(events.sent))[terms.event])
 
     # Minor events, and patterns that matter little as yet, keep the search from trading them away.
-    flattened = within_events((log_values + terms.log_weight) / 2)
-    shares = np.exp(log_values - log_sum(log_values))
+    total = log_sum(log_values)
+    power = _FLAT_DEPTH / max(-total, 2 * _FLAT_DEPTH)
+    flattened = within_events(power * log_values + (1 - power) * terms.log_weight)
+    shares = np.exp(log_values - total)
     shares += (within_events(log_values) + flattened) / (2 * len(events.sent)) + 0.02 / len(shares)
     chances = np.minimum(shares * size / shares.sum(), 1)
     for _ in range(3):
