@@ -51,7 +51,7 @@ CORNERS = [
     pam_case([0.2, 0.7, 0.1], 33, math.inf, 4, levels=16, fading="symbol"),
     pam_case([5, 1], 2, -20, 8),
     pam_case([5, 1], 1, 0, 8, fading="symbol"),
-    pam_case([8, 2, 1], 257, 0, 2, levels=9),  # a second tile, of one antenna
+    pam_case([8, 2, 1], 513, 0, 2, levels=9),  # a second tile, of one antenna
     pam_case([8, 2, 1], 523, -10, 1, levels=2, fading="symbol", length=1),
     pam_case([2, 1], 4, 10, 70),  # three tiles of time in the statistic engine
 ]

@@ -154,4 +154,4 @@ def test_pinned_counts():
         for engine in RUST_ENGINES
         for fading in ("block", "symbol")
     ]
-    assert (STREAM_VERSION, counts) == ("1.1", [233923, 262637, 35108, 39733])
+    assert (STREAM_VERSION, counts) == ("1.1", [235135, 263250, 35048, 39853])

@@ -1,7 +1,7 @@
 //! Random bits: 16 xoshiro256+ generators (Blackman and Vigna) side by side.
 //!
 //! Its authors offer this variant for floating-point numbers. Its lowest three bits fail tests of
-//! linearity, and no sampler gives those any weight. `ChaCha8`, keyed by the job, gives every
+//! linearity, and the samplers use those last or not at all. `ChaCha8`, keyed by the job, gives every
 //! generator of every chunk its starting state. The step is written out here because `rand_xoshiro`
 //! runs one generator at a time; a test holds the two equal.
 

@@ -100,8 +100,10 @@ impl<'job> Engine<'job> for Statistic<'job> {
             fill_normal(stream, &mut self.draws[..drawn.next_multiple_of(NORMALS_AT_ONCE)]);
             self.chi_square.transform(stream, &mut self.draws[..count]);
             vectorised!(stream.path, |simd| match job.setup.fading {
-                Fading::Block =>
-                    unrolled!(|taps| self.block_fading(simd, taps, amplitudes, energy)),
+                Fading::Block => {
+                    unrolled!(|taps| self.signal_power(simd, taps, amplitudes, energy));
+                    self.add_noise(simd, energy);
+                }
                 Fading::Symbol => self.symbol_fading(simd, amplitudes, energy),
             });
         }
@@ -110,19 +112,14 @@ impl<'job> Engine<'job> for Statistic<'job> {
 }
 
 impl Statistic<'_> {
-    /// `self.draws` holds each z's χ² term, and then each one's normal.
+    /// Writes ‖uA‖²/(2M).
     #[inline(always)]
-    fn block_fading(&self, simd: impl Simd, taps: &[Tap], amplitudes: &[f32], energy: &mut [f32]) {
-        let sigma = (self.job.noise_power / self.job.components() as f64).sqrt() as f32;
-        let (chi_squares, normals) = self.draws.split_at(energy.len());
-        let draws = spans(chi_squares).iter().zip(spans(normals));
+    fn signal_power(&self, simd: impl Simd, taps: &[Tap], amplitudes: &[f32], power: &mut [f32]) {
         let factor = &self.factor.as_chunks::<LANES>().0[..taps.len() * (taps.len() + 1) / 2];
         // A short channel takes its zero columns too, so that the loops unroll.
         let columns = if taps.len() <= UNROLLED { taps.len() } else { self.diagonal.len() };
-        for (index, (z, (&chi_square, &normal))) in
-            spans_mut(energy).iter_mut().zip(draws).enumerate()
-        {
-            let mut power = simd.float(0.0);
+        for (index, power) in spans_mut(power).iter_mut().enumerate() {
+            let mut squares = simd.float(0.0);
             let mut entry = 0;
             for column in 0..columns {
                 let mut sum = simd.float(0.0);
@@ -131,9 +128,20 @@ impl Statistic<'_> {
                     sum = sent.mul_add(simd.span([factor[entry]; 2]), sum);
                     entry += 1;
                 }
-                power = sum.mul_add(sum, power);
+                squares = sum.mul_add(sum, squares);
             }
-            let aligned = simd.span(normal).mul_add(simd.float(sigma), power.sqrt());
+            *power = squares.array();
+        }
+    }
+
+    /// Turns the signal's power into z. `self.draws` holds each χ² term, and then each normal.
+    #[inline(always)]
+    fn add_noise(&self, simd: impl Simd, energy: &mut [f32]) {
+        let sigma = simd.float((self.job.noise_power / self.job.components() as f64).sqrt() as f32);
+        let (chi_squares, normals) = self.draws.split_at(energy.len());
+        let draws = spans(chi_squares).iter().zip(spans(normals));
+        for (z, (&chi_square, &normal)) in spans_mut(energy).iter_mut().zip(draws) {
+            let aligned = simd.span(normal).mul_add(sigma, simd.span(*z).sqrt());
             *z = aligned.mul_add(aligned, simd.span(chi_square)).array();
         }
     }

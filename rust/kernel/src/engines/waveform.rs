@@ -12,11 +12,11 @@ use crate::stream::{Position, Stream};
 use crate::watch::{Cancelled, Watch};
 
 /// The most components in a tile.
-const WIDTH: usize = 512;
+const WIDTH: usize = 1024;
 /// The most noise samples that are drawn at once.
-const NOISE_VALUES: usize = 1024;
+const NOISE_VALUES: usize = 2048;
 /// The most tap values that a tile holds, unless the channel is very long.
-const TAP_VALUES: usize = 2048;
+const TAP_VALUES: usize = 4096;
 
 pub struct Waveform<'job> {
     job: &'job Job,

@@ -15,17 +15,10 @@ use crate::stream::{MAX_WORDS, Stream};
 pub const SLIVER: u32 = 1 << 16;
 const SIGN: u32 = 1 << 31;
 
-/// Minimax fit of −2·ln(1 + x)/x for 1 + x in [√½, √2], to a relative 1.7e-7.
-const LOG: [f32; 8] = [
-    -1.999_999_9,
-    1.000_006_9,
-    -0.666_712_16,
-    0.499_431_13,
-    -0.397_684_4,
-    0.344_249_13,
-    -0.326_765_75,
-    0.207_575_7,
-];
+/// Minimax fit of −2·ln(1 + x) for 1 + x in [√½, √2], to a relative 1.7e-7. The odd and the even
+/// powers are apart, which halves the chain of operations.
+const LOG_ODD: [f32; 4] = [-1.999_999_9, -0.666_712_16, -0.397_684_4, -0.326_765_75];
+const LOG_EVEN: [f32; 4] = [1.000_006_9, 0.499_431_13, 0.344_249_13, 0.207_575_7];
 /// Minimax fits of sin(πx/2)/x and cos(πx/2) in x², for |x| ≤ 1, to 5e-8.
 #[allow(clippy::approx_constant)]
 const SINE: [f32; 5] =
@@ -52,28 +45,22 @@ pub fn fill_normal(stream: &mut Stream, normals: &mut [f32]) {
 pub fn transform(simd: impl Simd, words: &[u32], normals: &mut [f32], spare: &mut impl Rng) {
     let words = spans(words).as_chunks::<2>().0;
     let normals = spans_mut(normals).as_chunks_mut::<2>().0;
-    let final_step = words.len() - 1;
+    // Two short loops, since one long chain of operations would fill the CPU's scheduler.
     // With the top sliver moved round to the bottom, one minimum finds both.
     let mut least = simd.word(u32::MAX);
-    // The logarithms run one step ahead, to fill the time that the square roots take.
-    let mut squares = squared_radius(simd, simd.span(words[0][0]));
-    for (index, (&[radii, angles], pairs)) in words.iter().zip(normals.iter_mut()).enumerate() {
+    for (&[radii, _], [squares, _]) in words.iter().zip(normals.iter_mut()) {
         least = least.min_u32(simd.span(radii).add_u32(simd.word(SLIVER)));
-        *pairs = rotate(simd, squares, simd.span(angles));
-        squares = squared_radius(simd, simd.span(words[final_step.min(index + 1)][0]));
+        *squares = squared_radius(simd, simd.span(radii)).array();
     }
-    if in_slivers(simd, least) == 0 {
-        return;
-    }
-    for (&[radii, angles], pairs) in words.iter().zip(normals) {
-        let coarse = in_slivers(simd, simd.span(radii).add_u32(simd.word(SLIVER)));
-        if coarse != 0 {
-            let mut squares: [f32; SPAN] = squared_radius(simd, simd.span(radii)).array();
-            for lane in set_lanes(coarse) {
+    if in_slivers(simd, least) != 0 {
+        for ([radii, _], [squares, _]) in words.iter().zip(normals.iter_mut()) {
+            for lane in set_lanes(in_slivers(simd, simd.span(*radii).add_u32(simd.word(SLIVER)))) {
                 squares[lane] = sliver_squared_radius(radii[lane], spare);
             }
-            *pairs = rotate(simd, simd.span(squares), simd.span(angles));
         }
+    }
+    for (&[_, angles], pairs) in words.iter().zip(normals) {
+        *pairs = rotate(simd, simd.span(pairs[0]), simd.span(angles));
     }
 }
 
@@ -90,7 +77,9 @@ fn squared_radius<S: Simd>(simd: S, words: Span<S>) -> Span<S> {
     let split = words.shr_u32(1).i32_to_f32().sub_u32(simd.word(root_half + (31 << 23)));
     let exponent = split.shr_i32(23).i32_to_f32();
     let x = (split & simd.word((1 << 23) - 1)).add_u32(simd.word(root_half)) - simd.float(1.0);
-    x.mul_add(x.polynomial(LOG), exponent * simd.float(-2.0 * LN_2))
+    let square = x * x;
+    let odd_terms = x.mul_add(square.polynomial(LOG_ODD), exponent * simd.float(-2.0 * LN_2));
+    square.mul_add(square.polynomial(LOG_EVEN), odd_terms)
 }
 
 #[cold]
@@ -103,10 +92,10 @@ fn sliver_squared_radius(word: u32, spare: &mut impl Rng) -> f32 {
 /// The two coordinates of each point.
 #[inline(always)]
 fn rotate<S: Simd>(simd: S, squared_radii: Span<S>, words: Span<S>) -> [[f32; SPAN]; 2] {
-    // The top bit picks the half circle. The next 23 are the mantissa of a float in [2, 4), which
+    // The top bit picks the half circle. The lowest 23 are the mantissa of a float in [2, 4), which
     // gives the angle within it.
     let radius = squared_radii.sqrt() ^ (words & simd.word(SIGN));
-    let x = ((words.shr_u32(8) & simd.word((1 << 23) - 1)) | simd.float(2.0)) - simd.float(3.0);
+    let x = ((words & simd.word((1 << 23) - 1)) | simd.float(2.0)) - simd.float(3.0);
     let square = x * x;
-    [(radius * square.polynomial(COSINE)).array(), (radius * (x * square.polynomial(SINE))).array()]
+    [(radius * square.polynomial(COSINE)).array(), (radius * x * square.polynomial(SINE)).array()]
 }

@@ -43,7 +43,8 @@ fn the_transform_matches_doubles() {
         let radius_at = |u: f64| (-2.0 * u.ln()).sqrt();
         assert!(radius > radius_at(u + rounding) * (1.0 - 1e-6), "{radius_word}");
         assert!(radius < radius_at(u - rounding) * (1.0 + 1e-6), "{radius_word}");
-        let angle = 2.0 * PI * f64::from(angle_word) / WORD_RANGE - PI / 2.0;
+        let within_half = f64::from(angle_word % (1 << 23)) / f64::from(1 << 23);
+        let angle = PI * (f64::from(angle_word >> 31) + within_half - 0.5);
         assert!((x / radius - angle.cos()).hypot(y / radius - angle.sin()) < 1e-6, "{angle_word}");
     });
 }
