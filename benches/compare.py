@@ -8,14 +8,15 @@ time is its median. numba and Sionna join if they are installed (the extra `[pee
 
 import argparse
 import importlib
+import math
 import os
 import statistics
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 import ncsimo as nc
@@ -28,15 +29,19 @@ LINK = nc.Link(nc.Channel.exponential(taps=4, decay=1), antennas=400, snr_db=6)
 SCHEME = nc.design(LINK, 4, "paper", equalizer_length=4)
 BLOCK_LENGTH = 1000
 BASELINE = "numpy, tuned float32"
-# Errors come in bursts, so their count is skewed. This leaves a false alarm below 1e-4.
-AGREEMENT_SIGMAS = 5
+# A slow peer sees few errors on that link, so each is also checked on one with few antennas.
+CHECK_LINK = nc.Link(LINK.channel, antennas=16, snr_db=6)
+CHECK_BLOCKS, CHECK_BLOCK_LENGTH = 4000, 250
+AGREEMENT_SIGMAS = 5  # a false alarm below 1e-4 in all, with room for the skew of bursts
+
+Errors = Callable[[nc.Link, int, int, int], int | None]
+"""From a link, the blocks, their length and a seed."""
 
 
 @dataclass
 class Contender:
     name: str
-    run: Callable[[int], int | None]
-    """Simulates `blocks` blocks from a seed, and gives the errors."""
+    run: Errors
     blocks: int
     is_rival: bool = False
     """Someone else's antenna-by-antenna simulation."""
@@ -45,7 +50,7 @@ class Contender:
 
     def take_turn(self, seed: int) -> None:
         start = time.perf_counter()
-        errors = self.run(seed)
+        errors = self.run(LINK, self.blocks, BLOCK_LENGTH, seed)
         self.seconds.append(time.perf_counter() - start)
         if errors is not None:
             self.errors.append(errors)
@@ -55,30 +60,29 @@ class Contender:
         return statistics.median(self.seconds) / (self.blocks * BLOCK_LENGTH) * 1e9
 
 
-def peer(name: str, simulate: Peer, blocks: int = 16, *, is_rival: bool = True) -> Contender:
-    def run(seed: int) -> int:
-        return int(simulate(LINK, SCHEME, blocks, BLOCK_LENGTH, seed).sum())
+def peer(name: str, simulate: Peer, blocks: int = 24, *, is_rival: bool = True) -> Contender:
+    def run(link: nc.Link, blocks: int, block_length: int, seed: int) -> int:
+        return int(simulate(link, SCHEME, blocks, block_length, seed).sum())
 
     return Contender(name, run, blocks, is_rival)
 
 
 def ours(engine: str, path: str, threads: int = 1) -> Contender:
-    blocks = threads * (400 if engine == "waveform" else 64_000)
-
-    def run(seed: int) -> int:
+    def run(link: nc.Link, blocks: int, block_length: int, seed: int) -> int:
         os.environ["NCSIMO_SIMD"] = path
         return nc.simulate(
-            LINK,
+            link,
             SCHEME,
             engine=engine,
-            block_length=BLOCK_LENGTH,
-            stop=nc.Stop(symbols=blocks * BLOCK_LENGTH),
+            block_length=block_length,
+            stop=nc.Stop(symbols=blocks * block_length),
             seed=seed,
             threads=threads,
             progress=False,
         ).errors
 
-    return Contender(f'ncsimo "{engine}", {path}' + ", two threads" * (threads == 2), run, blocks)
+    name = f'ncsimo "{engine}", {path}' + ", two threads" * (threads == 2)
+    return Contender(name, run, blocks=threads * (400 if engine == "waveform" else 64_000))
 
 
 def contenders() -> list[Contender]:
@@ -97,34 +101,46 @@ def contenders() -> list[Contender]:
         *entries,
         *(ours("waveform", path) for path in reversed(paths)),
         ours("waveform", paths[0], threads=2),
-        Contender("the random bits alone", lambda _: bits.discard_words(1000 * words), 1000),
+        Contender("the random bits alone", lambda *_: bits.discard_words(1000 * words), 1000),
         peer('numpy, the "statistic" method', with_numpy.statistic, 3200, is_rival=False),
         *(ours("statistic", path) for path in reversed(paths)),
         ours("statistic", paths[0], threads=2),
     ]
 
 
-def print_table(entries: list[Contender]) -> bool:
-    """Returns whether every SER agrees with the exact one."""
-    exact = nc.ser(LINK, SCHEME).ser
-    burst_spread = with_numpy.statistic(LINK, SCHEME, 8000, BLOCK_LENGTH, 0).std() / BLOCK_LENGTH
+@cache
+def _truth(link: nc.Link, block_length: int) -> tuple[float, float]:
+    """The exact SER, and the standard deviation of one block's."""
+    bursts = with_numpy.statistic(link, SCHEME, 8000, block_length, seed=0)
+    return nc.ser(link, SCHEME).ser, float(bursts.std()) / block_length
+
+
+def _judged(link: nc.Link, errors: int, blocks: int, block_length: int) -> str:
+    """The SER over the exact one, with its 95 % interval."""
+    exact, spread = _truth(link, block_length)
+    ratio, error = errors / (blocks * block_length) / exact, spread / math.sqrt(blocks) / exact
+    verdict = "" if abs(ratio - 1) < AGREEMENT_SIGMAS * error else " WRONG"
+    return f"{ratio:.3f} ± {1.96 * error:.3f}{verdict}"
+
+
+def table(entries: list[Contender]) -> str:
     baseline = next(entry for entry in entries if entry.name == BASELINE).symbol_ns
     fastest = min(entry.symbol_ns for entry in entries if entry.is_rival)
-    print("| | ns per antenna and symbol | × tuned numpy | × fastest peer | SER, 95 % |")
-    print("| --- | ---: | ---: | ---: | --- |")
-    agree = True
+    rows = [
+        ["", "ns", "× tuned numpy", "× fastest peer", "SER ÷ exact", "the same, M = 16"],
+        ["---", *["---:"] * 5],
+    ]
     for entry in entries:
-        measured = ""
+        cost, checks = entry.symbol_ns, ["", ""]
         if entry.errors:
-            blocks = entry.blocks * len(entry.errors)
-            ser, error = sum(entry.errors) / (blocks * BLOCK_LENGTH), burst_spread / np.sqrt(blocks)
-            agree &= abs(ser - exact) < AGREEMENT_SIGMAS * error
-            measured = f"({ser * 1e3:.3f} ± {1.96 * error * 1e3:.3f})e-3"
-        cost = entry.symbol_ns
-        ratios = " | ".join(_ratio(other / cost) for other in (baseline, fastest))
-        print(f"| {entry.name} | {cost / LINK.antennas:.3g} | {ratios} | {measured} |")
-    print(f"\nThe exact SER is {exact:.3e}. {'All agree' if agree else 'NOT ALL AGREE'} with it.")
-    return agree
+            shape = CHECK_BLOCKS, CHECK_BLOCK_LENGTH
+            checks = [
+                _judged(LINK, sum(entry.errors), entry.blocks * len(entry.errors), BLOCK_LENGTH),
+                _judged(CHECK_LINK, entry.run(CHECK_LINK, *shape, 1) or 0, *shape),
+            ]
+        ratios = _ratio(baseline / cost), _ratio(fastest / cost)
+        rows.append([entry.name, f"{cost / LINK.antennas:.3g}", *ratios, *checks])
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def _ratio(value: float) -> str:
@@ -138,11 +154,13 @@ def main() -> None:
     entries = contenders()
     with threadpool_limits(1):
         for entry in entries:
-            entry.run(rounds)  # compiles, and warms the caches
+            entry.run(LINK, 16, BLOCK_LENGTH, 0)  # compiles, and warms the caches
         for seed in range(rounds):
             for entry in entries:
                 entry.take_turn(seed)
-    sys.exit(not print_table(entries))
+        text = table(entries)
+    print(f"{text}\n\nns: nanoseconds per antenna and symbol. The intervals are 95 % ones.")
+    sys.exit("WRONG" in text)
 
 
 if __name__ == "__main__":
