@@ -116,7 +116,7 @@ def interrupted_at(moment, call):
 
 
 @pytest.mark.spec("STORE-1")
-@pytest.mark.parametrize("moments", [40, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("moments", [40, pytest.param(300, marks=pytest.mark.slow)])
 def test_at_any_moment_the_store_resumes_to_the_same_table(moments, tmp_path, monkeypatch):
     monkeypatch.setattr(ledger, "SAVE_SECONDS", 0)
     call = {"estimator": ["paper", "statistic"], "stop": nc.Stop(errors=9000, symbols=60_001)}

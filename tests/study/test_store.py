@@ -58,7 +58,9 @@ def test_a_part_of_a_chunk_does_not_end_a_run_that_would_have_gone_on(store):
 @pytest.mark.spec("STORE-2")
 def test_a_tighter_stop_and_a_wider_grid_do_only_the_new_work(store, work):
     small_sweep(antennas=20, stop=nc.Stop(symbols=100_000), store=store)
-    ((tail_start,),) = sql(store, "SELECT json_extract(whole, '$.blocks') * 32 FROM simulations")
+    ((tail_start,),) = sql(
+        store, "SELECT json_extract(whole, '$.blocks') * block_length FROM simulations"
+    )
     work.steps.clear()
     small_sweep(antennas=[20, 40], stop=nc.Stop(symbols=160_000), store=store)
     assert [step.case.link.antennas for step in work.of(steps.Design)] == [40]
