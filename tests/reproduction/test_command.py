@@ -12,7 +12,8 @@ import ncsimo as nc
 from ncsimo.reproduction import fig05
 from ncsimo.reproduction.contents import ASSUMED_CHANNEL, FIGURES
 from ncsimo.reproduction.effort import QUICK
-from ncsimo.reproduction.reproduce import chosen, csv_text, reproduce
+from ncsimo.reproduction.output import csv_text
+from ncsimo.reproduction.reproduce import chosen, reproduce
 from ncsimo.reproduction.workbench import Workbench
 
 DOCS = Path(__file__).parents[2] / "docs" / "paper.md"
@@ -113,3 +114,11 @@ def test_a_whole_quick_run(tmp_path, channel):
             index=["antennas", "snr_db", "levels"], columns="method", values="log10_ser"
         )
         assert (exact["optimal"] <= exact[["pam", "paper"]].min(axis=1) + 0.01).all()
+
+
+@pytest.mark.slow
+def test_worker_processes_change_no_number(tmp_path):
+    settings = {"only": ["4", "7", "table1"], "channel": nc.Channel([9, 1]), "quick": True}
+    alone, shared = (reproduce(tmp_path / str(n), threads=n, **settings) for n in (1, 2))
+    for one, other in zip(alone, shared, strict=True):
+        assert one.read_bytes() == other.read_bytes(), one.name

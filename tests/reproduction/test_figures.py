@@ -12,7 +12,7 @@ from known_values import CASES
 from ncsimo.plot._curves import BOUND_LABEL
 from ncsimo.reproduction import fig07, fig09, layout, ser_curves, sizing, table1
 from ncsimo.reproduction.contents import FIGURES
-from ncsimo.reproduction.reproduce import csv_text
+from ncsimo.reproduction.output import csv_text
 from ncsimo.reproduction.workbench import Point, Workbench
 
 PAM = np.array([0, 2, 8, 18]) / 7

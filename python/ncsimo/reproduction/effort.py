@@ -47,7 +47,7 @@ FULL = Effort(
 )
 QUICK = Effort(
     name="quick",
-    antennas=(50, 100, 200, 400),
+    antennas=(100, 200, 400),
     snr_db=(0, 6, 18),
     sized_levels=(2, 3, 4),
     sized_snr_db=(6,),

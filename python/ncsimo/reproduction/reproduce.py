@@ -1,20 +1,15 @@
 """`reproduce`: the paper's figures, its table and a report on its claims, as files."""
 
-import os
 import re
 from collections.abc import Sequence
-from functools import partial
+from concurrent.futures import Future
 from pathlib import Path
-
-import pandas as pd
 
 from ncsimo import _checks
 from ncsimo._files import replace_file
 from ncsimo._progress import Progress
-from ncsimo._text import scientific
 from ncsimo.model.channel import Channel
-from ncsimo.plot._saving import write_figure
-from ncsimo.reproduction import layout, processes, report, table1
+from ncsimo.reproduction import output, processes, report, table1
 from ncsimo.reproduction.contents import ASSUMED_CHANNEL, FIGURES
 from ncsimo.reproduction.effort import FULL, QUICK
 from ncsimo.reproduction.workbench import Workbench
@@ -22,9 +17,8 @@ from ncsimo.simulation.engines import checked_threads
 
 NAMES = (*FIGURES, "table1", "report")
 # Rough shares of the time, for the progress display. The rest take about 1.
-_SLOW = {"fig07": 10, "fig08": 15, "fig09": 35, "fig10": 30, "table1": 5, "report": 5}
+_SLOW = {"fig07": 14, "fig08": 14, "fig09": 30, "fig10": 20, "table1": 12, "report": 6}
 _MOST_TAPS = 16
-_DPI = 400
 
 
 def reproduce(
@@ -53,25 +47,35 @@ def reproduce(
     seed = _checks.whole("seed", seed, 0, _checks.MAX_SEED)
     display = Progress(progress, "Reproducing")
     channel, workers = _checked_channel(channel, names), checked_threads(threads)
-    files = _prepared_files(Path(out), names)
-    # The slow items share out their own points. The others are one step each, and go together.
-    stages = [[name for name in names if name not in _SLOW], *([n] for n in names if n in _SLOW)]
-    weights = [sum(_SLOW.get(name, 1) for name in stage) for stage in stages]
-    write = partial(_write, files=files)
-    with display, processes.pool(workers) as executor:
+    files = output.prepared_files(Path(out), names)
+    weights = [_SLOW.get(name, 1) for name in names]
+    worth_sharing = len(names) > 1 or names[0] in _SLOW
+    with display, processes.pool(workers if worth_sharing else 1) as executor:
         bench = Workbench(channel, effort, seed, executor)
-        for index, stage in enumerate(stages):
+        drawings: list[Future[None]] = []
+        for index, name in enumerate(names):
 
             def on_progress(fraction: float, index: int = index) -> None:
                 done = sum(weights[:index]) + fraction * weights[index]
-                display.update(done / sum(weights), ", ".join(stages[index]))
+                display.update(done / sum(weights), names[index])
+                for drawing in filter(Future.done, drawings):
+                    drawing.result()  # a full disk should not wait for the end to be known
 
             bench.on_progress = on_progress
             on_progress(0)
-            if index == 0 and len(stage) > 1:
-                bench.map(write, stage)
-            elif stage:
-                write(bench, stage[0])
+            if name == "report":
+                replace_file(files[name][0], report.text(bench, names).encode())
+            elif name == "table1":
+                replace_file(files[name][0], output.csv_text(table1.tabulate(bench)).encode())
+            else:
+                # A slow figure shares out its points. The rest is one task, which nothing awaits.
+                source = FIGURES[name].tabulate(bench) if name in _SLOW else bench.detached()
+                if executor:
+                    drawings.append(executor.submit(output.save_figure, name, source, files[name]))
+                else:
+                    output.save_figure(name, source, files[name])
+        for drawing in drawings:
+            drawing.result()
     return [file for name in names for file in files[name]]
 
 
@@ -115,48 +119,3 @@ def _checked_channel(channel: Channel | None, names: list[str]) -> Channel:
             "choose other figures with only, or sweep the points that you need"
         )
     return channel
-
-
-def _prepared_files(out: Path, names: list[str]) -> dict[str, list[Path]]:
-    """Where each item goes. All that would stop the writing is refused before the long work."""
-    if out.exists() and not out.is_dir():
-        raise ValueError(f"out must be a folder, but {str(out)!r} is a file")
-    out.mkdir(parents=True, exist_ok=True)
-    if not os.access(out, os.W_OK):
-        raise ValueError(f"cannot write into {str(out)!r}: the folder is read-only")
-    kinds = {"table1": ["csv"], "report": ["md"]}
-    files = {
-        name: [out / f"{name}.{kind}" for kind in kinds.get(name, ["csv", "png", "pdf"])]
-        for name in names
-    }
-    for file in (file for name in names for file in files[name] if file.is_dir()):
-        raise ValueError(f"cannot write {str(file)!r}: it is a folder")
-    return files
-
-
-def _write(bench: Workbench, name: str, files: dict[str, list[Path]]) -> None:
-    if name == "report":
-        replace_file(files[name][0], report.text(bench, list(files)).encode())
-        return
-    data = (table1 if name == "table1" else FIGURES[name]).tabulate(bench)
-    replace_file(files[name][0], csv_text(data).encode())
-    if name in FIGURES:
-        with layout.print_style():
-            figure = FIGURES[name].draw(data)
-            figure.draw_without_rendering()
-            figure.set_layout_engine("none")  # laid out once, for both formats
-            for file in files[name][1:]:
-                write_figure(figure, file, dpi=_DPI)
-
-
-def csv_text(data: pd.DataFrame) -> str:
-    """The table, with error rates too small for a double written from their logarithms."""
-    if "log10_ser" in data:
-        underflows = data["log10_ser"] < -300
-        exact = data["log10_ser"].map(lambda value: scientific(value, 6))
-        no_width = underflows & (data["low"] == data["high"])
-        data = data.assign(
-            ser=data["ser"].astype(object).mask(underflows, exact),
-            **{end: data[end].astype(object).mask(no_width, exact) for end in ("low", "high")},
-        )
-    return data.to_csv(index=False, lineterminator="\n")

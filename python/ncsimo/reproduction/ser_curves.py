@@ -49,6 +49,7 @@ def draw(
         repeated = reference if ax is not axes[0] else None
         in_view = pd.concat([rows, repeated[1]]) if repeated else rows
         axis = SerAxis(ax, in_view.query("estimator != 'paper'")["log10_ser"])
+        ax.minorticks_off()
         if repeated:
             name, curve = repeated
             band = layout.exact(layout.method_look("pam"))._replace(color="0.75", linewidth=3)

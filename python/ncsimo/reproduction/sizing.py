@@ -17,7 +17,7 @@ _COUNTS = (
     "errors",
     "symbols",
 )
-_SLOPE_STEP = 0.15  # of the antennas
+_SLOPE_STEP = 0.2  # of the antennas
 
 
 class Target(NamedTuple):
@@ -33,7 +33,7 @@ def tabulate(bench: Workbench, targets: list[Target]) -> pd.DataFrame:
     """One row for each target and design. A count that does not exist is empty, with a note."""
     cases = [(target, method) for target in targets for method in METHODS]
     columns = [*Target._fields, "method", *_COUNTS, "note"]
-    rows = bench.map(_row, cases)
+    rows = bench.map(_row, cases[::-1])[::-1]  # the slowest first, so that no worker ends idle
     return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_COUNTS, "Int64"))
 
 
@@ -63,17 +63,15 @@ def _by_simulation(bench: Workbench, point: Point, target_ser: float) -> dict[st
     """
     result = bench.simulated(point)
     counts = {"errors": result.errors, "symbols": result.symbols}
-    step = math.ceil(_SLOPE_STEP * point.antennas)
-    fewer, more = max(point.antennas - step, 1), min(point.antennas + step, MAX_ANTENNAS)
-    upper, lower = (
-        bench.ser_of(bench.scheme(point), point._replace(antennas=count), "exact").log10_ser
-        for count in (fewer, more)
-    )
-    if not result.errors or lower >= upper:
+    more = min(math.ceil((1 + _SLOPE_STEP) * point.antennas), MAX_ANTENNAS)
+    beyond = bench.ser_of(bench.scheme(point), point._replace(antennas=more), "exact")
+    # The exact curve meets the target within the last antenna before the count.
+    fall = (math.log10(target_ser) - beyond.log10_ser) / (more - point.antennas + 0.5)
+    if not result.errors or fall <= 0:
         return counts
 
     def antennas(rate: float) -> int:
-        shift = math.log10(rate / target_ser) * (more - fewer) / (upper - lower)
+        shift = math.log10(rate / target_ser) / fall
         return max(math.ceil(point.antennas + shift), 1)
 
     return counts | {

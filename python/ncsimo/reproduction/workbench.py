@@ -90,10 +90,7 @@ class Workbench:
         if self.executor is None:
             outcomes = (_perform(self, work, step) for step in steps)
         else:
-            traveller = copy(self)
-            traveller.executor = traveller.on_progress = None
-            traveller.memory = dict(self.memory)
-            outcomes = self.executor.map(partial(_perform, traveller, work), steps)
+            outcomes = self.executor.map(partial(_perform, self.detached(), work), steps)
         results = []
         for bench, result, raised in outcomes:
             self.memory |= bench.memory
@@ -103,6 +100,13 @@ class Workbench:
             if self.on_progress:
                 self.on_progress(len(results) / len(steps))
         return results
+
+    def detached(self) -> "Workbench":
+        """A copy that can be sent to another process."""
+        bench = copy(self)
+        bench.executor = bench.on_progress = None
+        bench.memory = dict(self.memory)
+        return bench
 
     def link(self, point: Point) -> Link:
         return Link(self.channel, point.antennas, point.snr_db)
