@@ -50,6 +50,7 @@ def draw(
         in_view = pd.concat([rows, repeated[1]]) if repeated else rows
         axis = SerAxis(ax, in_view.query("estimator != 'paper'")["log10_ser"])
         ax.minorticks_off()
+        ax.locator_params("x", steps=[1, 2, 5, 10])
         if repeated:
             name, curve = repeated
             band = layout.exact(layout.method_look("pam"))._replace(color="0.75", linewidth=3)
