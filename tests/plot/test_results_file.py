@@ -96,7 +96,7 @@ def test_counts_make_up_for_a_rounded_ser():
 
 @pytest.mark.parametrize("logarithm", ["-inf", "#NAME?"])
 def test_an_ser_of_exactly_zero(logarithm):
-    table = read(f"antennas,estimator,ser,log10_ser\n1,exact,0,{logarithm}\n2,exact,0.001,-3")
+    table = read(f"antennas,estimator,ser,log10_ser\n1,exact,0,{logarithm}\n2,exact,0.001,-3.00")
     assert list(table["log10_ser"]) == [-math.inf, -3]
 
 
@@ -139,6 +139,8 @@ def test_extra_columns_are_kept():
     [
         (saved({"ser": ".2f"}, ["log10_ser"]), "line 3, 'ser' holds '0.00'.*scientific format"),
         (saved({"ser": ".2f", "log10_ser": ".0f"}), "too few digits"),
+        ("antennas,estimator,ser,log10_ser\n1,exact,0.01,-2", "too few digits"),  # or 0.0075
+        ("antennas,estimator,log10_ser\n1,exact,-0.56\n2,exact,-12", "line 3.*too few digits"),
         (saved(GENERAL, ["log10_ser"]), "line 5.*too few digits"),
         (CSV.replace("-8.4626847269", "-84.626.847.269"), "line 4.*disagree"),
         (CSV.replace("-2.5", "02. Mai"), "line 2, 'snr_db'.*not a number"),
@@ -173,7 +175,9 @@ def outcome_of(content):
             return error
 
 
-FORMATS = st.sampled_from([".0f", ".1f", ".2f", ".4f", ".9f", ".2%", ".1E", ".2E", ".6G"])
+FORMATS = st.sampled_from(
+    [".0f", ".1f", ".2f", ".4f", ".9f", ".2%", ".0E", ".1E", ".2E", ".2G", ".6G"]
+)
 
 
 @pytest.mark.spec("PRO-8")
@@ -185,7 +189,7 @@ def test_no_format_gives_a_wrong_value(logarithms, ser_format, log10_format):
         lines.append(f"{antennas},exact,{10**value:{ser_format}},{cell}")
     outcome = outcome_of("\n".join(lines))
     if isinstance(outcome, ValueError):
-        assert log10_format not in (".2f", ".4f", ".9f", ".6G")
+        assert log10_format not in (".2f", ".4f", ".9f")
     else:
         np.testing.assert_allclose(outcome["log10_ser"], logarithms, atol=0.03)
 

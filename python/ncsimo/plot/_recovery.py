@@ -26,7 +26,7 @@ class _Digits(NamedTuple):
     half: float
     """Half the mantissa's last place."""
     finest: float
-    """The column's least `half`. A shorter cell has only had zeros left off its end."""
+    """`half`, once the zeros are put back that the column's longer cells show it has lost."""
 
 
 class _Reading(NamedTuple):
@@ -77,8 +77,7 @@ def _agreed(table: Table, index: int, place: int, sources: list[_Reading]) -> fl
         problem = "and the row's ser, log10_ser and counts disagree: a cell was edited or garbled"
     elif best.log10 > _SLACK:
         problem = "but an error rate is 1 at most"
-    # 0.001 and -3 have few digits, but rounding would not have left them equal.
-    elif not any(each.sharp for each in equal) and len(equal) < 2:
+    elif not any(each.sharp for each in equal):
         problem = (
             "which has too few digits to draw, and no log10_ser makes up for it: "
             "save the column in scientific format"
@@ -149,14 +148,21 @@ def _logarithms(table: Table, place: int | None) -> list[_Reading | None]:
 
 def _digits(numbers: list[Number]) -> list[_Digits]:
     parts = [number.text.partition("e") for number in numbers]
-    halves = [0.5 * 10.0 ** -len(mantissa.partition(".")[2]) for mantissa, _, _ in parts]
-    finest = {"": 0.5, "e": 0.05}  # 1e-05 is how most programs write 1.0e-05
-    for (_, notation, _), half in zip(parts, halves, strict=True):
-        finest[notation] = min(finest[notation], half)
-    return [
-        _Digits(float(mantissa), int(power or 0) - 2 * (number.unit == "%"), half, finest[notation])
-        for number, (mantissa, notation, power), half in zip(numbers, parts, halves, strict=True)
-    ]
+    decimals = [len(mantissa.partition(".")[2]) for mantissa, _, _ in parts]
+    figures = [len(mantissa.replace(".", "").lstrip("-0")) for mantissa, _, _ in parts]
+    most_decimals, most_figures = {"": 0, "e": 0}, {"": 0, "e": 0}
+    for (mantissa, notation, _), places, count in zip(parts, decimals, figures, strict=True):
+        if math.isfinite(float(mantissa)):
+            most_decimals[notation] = max(most_decimals[notation], places)
+            most_figures[notation] = max(most_figures[notation], count)
+    cells = []
+    for number, part, places, count in zip(numbers, parts, decimals, figures, strict=True):
+        mantissa, notation, power = part
+        # The column was rounded either to decimals or to significant figures: allow for both.
+        zeros = max(min(most_decimals[notation] - places, most_figures[notation] - count), 0)
+        exponent, half = int(power or 0) - 2 * (number.unit == "%"), 0.5 * 10.0**-places
+        cells.append(_Digits(float(mantissa), exponent, half, half * 10.0**-zeros))
+    return cells
 
 
 def _log10(value: float) -> float:
