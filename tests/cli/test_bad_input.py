@@ -123,3 +123,9 @@ def test_a_folder_that_cannot_be_written_to_is_refused(ncsimo, monkeypatch):
 @pytest.mark.spec("CMD-10")
 def test_an_error_cannot_steer_the_terminal(ncsimo):
     assert "\x1b" not in ncsimo("sweep --channel 'TDL\x1bA'", status=2).err
+
+
+def test_a_missing_column_keeps_its_name(ncsimo, tmp_path):
+    (tmp_path / "hall.csv").write_text("delay_ns,power_db\n0,0\n50,-3\n")
+    outcome = ncsimo("plot hall.csv --out ser.png", status=2)
+    assert "snr_db" in outcome.err

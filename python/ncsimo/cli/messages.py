@@ -43,6 +43,8 @@ def in_options(message: object) -> str:
     if isinstance(message, OSError) and message.strerror:
         name = "" if message.filename is None else f": {str(message.filename)!r}"
         return message.strerror + name
+    if str(message).startswith("cannot read results from"):  # its names are a file's columns
+        return str(message)
     text = _QUOTED_OR_ARGUMENT.sub(lambda found: _OPTIONS.get(found[0], found[0]), str(message))
     return f"--{text}" if text.startswith(_REFUSALS) else text
 

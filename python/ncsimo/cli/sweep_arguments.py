@@ -82,9 +82,9 @@ def check_size(arguments: dict[str, Any], *, plotted: bool) -> None:
             f"sweep has {MAX_GRID_POINTS:,} at most"
         )
     if plotted:
-        from ncsimo.plot._grouping import _MOST_CURVES
+        from ncsimo.plot._grouping import MOST_CURVES
 
-        if (curves := points // max(antennas, snrs, levels)) > _MOST_CURVES:
+        if (curves := points // max(antennas, snrs, levels)) > MOST_CURVES:
             raise InputError(
-                f"--plot: the grid makes {curves:,} curves, and a figure holds only {_MOST_CURVES}"
+                f"--plot: the grid makes {curves:,} curves, and a figure holds only {MOST_CURVES}"
             )

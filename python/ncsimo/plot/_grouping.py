@@ -11,7 +11,7 @@ from ncsimo.plot import _style
 from ncsimo.plot._curves import log10
 
 AXES = ("antennas", "snr_db", "levels")
-_MOST_CURVES = 125
+MOST_CURVES = 125
 _OUTCOMES = ("ser", "low", "high", "log10_ser", "errors", "symbols", "stopped_by", "seed", "ber")
 _SETTINGS = ("method", *AXES, "channel", "variant", "fading", "equalizer_length")
 _PROSE = ("note", "remark", "comment")
@@ -85,9 +85,9 @@ def curves_and_title(rows: pd.DataFrame, x: str, first_look: int = 0) -> tuple[l
         rows, keys = rows.assign(**{repeat: repeats + 1}), [*keys, repeat]
     varying = [name for name in keys if rows[name].nunique(dropna=False) > 1]
     count = len(rows.drop_duplicates([*varying, "estimator"]))
-    if count > _MOST_CURVES:
+    if count > MOST_CURVES:
         raise ValueError(
-            f"table has {count:,} curves against {x}, and a figure holds {_MOST_CURVES} at most: "
+            f"table has {count:,} curves against {x}, and a figure holds {MOST_CURVES} at most: "
             f"keep fewer values of {', '.join(varying) or 'estimator'}"
         )
     families = [rows]

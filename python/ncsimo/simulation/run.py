@@ -73,6 +73,11 @@ class Run:
                 self.chunks += 1
             self.stopped_by = self._rule_met()
 
+    def add_unjudged(self, total: Tally, chunks: int) -> None:
+        """Add the next whole chunks at once. The caller knows that none of them ends the run."""
+        self.whole += total
+        self.chunks += chunks
+
     def spend(self, seconds: float) -> None:
         """Charge time against `stop.seconds`."""
         self.seconds += seconds

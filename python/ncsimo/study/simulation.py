@@ -73,8 +73,7 @@ class Simulation:
 def _judge(run: Run, draw: Draw, rows: Ints) -> None:
     """Chunk by chunk near the end. Elsewhere all at once, so one driver feeds many more workers."""
     if len(rows) > _FEW_CHUNKS and _cannot_end_within(run, total := draw.total(rows)):
-        run.whole += total
-        run.chunks += len(rows)
+        run.add_unjudged(total, chunks=len(rows))
     else:
         for chunk, tally in draw.tallies(rows):
             run.accept(chunk, tally)
