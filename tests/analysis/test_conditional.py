@@ -15,7 +15,10 @@ def test_flat_densities_are_gamma(antennas):
     assert densities(link, scheme, grid) == pytest.approx(expected, rel=2e-3, abs=1e-200)
 
 
-@pytest.mark.parametrize(("taps", "length", "antennas"), [(4, 4, 100), (3, 3, 1), (10, 12, 60)])
+@pytest.mark.parametrize(
+    ("taps", "length", "antennas"),
+    [(3, 4, 100), (2, 3, 1), pytest.param(10, 12, 60, marks=pytest.mark.slow)],
+)
 def test_densities_integrate_to_the_confusion_matrix(taps, length, antennas):
     link = nc.Link(nc.Channel.exponential(taps, 1), antennas, 6)
     scheme = nc.design(link, 3, "pam", equalizer_length=length)

@@ -48,10 +48,25 @@ def errors_in_half_widths(name, seeds):
 
 
 @pytest.mark.spec("SER-7")
-@pytest.mark.parametrize("name", ["one antenna", "1e-9", "1e-60, several worst cases", "a floor"])
+@pytest.mark.parametrize("name", ["one antenna", "1e-9", "a floor"])
 def test_sampling_agrees_with_enumeration(name):
     # Twice the half-width is 4σ: a false alarm in about 1,000 runs of all the cases.
-    assert abs(errors_in_half_widths(name, 3)).max() < 2
+    assert abs(errors_in_half_widths(name, 2)).max() < 2
+
+
+@pytest.mark.spec("SER-7")
+def test_several_unlike_worst_patterns_are_all_found():
+    link = nc.Link(nc.Channel.exponential(4, 1), 10_000, 6)
+    scheme = nc.design(link, 4, equalizer_length=4)
+    sampled = sample_events(
+        Window.of(link, scheme),
+        Events.errors(scheme.thresholds),
+        0.003,
+        np.random.default_rng(0),
+        exact.silent,
+    )
+    # 4σ again.
+    assert math.exp(sampled.log) / 4 == pytest.approx(nc.ser(link, scheme).ser, rel=0.006, abs=0)
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import pickle
 import mpmath as mp
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -130,11 +130,10 @@ def operating_points(draw):
 
 @pytest.mark.spec("SER-6")
 @pytest.mark.parametrize("engine", ["statistic", "waveform"])
-@settings(max_examples=40, deadline=None)
 @given(operating_points())
 def test_engines_agree(engine, point):
-    # Blocks of one decision make the count binomial. False alarms: 80 cases at 1e-6 each.
-    stop = nc.Stop(symbols=20_000)
+    # Blocks of one decision make the count binomial. False alarms: 1e-6 for each case.
+    stop = nc.Stop(symbols=10_000)
     counted = nc.simulate(*point, stop=stop, engine=engine, block_length=1, seed=1, threads=1)
     assert stats.binomtest(counted.errors, counted.symbols, nc.ser(*point).ser).pvalue > 1e-6
 

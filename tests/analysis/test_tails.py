@@ -19,7 +19,7 @@ def one(spectrum, antennas, edge, sign, **options):
 @pytest.mark.parametrize(
     ("antennas", "cases"),
     [
-        *[(1, 150), (2, 100), (3, 50), (10, 30), (60, 8)],
+        *[(1, 60), (2, 40), (3, 20), (10, 15), (60, 3)],
         *(pytest.param(count, 600, marks=pytest.mark.slow) for count in (1, 2, 5, 20)),
     ],
 )

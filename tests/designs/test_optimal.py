@@ -103,7 +103,8 @@ def test_levels_merge_at_low_snr_with_a_warning():
         ([2, 7, 1], "block", 64, 10, 4),
         ([0, 1, 3], "symbol", 40, 0, 3),
         ([4, 3, 5], "block", 2000, 15, 3),
-        ([3, 1], "block", 200, 6, 7),
+        pytest.param([3, 1], "block", 200, 6, 7, marks=pytest.mark.slow),
+        pytest.param([1, 2, 2], "symbol", 500, 10, 6, marks=pytest.mark.slow),
     ],
 )
 def test_no_other_delay_is_clearly_better(powers, fading, antennas, snr_db, length):
@@ -158,18 +159,23 @@ def test_fit_receiver_refuses_bad_energies(energies, message):
 
 
 def generic_minimum(link, levels, start):
-    """SLSQP with numerical gradients on the public `ser`, from `start`."""
+    """The least that SLSQP meets, with numerical gradients on the public `ser`, from `start`."""
+    seen = [log_ser(link, start)]
+    unit = 10 * max(1, -seen[0])  # or its first steps leave the valley of a deep SER
 
     def cost(x):
         energies, thresholds, equalizer = np.split(x, [levels, 2 * levels - 1])
         energies = np.sort(energies**2) / np.mean(energies**2)
-        return log_ser(link, nc.Scheme(energies, equalizer, np.sort(thresholds), delay=start.delay))
+        scheme = nc.Scheme(energies, equalizer, np.sort(thresholds), delay=start.delay)
+        seen.append(log_ser(link, scheme))
+        return seen[-1] / unit
 
     x = np.concatenate([np.sqrt(start.energies) + 0.01, start.thresholds, start.equalizer])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
-        options = {"maxiter": 60, "ftol": 1e-5, "eps": 1e-6}
-        return optimize.minimize(cost, x, method="SLSQP", options=options).fun
+        options = {"maxiter": 60, "ftol": 1e-5 / unit, "eps": 1e-6}
+        optimize.minimize(cost, x, method="SLSQP", options=options)
+    return min(seen[1:])
 
 
 @merging
@@ -201,7 +207,7 @@ def test_a_generic_optimiser_finds_nothing_better(powers, fading, antennas, snr_
     ]
     gap = log_ser(link, ours) - min(generic_minimum(link, levels, start) for start in starts)
     print(f"the generic optimiser is {gap:.2%} better")
-    assert gap < math.log(1.02)
+    assert abs(gap) < math.log(1.02)  # far behind us, it would have checked nothing
 
 
 @pytest.mark.slow

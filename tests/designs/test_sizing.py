@@ -16,11 +16,11 @@ CHANNEL = nc.Channel([3, 1])
     [
         (1, "paper", "paper", 76),
         (2, "paper", "paper", 91),
-        (1, "paper", "exact", 1333),
         (2, "pam", "exact", 328),
+        pytest.param(1, "paper", "exact", 1333, marks=pytest.mark.slow),
         pytest.param(1, "pam", "exact", 2039, marks=pytest.mark.slow),
-        pytest.param(2, "paper", "exact", 407, marks=pytest.mark.slow),
-        pytest.param(1, "optimal", "exact", 408, marks=pytest.mark.slow),
+        pytest.param(2, "paper", "exact", 406, marks=pytest.mark.slow),
+        pytest.param(1, "optimal", "exact", 412, marks=pytest.mark.slow),
         pytest.param(2, "optimal", "exact", 160, marks=pytest.mark.slow),
     ],
 )

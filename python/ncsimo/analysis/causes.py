@@ -3,63 +3,53 @@
 import math
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ncsimo._checks import Floats, Ints
 from ncsimo.analysis.moments import Moments
-from ncsimo.analysis.terms import Tail
+from ncsimo.analysis.peaks import Landscape
+from ncsimo.analysis.terms import Tail, rough_tail
 from ncsimo.analysis.window import Events, Window
 
 _MAX_LOG_ODDS = 30.0
 _SHALLOW = -10.0  # above this log tail, one broad guess reaches every cause
-_MAX_CAUSES = 12
-_LOG_MINOR = 12.0
+_VERY_DEEP = -40.0  # below this one, peaks also differ in symbols of little influence
+_WIDE_CORE = 32
 
 
-def causes(window: Window, events: Events, tail: Tail, tails: int) -> tuple[Ints, Floats]:
-    """The event of each cause, ascending, and its log odds. About `tails` tails are spent.
+def causes(
+    window: Window, events: Events, tail: Tail, tails: int, climbing: float
+) -> tuple[Ints, Floats]:
+    """The event of each cause, ascending, and its log odds.
 
     A good design balances several quite different worst cases, such as silent neighbours that
     shift ψ and loud ones that spread it. Deep in the tail each is a narrow peak, which samples
-    from around another never find. Peaks lie where each symbol is lowest or highest, so those
-    corners are searched, over the symbols of most influence.
+    from around another never find, so the peaks are searched for, over the symbols of most
+    influence. That takes about `tails` tails, and rough ones at a cost of up to `climbing`.
     """
-    log_odds, centres = _mean_field(window, events)
+    parts = window.batches(len(events.sent), exact=False)
+    guesses = [_mean_field(window, events.take(part)) for part in parts]
+    log_odds, centres = (np.concatenate(pieces) for pieces in zip(*guesses, strict=True))
     found = [[guess] for guess in log_odds]
     influence = abs(window.weights) @ window.mixing
     ranked = np.argsort(-influence, kind="stable")
-    deep = np.flatnonzero(Moments(window, centres).log_tails(events) < _SHALLOW)
-    core = ranked[ranked != window.wanted][: int(math.log2(max(tails / max(len(deep), 1), 8)))]
-    if len(core) and window.amplitudes[0] < window.amplitudes[-1]:
+    ranked = ranked[ranked != window.wanted][:_WIDE_CORE]
+    depths = rough_tail(window, events, centres)
+    deep = np.flatnonzero(depths < _SHALLOW)
+    if len(deep) and len(ranked) and window.amplitudes[0] < window.amplitudes[-1]:
+        positions = min(len(ranked), int(math.log2(max(tails / len(deep), 8))))
+        climbers = min(int(climbing / (len(deep) * len(ranked) ** 2 * window.rough_cost)), 128)
         for event in deep:
-            patterns = np.tile(centres[event], (2 ** len(core), 1))
-            patterns[:, core] = window.amplitudes[-_corners(len(core))]
-            log = tail(window, events.take(np.full(len(patterns), event)), patterns)
-            for peak in _peaks(np.maximum(log, -1e300), window.amplitudes**2):
+            wide = climbers > 0 and depths[event] < _VERY_DEEP and positions < len(ranked)
+            core = ranked if wide else ranked[:positions]
+            landscape = Landscape(window, events.take(np.array([event])), centres[event], core)
+            known = landscape.corners(positions)
+            if wide:
+                known = np.vstack([known, landscape.summits(climbers)])
+            for peak in landscape.peaks(known, tail):
                 found[event].append(log_odds[event].copy())
-                found[event][-1][core] = peak
-    owners = np.repeat(np.arange(len(found)), [len(guesses) for guesses in found])
+                found[event][-1][core] = np.maximum(peak, -_MAX_LOG_ODDS)
+    owners = np.repeat(np.arange(len(found)), [len(own) for own in found])
     return owners, np.concatenate(found)
-
-
-def _corners(dimensions: int) -> Ints:
-    bits: Ints = np.arange(2**dimensions)[:, None] >> np.arange(dimensions) & 1
-    return bits
-
-
-def _peaks(log_tails: Floats, energies: Floats) -> Floats:
-    """Log odds around the corners that beat their neighbours, falling along the chord to each."""
-    corners = _corners(len(log_tails).bit_length() - 1)
-    numbers = np.arange(len(log_tails))[:, None]
-    neighbours = numbers ^ (1 << np.arange(corners.shape[1]))
-    drops = log_tails[:, None] - log_tails[neighbours]
-    peaks = np.all((drops > 0) | ((drops == 0) & (numbers < neighbours)), axis=1)
-    distance = abs(energies - energies[-corners[peaks], None]) / np.ptp(energies)
-    log_odds = np.maximum(-drops[peaks, :, None] * distance, -_MAX_LOG_ODDS)
-    mass = log_tails[peaks] + logsumexp(log_odds, axis=2).sum(axis=1)
-    best = np.argsort(-mass, kind="stable")[:_MAX_CAUSES]
-    major: Floats = log_odds[best[mass[best] > 1.03 * min(mass.max(), 0) - _LOG_MINOR]]
-    return major
 
 
 def _mean_field(window: Window, events: Events) -> tuple[Floats, Floats]:

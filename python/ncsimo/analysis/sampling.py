@@ -59,12 +59,11 @@ def sample_events(
     budget: float = BUDGET,
 ) -> Estimate:
     """The sum of the events' probabilities, to `precision` or as near as `budget` allows."""
-    corners = int(budget / 100 / window.exact_cost)
-    if corners >= 64 * len(events.sent):
-        tilt = Tilt(window, events, exact_tail, min(corners, _CORNERS * len(events.sent)))
-    else:
-        corners = int(budget / 100 / window.rough_cost)
-        tilt = Tilt(window, events, rough_tail, min(corners, _CORNERS * len(events.sent)))
+    explorer, corners = exact_tail, int(budget / 100 / window.exact_cost)
+    if corners < 64 * len(events.sent):
+        explorer, corners = rough_tail, int(budget / 100 / window.rough_cost)
+    corners = min(corners, _CORNERS * len(events.sent))
+    tilt = Tilt(window, events, explorer, corners, climbing=budget / 20)
 
     def pilot(tilt: Tilt) -> tuple[Terms, Floats, Floats]:
         count = _affordable(_LEAST_SAMPLE, window.exact_cost, budget / 100)

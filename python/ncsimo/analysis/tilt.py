@@ -20,9 +20,11 @@ _MAX_SYMBOLS = 2**22  # in memory at once
 class Tilt:
     """A mixture of causes. In each, the symbols are independent, with odds by position."""
 
-    def __init__(self, window: Window, events: Events, tail: Tail, tails: int) -> None:
+    def __init__(
+        self, window: Window, events: Events, tail: Tail, tails: int, climbing: float = 0
+    ) -> None:
         self._window, self._events = window, events
-        self._event, self._log_odds = causes(window, events, tail, tails)
+        self._event, self._log_odds = causes(window, events, tail, tails, climbing)
         self._even: Floats = 1 / (len(events.sent) * np.bincount(self._event)[self._event])
         self._log_need = np.log(self._even)
 
