@@ -52,7 +52,8 @@ def tabulate(bench: Workbench) -> pd.DataFrame:
 def draw(data: pd.DataFrame) -> Figure:
     figure, (ax,) = layout.column(1, 1.8)
     left, right = data["psi"].min(), data["psi"].max()
-    top = 1.22 * data[["approximate_density", "exact_density"]].to_numpy().max()
+    peaks = data.groupby("level")[["approximate_density", "exact_density"]].max().max(axis=1)
+    top = max(1.22 * peaks.max(), 1.45 * peaks[3])  # the arrows go above the third level
     keys: dict[str, Artist] = {}
     looks = {
         "approximate_density": Look("black", "none", ":", linewidth=0.9),
