@@ -41,8 +41,11 @@ def representatives(
     order = _like_together(window, terms)
     marks = np.floor(np.cumsum(chances[order]) + rng.random())
     kept = order[np.diff(marks, prepend=0) > 0]
-    log_weight = terms.log_weight[kept] - np.log(chances[kept])
-    return Terms(terms.symbols[kept], terms.event[kept], log_weight)
+    event, log_gain = terms.event[kept], -np.log(chances[kept])
+    # Each event's rough total is known, and matching it takes out most of the noise that is left.
+    log_gain -= log_sums(log_values[kept] + log_gain, event, len(events.sent))[event]
+    log_gain += log_sums(log_values, terms.event, len(events.sent))[event]
+    return Terms(terms.symbols[kept], event, terms.log_weight[kept] + log_gain)
 
 
 def pooled(first: Terms, second: Terms) -> Terms:
@@ -57,7 +60,7 @@ def pooled(first: Terms, second: Terms) -> Terms:
 def estimated_log_ser(
     link: Link, candidate: Candidate, size: int, rng: np.random.Generator
 ) -> float:
-    """From the exact tails of a sample, so unbiased, with an error of about 1/√size."""
+    """From the exact tails of a sample, with an error of about 1/√size."""
     terms = representatives(link, candidate, size, 4 * size, rng)
     log = log_tails(exact_tail, candidate.window(link), candidate.errors(), terms)
     return log_sum(terms.log_weight + log)
