@@ -166,6 +166,13 @@ def test_a_target_out_of_reach_is_empty_and_explained(bench):
     assert "PAM: out of reach at $K$ = 2" in fig09.draw(data).axes[0].get_title()
 
 
+def test_a_narrow_ser_axis_still_has_a_scale(bench):
+    data = ser_curves.tabulate(bench, [Point(count, 0, "pam") for count in (50, 200)])
+    (ax,) = fig07.draw(data).axes
+    bottom, top = ax.get_ylim()
+    assert sum(bottom < tick < top for tick in ax.get_yticks()) >= 3
+
+
 @pytest.mark.parametrize("name", FIGURES)
 def test_each_figure_draws_from_its_csv_with_the_legend_clear_of_the_data(flat, name):
     data = pd.read_csv(io.StringIO(csv_text(FIGURES[name].tabulate(flat))))

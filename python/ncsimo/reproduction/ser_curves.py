@@ -48,8 +48,13 @@ def draw(
     for ax, rows in zip(axes, panels.values(), strict=True):
         repeated = reference if ax is not axes[0] else None
         in_view = pd.concat([rows, repeated[1]]) if repeated else rows
-        axis = SerAxis(ax, in_view.query("estimator != 'paper'")["log10_ser"])
-        ax.minorticks_off()
+        true = in_view[in_view["estimator"] != "paper"]
+        axis = SerAxis(ax, [true["log10_ser"], log10(true["high"])])
+        bottom, top = ax.get_ylim()
+        if top > 100 * bottom:
+            ax.minorticks_off()
+        else:  # it might hold just one power of ten
+            layout.plain_log_ticks(ax)
         ax.locator_params("x", steps=[1, 2, 5, 10])
         if repeated:
             name, curve = repeated
