@@ -55,5 +55,5 @@ def _draw_design(ax: Axes, curve: pd.DataFrame, method: str) -> None:
     approximate, exact, middle, low, high = curve[columns].to_numpy(float, na_value=np.nan).T
     ax.plot(levels, approximate, **layout.approximate(look)._asdict())
     ax.plot(levels, exact, **layout.exact(look)._asdict())
-    spans = [middle - low, high - middle]
+    spans = np.array([middle - low, high - middle])
     ax.errorbar(levels, middle, spans, capsize=2.5, **layout.simulated(look)._asdict())
