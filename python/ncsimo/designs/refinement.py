@@ -20,6 +20,7 @@ _MAX_SAMPLES = 8
 _EXACT_COST = 1e6
 _ROUGH_COST = 2e6
 _POOL_COST = 1e6
+_SETTLING_COST = 6e5  # of one pass over each of the samples that a candidate is given
 
 
 class Entry(NamedTuple):
@@ -62,6 +63,7 @@ class Refinement:
         self._fine = _Care(large, pool, exact=False, tolerance=1e-3, near=0.5)
         self._exact = self._fine._replace(exact=True, tolerance=5e-4)
         self._exact_terms = _EXACT_COST / window.exact_cost
+        self._samples = int(np.clip(_SETTLING_COST / (large * window.rough_cost), 2, _MAX_SAMPLES))
         self._rng, self._tick = np.random.default_rng(0), tick
 
     def coarse(self, link: Link, candidate: Candidate) -> Entry:
@@ -96,7 +98,7 @@ class Refinement:
         """Until a sample was drawn near the minimum that it gives."""
         objective, start = first or self._sampled(link, candidate, care)
         best, fresh = Entry(start.value, candidate, objective.terms), True
-        for _ in range(_MAX_SAMPLES):
+        for _ in range(self._samples):
             # Below an SER of 1e-20 the tolerances widen: 1 % of it is worth ever fewer antennas.
             slack = math.sqrt(max(1.0, -start.value / 46))
             end = descend(

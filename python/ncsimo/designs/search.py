@@ -19,6 +19,7 @@ _SMOOTH_SEPARATION = 7.0
 _STAGE_RATIO = 4
 _MAX_DELAYS = 4
 _MAX_LEADERS = 3
+_LONGEST_RACED = 64  # with more taps, a race's noise is greater than the gaps between good delays
 # Qualities, over that of the best delay.
 _ALIKE = 0.995
 _LEAST_QUALITY = 0.4
@@ -35,7 +36,7 @@ def search(
     """The best that can be found, with `delay` and `energies` kept where they are given."""
     typical = np.linspace(0, 2, levels) if energies is None else energies
     model = LinearModel(link, length, typical)
-    delays = _promising(model.quality) if delay is None else [delay]
+    delays = _promising(model.quality, length) if delay is None else [delay]
     stages = _stages(link, model.separation(delays[0]))
     model = LinearModel(stages[0], length, typical)
     field = [
@@ -68,11 +69,11 @@ class _Meter:
         self._phase, self._left = self._phase + 1, 1.0
 
 
-def _promising(quality: Floats) -> list[int]:
+def _promising(quality: Floats, length: int) -> list[int]:
     """A long equalizer serves many delays alike, and then the best stands for them all."""
     relative = quality / quality.max()
     ranked = np.argsort(-np.round(relative, 9), kind="stable")
-    if np.sum(relative > _ALIKE) > _MAX_DELAYS:
+    if length > _LONGEST_RACED or np.sum(relative > _ALIKE) > _MAX_DELAYS:
         return [int(ranked[0])]
     return [int(delay) for delay in ranked[:_MAX_DELAYS] if relative[delay] >= _LEAST_QUALITY]
 
