@@ -9,7 +9,8 @@ import numpy as np
 
 def log_tail(spectrum, antennas, edge, sign):
     """log P(X > edge) or log P(X ≤ edge), for X = Σ λ·Gamma(M)/M with distinct λ."""
-    with mp.workdps(120 + 12 * antennas):
+    # A complement keeps only the digits beyond its depth, which grows with M.
+    with mp.workdps(120 + 30 * antennas):
         side = 1 if edge >= 0 else -1
         values = [mp.mpf(float(value)) * side for value in spectrum if value]
         outer = mp.fsum(
