@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(BIN):$(PATH)
+# Many tests and benchmarks start Python afresh, and would otherwise spend their time compiling it.
+export UV_COMPILE_BYTECODE := 1
 # The tests run side by side, so threads inside BLAS would only contend.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
@@ -20,6 +22,7 @@ demo: build
 
 build: .venv/ready
 	$(BIN)/maturin develop --release --uv --quiet
+	$(BIN)/python -m compileall -q python
 
 lint: build
 	$(BIN)/ruff format --check
