@@ -15,12 +15,12 @@ def _energies(
 ) -> NDArray[np.float32]:
     blocks, times, taps = drive.shape
     energy = np.empty((blocks, times), np.float32)
-    y = np.empty(components, np.float32)
     for block in range(blocks):
         channel = rng.standard_normal((taps, components), np.float32)
         for time in range(times):
-            for index in range(components):
-                y[index] = sigma * rng.standard_normal(dtype=np.float32)
+            # A whole row, since numba draws single values at a third of the speed.
+            y = rng.standard_normal(components, np.float32)
+            y *= sigma
             for tap in range(taps):
                 for index in range(components):
                     y[index] += drive[block, time, tap] * channel[tap, index]
