@@ -154,4 +154,4 @@ def test_pinned_counts():
         for engine in RUST_ENGINES
         for fading in ("block", "symbol")
     ]
-    assert (STREAM_VERSION, counts) == ("1.1", [235135, 263250, 35048, 39853])
+    assert (STREAM_VERSION, counts) == ("1.1", [235279, 263420, 35048, 39853])

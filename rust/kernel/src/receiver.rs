@@ -1,7 +1,9 @@
 //! The equalizer and the thresholds.
 
 use crate::job::{InvalidInput, require};
-use crate::simd::{Path, SPAN, Simd, buffer, padded, spans, spans_mut, unrolled, vectorised};
+use crate::simd::{
+    List, Path, SPAN, Simd, buffer, padded, spans, spans_from, spans_mut, unrolled, vectorised,
+};
 
 #[derive(Clone, Debug)]
 pub struct Receiver {
@@ -49,30 +51,34 @@ impl Receiver {
         metric: &mut [f32],
         decided: &mut [u32],
     ) {
-        let (weights, thresholds) = (&self.weights[..], &self.thresholds[..]);
+        let count = metric.len() / SPAN;
+        let terms = (self.weights.iter().enumerate())
+            .map(|(time, &weight)| (weight, spans_from(energy, time * stride, count)));
+        let thresholds = self.thresholds.iter().copied();
         vectorised!(path, |simd| {
-            unrolled!(|weights| equalize(simd, weights, energy, stride, metric));
-            unrolled!(|thresholds| count_below(simd, thresholds, metric, decided));
+            unrolled!(|terms| equalize(simd, &terms, metric));
+            unrolled!(|thresholds| count_below(simd, &thresholds, metric, decided));
         });
     }
 }
 
+/// Each of `terms` is a weight and the z that it weighs.
 #[inline(always)]
-fn equalize(simd: impl Simd, weights: &[f32], energy: &[f32], stride: usize, metric: &mut [f32]) {
+fn equalize<'a>(simd: impl Simd, terms: &impl List<(f32, &'a [[f32; SPAN]])>, metric: &mut [f32]) {
     for (index, metric) in spans_mut(metric).iter_mut().enumerate() {
         let mut sum = simd.float(0.0);
-        for (time, &weight) in weights.iter().enumerate() {
-            sum = simd.load(energy, index * SPAN + time * stride).mul_add(simd.float(weight), sum);
+        for (weight, energy) in terms.clone() {
+            sum = simd.span(energy[index]).mul_add(simd.float(weight), sum);
         }
         *metric = sum.array();
     }
 }
 
 #[inline(always)]
-fn count_below(simd: impl Simd, thresholds: &[f32], metric: &[f32], decided: &mut [u32]) {
+fn count_below(simd: impl Simd, thresholds: &impl List<f32>, metric: &[f32], decided: &mut [u32]) {
     for (&metric, decided) in spans(metric).iter().zip(spans_mut(decided)) {
         let mut below = simd.word(0);
-        for &threshold in thresholds {
+        for threshold in thresholds.clone() {
             below = below.sub_u32(simd.float(threshold).less(simd.span(metric)));
         }
         *decided = below.array();

@@ -15,7 +15,7 @@ use crate::simd::{Buffer, Path, SPAN, Simd, buffer, spans_mut, vectorised};
 /// Each gives two 32-bit lanes of a span.
 pub const GENERATORS: usize = SPAN / 2;
 /// The most words that one call of [`Stream::words`] gives: few enough to stay in the L1 cache.
-pub const MAX_WORDS: usize = 1024;
+pub const MAX_WORDS: usize = 2048;
 
 /// Where a stream stands.
 #[derive(Clone, Debug)]

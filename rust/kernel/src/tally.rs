@@ -58,9 +58,24 @@ impl Counter {
         self.sent[0] += (sent.len() * SPAN) as u64 - others;
 
         for (sent, decided) in sent.iter().zip(decided) {
-            for lane in set_lanes(!simd.span(*sent).equal_u32(simd.span(*decided)).mask()) {
-                self.count_error(sent[lane], decided[lane], lane & (tile.stride - 1));
+            let wrong = !simd.span(*sent).equal_u32(simd.span(*decided)).mask();
+            if wrong != 0 {
+                self.count_errors(sent, decided, wrong, tile.stride);
             }
+        }
+    }
+
+    /// Out of line, or the compiler copies every span to the stack for it.
+    #[inline(never)]
+    fn count_errors(
+        &mut self,
+        sent: &[u32; SPAN],
+        decided: &[u32; SPAN],
+        wrong: u32,
+        stride: usize,
+    ) {
+        for lane in set_lanes(wrong) {
+            self.count_error(sent[lane], decided[lane], lane & (stride - 1));
         }
     }
 

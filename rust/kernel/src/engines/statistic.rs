@@ -10,16 +10,17 @@
 //! ```
 
 use super::Engine;
-use crate::job::{Fading, Job, Tap};
+use crate::job::{Fading, Job};
 use crate::samplers::{Gamma, NORMALS_AT_ONCE, fill_normal};
 use crate::simd::{
-    Buffer, LANES, SPAN, Simd, UNROLLED, buffer, padded, spans, spans_mut, unrolled, vectorised,
+    Buffer, LANES, List, SPAN, Simd, UNROLLED, buffer, padded, spans, spans_from, spans_mut,
+    unrolled, vectorised,
 };
 use crate::stream::Stream;
 use crate::watch::{Cancelled, Watch};
 
 /// The values of z between checkpoints.
-const BATCH: usize = 512;
+const BATCH: usize = 1024;
 
 pub struct Statistic<'job> {
     job: &'job Job,
@@ -91,7 +92,6 @@ impl<'job> Engine<'job> for Statistic<'job> {
         watch: &Watch,
     ) -> Result<(), Cancelled> {
         let job = self.job;
-        let taps = &job.taps[..];
         for (index, energy) in energy[..padded(times * LANES)].chunks_mut(BATCH).enumerate() {
             watch.checkpoint()?;
             let amplitudes = &amplitudes[index * BATCH..];
@@ -99,12 +99,14 @@ impl<'job> Engine<'job> for Statistic<'job> {
             let drawn = if job.setup.fading == Fading::Block { 2 * count } else { count };
             fill_normal(stream, &mut self.draws[..drawn.next_multiple_of(NORMALS_AT_ONCE)]);
             self.chi_square.transform(stream, &mut self.draws[..count]);
+            let sent =
+                job.taps.iter().map(|tap| spans_from(amplitudes, tap.offset * LANES, count / SPAN));
             vectorised!(stream.path, |simd| match job.setup.fading {
                 Fading::Block => {
-                    unrolled!(|taps| self.signal_power(simd, taps, amplitudes, energy));
+                    unrolled!(|sent| self.signal_power(simd, &sent, energy));
                     self.add_noise(simd, energy);
                 }
-                Fading::Symbol => self.symbol_fading(simd, amplitudes, energy),
+                Fading::Symbol => unrolled!(|sent| self.symbol_fading(simd, &sent, energy)),
             });
         }
         Ok(())
@@ -112,23 +114,29 @@ impl<'job> Engine<'job> for Statistic<'job> {
 }
 
 impl Statistic<'_> {
-    /// Writes ‖uA‖²/(2M).
+    /// Writes ‖uA‖²/(2M). `sent` has the amplitudes that each tap sees.
     #[inline(always)]
-    fn signal_power(&self, simd: impl Simd, taps: &[Tap], amplitudes: &[f32], power: &mut [f32]) {
-        let factor = &self.factor.as_chunks::<LANES>().0[..taps.len() * (taps.len() + 1) / 2];
+    fn signal_power<'a>(
+        &self,
+        simd: impl Simd,
+        sent: &impl List<&'a [[f32; SPAN]]>,
+        power: &mut [f32],
+    ) {
+        let taps = sent.len();
+        let factor = &self.factor.as_chunks::<LANES>().0[..taps * (taps + 1) / 2];
         // A short channel takes its zero columns too, so that the loops unroll.
-        let columns = if taps.len() <= UNROLLED { taps.len() } else { self.diagonal.len() };
+        let columns = if taps <= UNROLLED { taps } else { self.diagonal.len() };
         for (index, power) in spans_mut(power).iter_mut().enumerate() {
             let mut squares = simd.float(0.0);
-            let mut entry = 0;
-            for column in 0..columns {
+            let (mut entry, mut below) = (0, sent.clone());
+            for _ in 0..columns {
                 let mut sum = simd.float(0.0);
-                for tap in &taps[column..] {
-                    let sent = simd.load(amplitudes, index * SPAN + tap.offset * LANES);
-                    sum = sent.mul_add(simd.span([factor[entry]; 2]), sum);
+                for sent in below.clone() {
+                    sum = simd.span(sent[index]).mul_add(simd.span([factor[entry]; 2]), sum);
                     entry += 1;
                 }
                 squares = sum.mul_add(sum, squares);
+                below.next();
             }
             *power = squares.array();
         }
@@ -148,13 +156,17 @@ impl Statistic<'_> {
 
     /// `self.draws` holds each z's χ² term.
     #[inline(always)]
-    fn symbol_fading(&self, simd: impl Simd, amplitudes: &[f32], energy: &mut [f32]) {
+    fn symbol_fading<'a>(
+        &self,
+        simd: impl Simd,
+        sent: &impl List<&'a [[f32; SPAN]]>,
+        energy: &mut [f32],
+    ) {
         let draws = spans(&self.draws);
         for (index, (z, &chi_square)) in spans_mut(energy).iter_mut().zip(draws).enumerate() {
             let mut mean = simd.float(self.job.noise_power as f32);
-            for tap in &self.job.taps {
-                let sent = simd.load(amplitudes, index * SPAN + tap.offset * LANES);
-                let received = sent * simd.float(tap.gain);
+            for (tap, sent) in self.job.taps.iter().zip(sent.clone()) {
+                let received = simd.span(sent[index]) * simd.float(tap.gain);
                 mean = received.mul_add(received, mean);
             }
             *z = (mean * simd.span(chi_square)).array();

@@ -7,7 +7,7 @@
 use super::Engine;
 use crate::job::{Fading, Job};
 use crate::samplers::{NORMALS_AT_ONCE, fill_normal};
-use crate::simd::{Buffer, SPAN, Simd, buffer, padded, spans, unrolled, vectorised};
+use crate::simd::{Buffer, List, SPAN, Simd, buffer, padded, spans, unrolled, vectorised};
 use crate::stream::{Position, Stream};
 use crate::watch::{Cancelled, Watch};
 
@@ -114,9 +114,9 @@ impl Waveform<'_> {
                     for (drive, tap) in self.drive.iter_mut().zip(taps) {
                         *drive = tap.gain * amplitudes[time + tap.offset];
                     }
-                    let (drive, noise) = (&self.drive[..], &noise[time * width..]);
+                    let (drive, noise) = (self.drive.iter().copied(), &noise[time * width..]);
                     *total +=
-                        f64::from(unrolled!(|drive| tile.energy(simd, drive, channel, noise)));
+                        f64::from(unrolled!(|drive| tile.energy(simd, &drive, channel, noise)));
                 }
             });
         }
@@ -135,14 +135,20 @@ struct AntennaTile {
 impl AntennaTile {
     /// Σ y² at one time.
     #[inline(always)]
-    fn energy(&self, simd: impl Simd, drive: &[f32], channel: &[f32], noise: &[f32]) -> f32 {
+    fn energy(
+        &self,
+        simd: impl Simd,
+        drive: &impl List<f32>,
+        channel: &[f32],
+        noise: &[f32],
+    ) -> f32 {
         let (mut sums, mut y) = (simd.float(0.0), simd.float(0.0));
         let channel = spans(channel).chunks_exact(drive.len());
         for (&noise, taps) in spans(&noise[..self.width]).iter().zip(channel) {
             // Adds the span before this one, so that the last is left for its mask.
             sums = y.mul_add(y, sums);
             y = simd.span(noise) * simd.float(self.sigma);
-            for (&drive, &tap) in drive.iter().zip(taps) {
+            for (drive, &tap) in drive.clone().zip(taps) {
                 y = simd.span(tap).mul_add(simd.float(drive), y);
             }
         }

@@ -20,13 +20,16 @@ pub struct Gamma {
     /// t over x.
     step: f64,
     scale: f64,
+    /// ∛(d·scale): a candidate is the cube of this times 1 + t.
+    root: f64,
 }
 
 impl Gamma {
     /// `scale` times a chi-square variate with `freedom` degrees of freedom, which is 1 or more.
     pub fn chi_square(freedom: usize, scale: f64) -> Self {
         let d = freedom as f64 / 2.0 - 1.0 / 3.0;
-        Self { d, step: 1.0 / (9.0 * d).sqrt(), scale: 2.0 * scale }
+        let scale = 2.0 * scale;
+        Self { d, step: 1.0 / (9.0 * d).sqrt(), scale, root: libm::cbrt(d * scale) }
     }
 
     /// Turns standard normals, a whole number of spans of them, into variates.
@@ -54,21 +57,25 @@ impl Gamma {
         values: &mut [f32],
         spare: &mut impl Rng,
     ) {
-        let step = simd.float(self.step as f32);
-        let centre = simd.float((self.d * self.scale) as f32);
-        let doubt = simd.float((1.5 * self.d * WORD_RANGE / 2.0) as f32);
+        let centre = simd.float(self.root as f32);
+        let slope = simd.float((self.root * self.step) as f32);
+        // 1.5·d·t⁴ over x⁴, on the scale of a uniform of 31 bits.
+        let doubt = simd.float((1.5 / (81.0 * self.d) * WORD_RANGE / 2.0) as f32);
+        let lowest = simd.float((-0.5 / self.step) as f32);
         for (values, words) in spans_mut(values).iter_mut().zip(spans(words)) {
-            let normals = simd.span(*values);
-            let t = normals * step;
-            let root = t + simd.float(1.0);
-            *values = ((centre * root) * (root * root)).array();
+            let x = simd.span(*values);
             let uniform = simd.span(*words).shr_u32(1).i32_to_f32();
-            let certain = (doubt * (t * t) * (t * t)).less(uniform) & simd.float(-0.5).less(t);
-            if certain.mask() != u32::MAX {
-                let normals: [f32; SPAN] = normals.array();
-                for lane in set_lanes(!certain.mask()) {
-                    values[lane] = self.judge(normals[lane], words[lane], spare);
+            let certain = ((doubt * (x * x) * (x * x)).less(uniform) & lowest.less(x)).mask();
+            let root = x.mul_add(slope, centre);
+            let candidates = root * root * root;
+            if certain == u32::MAX {
+                *values = candidates.array();
+            } else {
+                let mut judged: [f32; SPAN] = candidates.array();
+                for lane in set_lanes(!certain) {
+                    judged[lane] = self.judge(values[lane], words[lane], spare);
                 }
+                *values = judged;
             }
         }
     }

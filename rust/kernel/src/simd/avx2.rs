@@ -44,7 +44,6 @@ impl Simd for Avx2 {
         mul_u32(a, b) => _mm256_mullo_epi32(a, b);
         min_u32(a, b) => _mm256_min_epu32(a, b);
         shr_u32(a, count) => _mm256_srlv_epi32(a, count);
-        shr_i32(a, count) => _mm256_srav_epi32(a, count);
         add_u64(a, b) => _mm256_add_epi64(a, b);
         shl_u64(a, count) => _mm256_sllv_epi64(a, count);
         shr_u64(a, count) => _mm256_srlv_epi64(a, count);

@@ -38,7 +38,6 @@ pub trait Simd: Copy {
         mul_u32(a, b);
         min_u32(a, b);
         shr_u32(a, count);
-        shr_i32(a, count);
         add_u64(a, b);
         shl_u64(a, count);
         shr_u64(a, count);
@@ -56,12 +55,6 @@ pub trait Simd: Copy {
     #[inline(always)]
     fn span<T: Pod, const N: usize>(self, values: [T; N]) -> Span<Self> {
         Span::new(self, bytemuck::cast(values))
-    }
-
-    /// The span of `values` that begins at `start`.
-    #[inline(always)]
-    fn load<T: Pod>(self, values: &[T], start: usize) -> Span<Self> {
-        self.span(super::spans(&values[start..start + super::SPAN])[0])
     }
 
     #[inline(always)]

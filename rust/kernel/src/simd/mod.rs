@@ -46,6 +46,12 @@ pub fn spans_mut<T>(values: &mut [T]) -> &mut [[T; SPAN]] {
     values.as_chunks_mut().0
 }
 
+/// The `count` spans of `values` from entry `start` on.
+#[inline(always)]
+pub fn spans_from<T>(values: &[T], start: usize, count: usize) -> &[[T; SPAN]] {
+    &spans(&values[start..])[..count]
+}
+
 /// The lanes that are set in `mask`, in ascending order.
 #[inline(always)]
 pub fn set_lanes(mut mask: u32) -> impl Iterator<Item = usize> {
@@ -114,11 +120,15 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// What [`unrolled`] takes and gives.
+pub trait List<T>: ExactSizeIterator<Item = T> + Clone {}
+impl<I: ExactSizeIterator + Clone> List<I::Item> for I {}
+
 /// The longest list that [`unrolled`] unrolls.
 pub const UNROLLED: usize = 6;
 
-/// Evaluates `$work` with `$items` of a length known to the compiler where it is short, so that the
-/// loops over a usual channel or equalizer unroll.
+/// Evaluates `$work` with the iterator `$items`. Where that is short, its items are computed first
+/// and their number is known to the compiler, so the loops over a usual channel or equalizer unroll.
 macro_rules! unrolled {
     (|$items:ident| $work:expr) => {
         $crate::simd::unrolled!($items, $work, 1 2 3 4 5 6)
@@ -126,8 +136,9 @@ macro_rules! unrolled {
     ($items:ident, $work:expr, $($length:literal)*) => {
         match $items.len() {
             $($length => {
-                let copy: [_; $length] = std::array::from_fn(|index| $items[index]);
-                let $items = &copy[..];
+                let mut rest = $items;
+                let copy: [_; $length] = std::array::from_fn(|_| rest.next().unwrap());
+                let $items = copy.iter().copied();
                 $work
             })*
             _ => $work,

@@ -47,7 +47,6 @@ impl Simd for Portable {
         mul_u32(a, b): u32 => a.wrapping_mul(b);
         min_u32(a, b): u32 => a.min(b);
         shr_u32(a, count): u32 => a >> count;
-        shr_i32(a, count): i32 => a >> count;
         add_u64(a, b): u64 => a.wrapping_add(b);
         shl_u64(a, count): u64 => a << count;
         shr_u64(a, count): u64 => a >> count;

@@ -91,7 +91,6 @@ impl<S: Simd> Span<S> {
 
     shifts! {
         shr_u32: u32;
-        shr_i32: u32;
         shl_u64: u64;
         shr_u64: u64;
     }

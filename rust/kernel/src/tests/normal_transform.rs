@@ -9,7 +9,7 @@ use crate::stream::{MAX_WORDS, Stream};
 
 const WORD_RANGE: f64 = (1u64 << 32) as f64;
 
-/// Gives `visit` the two words and the two normals of `batches`·512 pairs.
+/// Gives `visit` the two words and the two normals of each pair in `batches` batches of words.
 fn for_pairs(
     stream: &mut Stream,
     batches: usize,
@@ -37,7 +37,7 @@ fn for_pairs(
 fn the_transform_matches_doubles() {
     // Radius words of every size, outside the slivers.
     let any_size = |word: u32| (word >> (word % 16)).clamp(SLIVER, u32::MAX - SLIVER);
-    for_pairs(&mut stream(7, 0), 4000, any_size, |[radius_word, angle_word], [x, y]| {
+    for_pairs(&mut stream(7, 0), 2000, any_size, |[radius_word, angle_word], [x, y]| {
         let (radius, u) = (x.hypot(y), f64::from(radius_word) / WORD_RANGE);
         let rounding = (u / f64::from(1 << 23)).max(1.0 / WORD_RANGE);
         let radius_at = |u: f64| (-2.0 * u.ln()).sqrt();
@@ -52,7 +52,7 @@ fn the_transform_matches_doubles() {
 // spec: SMP-5
 #[test]
 fn tails_are_right_out_to_seven_sigma() {
-    let (edges, batches) = ([5.0, 5.5, 6.0, 6.5, 7.0], 200_000);
+    let (edges, batches) = ([5.0, 5.5, 6.0, 6.5, 7.0], 100_000);
     let mut counts = [0; 10];
     for_pairs(
         &mut stream(8, 0),
@@ -75,7 +75,7 @@ fn tails_are_right_out_to_seven_sigma() {
 // spec: SMP-5
 #[test]
 fn the_smallest_radii_are_right() {
-    let (edges, batches) = ([1e-9, 1e-8, 1e-7, 1e-6, 1e-5], 10_000);
+    let (edges, batches) = ([1e-9, 1e-8, 1e-7, 1e-6, 1e-5], 5_000);
     let mut counts = [0; 5];
     for_pairs(
         &mut stream(9, 0),

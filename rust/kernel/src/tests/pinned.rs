@@ -49,7 +49,7 @@ fn values_are_pinned() {
         let found = (crate::STREAM_VERSION, [words, normal, gamma, digest(symbols)]);
         assert_eq!(
             found,
-            (1, [3_166_498_828, 2_391_265_931, 432_845_144, 932_331_584]),
+            (1, [238_060_653, 3_198_105_782, 2_566_627_962, 3_468_070_912]),
             "{:?}",
             stream.path
         );
