@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ncsimo import Channel
+from ncsimo import Channel, NcsimoWarning
 from ncsimo.model.profile_file import taps_in
 from spreadsheets import workbook
 
@@ -89,7 +89,8 @@ ORDINARY = {
     "taps from one": "Tap #,Power (dB)\n1,0\n2,-10\n4,-20",
     "lone column": "1\n0.1\n0\n0.01\n",
     "lone column, decimal commas": "1,0\n0,1\n0,0\n0,01\n",
-    "lone column under a title": "Measured in the hall\n# by night\n1\n0.1\n\n0\n1e-2",
+    "lone column under a title": "Measured in the hall\n# by night\n\n1\n0.1\n# next\n0\n1e-2\n\n",
+    "lone column, double-spaced": "1\r\r\n0.1\r\r\n0\r\r\n0.01",
     "lone column after an empty cell": 'Measured in the hall\n""\n1\n0.1\n0\n0.01',
     "lone column in dB": "Power (dB)\n0\n-10,0\n-inf\n-20",
     "lone column, trailing commas": "power,\n1,\n0.1,\n0,\n0.01,",
@@ -142,6 +143,16 @@ def test_files_as_people_save_them(kind):
     assert taps(ORDINARY[kind]) == pytest.approx(TAPS)
 
 
+@pytest.mark.parametrize(
+    "content",
+    ["power\n1\n0.1\n\n0\n0.01", workbook([["power"], [1], [0.1], [None], [0], [0.01]])],
+    ids=["text", "workbook"],
+)
+def test_an_empty_row_among_lone_powers_is_skipped_with_a_warning(content):
+    with pytest.warns(NcsimoWarning, match="(line|row) 4 is skipped"):
+        assert taps(content) == pytest.approx(TAPS)
+
+
 def test_a_stored_number_has_no_thousands():
     assert len(taps(workbook([["delay_us", "power"], [1.125, 1], [10, 1]]))) == 179
 
@@ -189,6 +200,9 @@ def test_a_stored_number_has_no_thousands():
         (CLEAN + "#N/A,-3\n", "line 5.*not a number"),
         ("power\n1\nNaN", "line 3.*not a number"),
         ('power\n1\n""\n0.5', "line 3.*not a number"),
+        ('power\n""\n0.5', "first value under 'power'.*not a number"),
+        ("Power (dB)\n#DIV/0!\n-3", "first value under.*DIV"),
+        ("power\nno reading\n0.5", "first value under 'power' is 'no reading'"),
         ("O.5\n0.3", "neither a number"),
         ("about 0.5\n0.3", "neither a number"),
         ("tap,power_db\n0,inf", "300 dB at most"),
@@ -282,12 +296,14 @@ PIECES = st.sampled_from(
 
 
 @pytest.mark.spec("PRO-7")
+@pytest.mark.filterwarnings("ignore::ncsimo.NcsimoWarning")
 @given(st.binary() | st.text().map(str.encode) | st.lists(PIECES, max_size=40).map("".join))
 def test_no_bytes_crash_the_reader(content):
     reads_or_refuses(content)
 
 
 @pytest.mark.spec("PRO-7")
+@pytest.mark.filterwarnings("ignore::ncsimo.NcsimoWarning")
 @given(st.sampled_from(list(ORDINARY)), st.data())
 def test_no_damage_to_a_good_file_crashes_the_reader(kind, data):
     content = ORDINARY[kind]

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from ncsimo import _checks
 from ncsimo._checks import Floats, shown
+from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.model import text_file
 from ncsimo.model.profile import checked_quantity, nearest_taps, taps_at_rate
 from ncsimo.model.profile_columns import Column, delays_in, powers_in
@@ -50,6 +52,12 @@ def taps_in(content: bytes, symbol_rate: float | None) -> Floats:
             )
     powers = _agreed(table, power_columns, powers_in, lambda powers: powers / powers.max())
     if not delay_columns:
+        if table.gap:
+            warn(
+                f"the empty {table.row_word} {table.gap} is skipped, so the powers below it move "
+                "up a tap: write 0 (-inf in dB) for an empty tap, or delete the row",
+                NcsimoWarning,
+            )
         return powers
     delays = _agreed(table, delay_columns, delays_in, lambda delays: delays - delays.min())
     first = delay_columns[0]
@@ -148,6 +156,12 @@ def _as_lone_column(table: Table) -> Table:
             f"add one, {_EXAMPLES}; powers alone go one to a line, under power or power_db"
         )
     titles = [note for note in table.notes if not is_comment([note])]
+    for above, below in pairwise(titles):
+        if heading(above).quantity in POWERS and not _is_title(above):
+            raise ValueError(
+                f"the first value under {shown(above)} is {shown(below)}, which is not a number: "
+                "correct it, or delete the row"
+            )
     while len(titles) > 1 and titles[-1] == '""':  # an empty row under a title
         titles.pop()
     if titles and not _is_title(titles[-1]):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 
 from ncsimo._checks import shown
 from ncsimo.model.tables.cells import Row, count_numbers, is_comment, number_in
@@ -26,12 +27,18 @@ def with_rows(table: Table, below: Iterable[Row]) -> Table:
         rows.pop()
     if not rows:
         raise ValueError("it has a header, but no rows of numbers under it")
-    table = replace(table, rows=rows)
+    table = replace(table, rows=rows, gap=_first_gap(rows, comments))
     if table.separator == "\t":
         table = _without_alignment(table)
     _check_widths(table)
     _check_comments(table, comments)
     return table
+
+
+def _first_gap(rows: list[Row], comments: list[Row]) -> int | None:
+    lines = sorted(line for line, _ in rows + comments if rows[0].line <= line <= rows[-1].line)
+    spacing = min((below - above for above, below in pairwise(lines)), default=1)
+    return next((above + 1 for above, below in pairwise(lines) if below - above > spacing), None)
 
 
 def _is_footnote(cells: list[str], first_row: list[str], separator: str) -> bool:

@@ -16,6 +16,8 @@ class Table:
     """The titles and comments above the rows."""
     separator: str = ""
     row_word: str = "line"
+    gap: int | None = None
+    """The first empty line between two rows, unless the file is double-spaced throughout."""
 
     def texts(self, column: int) -> list[str]:
         return [cells[column] if column < len(cells) else "" for _, cells in self.rows]
