@@ -1,11 +1,9 @@
 """A legend outside the axes, where it cannot cover data."""
 
 import math
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
-from matplotlib.transforms import ScaledTranslation
 
 from ncsimo.plot._style import figure_of, is_own
 
@@ -17,7 +15,7 @@ def legend_beside(ax: Axes) -> Legend:
     """A legend of the labelled artists on the right of `ax`, with room made for it."""
     had_legend = ax.get_legend() is not None
     columns = math.ceil(len(ax.get_legend_handles_labels()[1]) / _ROWS)
-    legend = _legend(ax, loc="upper left", bbox_to_anchor=(1.02, 1), ncols=max(columns, 1))
+    legend = _legend(ax, max(columns, 1))
     figure = figure_of(ax)
     extent = legend.get_window_extent()
     if is_own(figure):
@@ -31,26 +29,21 @@ def legend_beside(ax: Axes) -> Legend:
     return legend
 
 
-def legend_below(ax: Axes, columns: int = 2, **options: Any) -> Legend:
-    """A legend under the x label, for a narrow figure with constrained layout."""
-    drop = ScaledTranslation(0, -3.2 * ax.xaxis.label.get_size() / 72, ax.figure.dpi_scale_trans)  # type: ignore[attr-defined]
-    place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + drop}
-    return _legend(ax, loc="upper center", ncols=columns, **place, **options)
-
-
-def _legend(ax: Axes, **options: Any) -> Legend:
+def _legend(ax: Axes, columns: int) -> Legend:
     entries = sorted(
         zip(*ax.get_legend_handles_labels(), strict=True),
         key=lambda entry: getattr(entry[0], "get_gid", str)() == LAST,
     )
-    defaults: dict[str, Any] = {
-        "frameon": False,
-        "fontsize": "small",
-        "handlelength": 3.6,
-        "borderaxespad": 0,
-    }
     legend = ax.legend(
-        [handle for handle, _ in entries], [label for _, label in entries], **defaults | options
+        [handle for handle, _ in entries],
+        [label for _, label in entries],
+        loc="upper left",
+        bbox_to_anchor=(1.02, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize="small",
+        handlelength=3.6,
+        borderaxespad=0,
     )
     for text in legend.get_texts():
         text.set_usetex(False)
