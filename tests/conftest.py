@@ -1,4 +1,5 @@
 import os
+import signal
 
 import hypothesis
 
@@ -12,3 +13,6 @@ _SHARED = {
 hypothesis.settings.register_profile("quick", max_examples=60, **_SHARED)
 hypothesis.settings.register_profile("deep", max_examples=600, **_SHARED)
 hypothesis.settings.load_profile(os.environ.get("NCSIMO_TEST_PROFILE", "quick"))
+
+# A shell's background job ignores Ctrl-C, and so would the tests and the processes that they start.
+signal.signal(signal.SIGINT, signal.default_int_handler)

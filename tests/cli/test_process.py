@@ -87,7 +87,6 @@ def test_ctrl_c_prints_the_finished_rows_and_resumes(ncsimo):
 import os, signal
 from ncsimo._progress import Progress
 from ncsimo.cli import main
-signal.signal(signal.SIGINT, signal.default_int_handler)
 sent = []
 def interrupt(self, fraction, note=""):
     if note.startswith("1 of 2") and not sent:

@@ -78,8 +78,7 @@ def python(program):
 def test_ctrl_c_ends_a_run_within_a_block(engine, block_length):
     """The block would take hours, so any end at all shows that the signal is seen inside it."""
     program = f"""
-import signal, sys, ncsimo as nc
-signal.signal(signal.SIGINT, signal.default_int_handler)
+import sys, ncsimo as nc
 link = nc.Link(nc.Channel.exponential(4, 2), 10**6, 6)
 scheme, simulate = nc.design(link, 4, "pam"), nc.simulate
 try:

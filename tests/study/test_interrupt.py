@@ -34,7 +34,6 @@ def ctrl_c(when):
         signal.raise_signal(signal.SIGINT)
 
     thread = threading.Thread(target=press)
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     thread.start()
     try:
         with pytest.raises(SweepInterrupted) as caught:
@@ -42,7 +41,6 @@ def ctrl_c(when):
     finally:
         over.set()
         thread.join()
-        signal.signal(signal.SIGINT, handler)
     wait_until(lambda: not any(each.name.startswith("ncsimo") for each in threading.enumerate()))
     assert time.process_time() - pressed[0] < 0.5
 

@@ -21,7 +21,6 @@ SWEEP = """
 import signal, sys
 import ncsimo as nc
 from ncsimo.study.store import ledger
-signal.signal(signal.SIGINT, signal.default_int_handler)
 ledger.SAVE_SECONDS = float(sys.argv[2])
 {before}
 try:
