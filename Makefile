@@ -8,7 +8,7 @@ export UV_COMPILE_BYTECODE := 1
 # The tests run side by side, so threads inside BLAS would only contend.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: demo build lint test test-wheel test-deep test-oldest mutants bench bench-check compare
+.PHONY: demo build lint test test-kernel test-wheel test-deep test-oldest mutants bench bench-check compare
 
 demo: build
 	$(BIN)/ncsimo sweep --antennas 100:400:100 --snr 6 --method pam,paper,optimal \
@@ -32,9 +32,13 @@ lint: build
 	cargo fmt --check
 	cargo clippy --quiet --all-targets -- -D warnings
 
-test: lint test-wheel bench-check
-	cargo test --quiet --package ncsimo-kernel --lib
+# Most of these steps use one core, so two run at once.
+test: build
+	$(MAKE) --jobs=2 --old-file=build lint bench-check test-wheel test-kernel
 	$(PYTEST)
+
+test-kernel:
+	cargo test --quiet --package ncsimo-kernel --lib
 
 test-wheel: .venv/ready
 	.ci/try-install wheel
