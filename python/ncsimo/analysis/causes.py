@@ -30,8 +30,7 @@ def causes(
     guesses = [_mean_field(window, events.take(part)) for part in parts]
     log_odds, centres = (np.concatenate(pieces) for pieces in zip(*guesses, strict=True))
     found = [[guess] for guess in log_odds]
-    influence = abs(window.weights) @ window.mixing
-    ranked = np.argsort(-influence, kind="stable")
+    ranked = np.argsort(-window.influence, kind="stable")
     ranked = ranked[ranked != window.wanted][:_WIDE_CORE]
     depths = rough_tail(window, events, centres)
     deep = np.flatnonzero(depths < _SHALLOW)

@@ -13,6 +13,8 @@ from ncsimo.analysis.window import Events, Window
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
+# Of `ser`. Designs and sizing judge by it too, so that a user's own check agrees with theirs.
+DEFAULT_PRECISION = 0.01
 # What enumeration may cost, in the units of Window.exact_cost, where sampling would be quicker.
 _QUICK = 3e5
 _WORTH_THE_WAIT = 1.5e6  # a second or so, for a precision of 1 % or better

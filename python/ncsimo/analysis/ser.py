@@ -5,7 +5,7 @@ import math
 from ncsimo import _checks
 from ncsimo._progress import Progress
 from ncsimo._warnings import PrecisionWarning, warn
-from ncsimo.analysis.exact import exact_ser
+from ncsimo.analysis.exact import DEFAULT_PRECISION, exact_ser
 from ncsimo.analysis.result import SerResult
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme, check_pair
@@ -19,7 +19,7 @@ def ser(
     scheme: Scheme,
     model: str = "exact",
     *,
-    precision: float = 0.01,
+    precision: float = DEFAULT_PRECISION,
     seed: int = 0,
     progress: bool | None = None,
 ) -> SerResult:

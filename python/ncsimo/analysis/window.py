@@ -67,6 +67,11 @@ class Window:
         return cls(link, scheme.energies, scheme.equalizer, scheme.delay)
 
     @property
+    def influence(self) -> Floats:
+        """How strongly each symbol reaches ψ, whatever the signs of the taps."""
+        return abs(self.weights) @ self.mixing
+
+    @property
     def exact_cost(self) -> float:
         """Roughly the microseconds of one exact tail. Budgets count these, to be repeatable."""
         taps, rows = self._slots.shape

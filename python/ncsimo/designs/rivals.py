@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ncsimo.analysis.exact import exact_ser
+from ncsimo.analysis.exact import DEFAULT_PRECISION, exact_ser
 from ncsimo.designs.candidate import Candidate
 from ncsimo.designs.sample import estimated_log_ser
 from ncsimo.model.link import Link
@@ -14,7 +14,6 @@ from ncsimo.model.scheme import Scheme
 # Samples of rising size, each with a gap in log SER that is well beyond its error.
 _TRIALS = ((200, 0.5), (1500, 0.03))
 _TRIAL_COST = 1e6  # in the units of Window.exact_cost
-_PRECISION = 0.01  # as `ser` has it by default, so that a user's comparison is this one
 
 
 def best_of(
@@ -36,5 +35,6 @@ def best_of(
     if len(schemes) == 1:
         return schemes[0]
     return min(
-        schemes, key=lambda scheme: exact_ser(link, scheme, _PRECISION, 0, lambda _: report(0.97))
+        schemes,
+        key=lambda scheme: exact_ser(link, scheme, DEFAULT_PRECISION, 0, lambda _: report(0.97)),
     )

@@ -81,6 +81,5 @@ def _pool(window: Window, events: Events, size: int, rng: np.random.Generator) -
 
 
 def _like_together(window: Window, terms: Terms) -> Ints:
-    influence = abs(window.weights) @ window.mixing
-    strongest = np.argsort(influence, kind="stable")[-_SORTED_POSITIONS:]
+    strongest = np.argsort(window.influence, kind="stable")[-_SORTED_POSITIONS:]
     return np.lexsort([*terms.symbols.T[strongest], terms.event.astype(np.uint8)])

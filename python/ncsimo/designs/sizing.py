@@ -10,7 +10,7 @@ from ncsimo import _checks
 from ncsimo._checks import MAX_ANTENNAS
 from ncsimo._progress import Progress
 from ncsimo._text import scientific
-from ncsimo.analysis.exact import exact_ser
+from ncsimo.analysis.exact import DEFAULT_PRECISION, exact_ser
 from ncsimo.analysis.ser import MODELS
 from ncsimo.designs.design import check_designable, checked_receiver
 from ncsimo.designs.methods import by_method
@@ -20,7 +20,7 @@ from ncsimo.model.scheme import Scheme, checked_levels
 from ncsimo.model.zero_forcing import convolution_matrix
 from ncsimo.paper import _core
 
-_ROUGH, _FINE = 0.1, 0.01  # precisions; the fine one is `ser`'s default
+_ROUGH_PRECISION = 0.1
 _USUAL_TRIALS = 6
 
 
@@ -76,9 +76,11 @@ def required_antennas(
         if model == "paper":
             log = _core.log_ser(link, scheme)
         else:
-            log, error = exact_ser(link, scheme, _ROUGH, 0, lambda _: report(0.7))
+            log, error = exact_ser(link, scheme, _ROUGH_PRECISION, 0, lambda _: report(0.7))
             if error and (abs(log - log_target) < 3 * error or antennas == MAX_ANTENNAS):
-                log, _ = exact_ser(link, scheme, _FINE, 0, lambda part: report(0.7 + 0.3 * part))
+                log, _ = exact_ser(
+                    link, scheme, DEFAULT_PRECISION, 0, lambda part: report(0.7 + 0.3 * part)
+                )
         tried[antennas] = scheme, log
         return log
 

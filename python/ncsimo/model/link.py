@@ -7,7 +7,7 @@ from ncsimo._value import Value
 from ncsimo.model.channel import Channel
 
 # Below this range the signal rounds away beside the noise; above it the noise leaves float32.
-_SNR_RANGE_DB = (-100, 300)
+SNR_RANGE_DB = (-100, 300)
 
 
 class Link(Value):
@@ -46,7 +46,7 @@ def checked_antennas(antennas: object) -> int:
 
 def checked_snr_db(snr_db: object) -> float:
     value = _checks.real("snr_db", snr_db)
-    low, high = _SNR_RANGE_DB
+    low, high = SNR_RANGE_DB
     if not (low <= value <= high or value == math.inf):
         raise ValueError(f"snr_db must be from {low} to {high} dB, or inf, got {value:g}")
     return value + 0.0

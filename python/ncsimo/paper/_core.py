@@ -8,16 +8,6 @@ from ncsimo.model.scheme import Scheme
 from ncsimo.paper._gaussian import Gaussian
 
 
-def background(link: Link, levels: int) -> float:
-    """What (11) adds to the wanted tap's energy: σ² + (g_1 + … + g_{L−1})/K."""
-    return float(_model(link, levels, 1.0).background[0])
-
-
-def spread(link: Link, energies: Floats, gain: float) -> Floats:
-    """σ_ψ(p) of equation (11), for an equalizer whose taps sum to `gain`."""
-    return _model(link, len(energies), gain).spread(energies)
-
-
 def log_ser(link: Link, scheme: Scheme) -> float:
     """The natural logarithm of equation (12), the paper's approximation of the SER."""
     model = _model(link, len(scheme.energies), float(scheme.equalizer.sum()))

@@ -9,13 +9,13 @@ import pandas as pd
 from ncsimo import _checks
 from ncsimo.plot import _style
 from ncsimo.plot._curves import log10
+from ncsimo.simulation.task import ENGINES
 
 AXES = ("antennas", "snr_db", "levels")
 MOST_CURVES = 125
 _OUTCOMES = ("ser", "low", "high", "log10_ser", "errors", "symbols", "stopped_by", "seed", "ber")
 _SETTINGS = ("method", *AXES, "channel", "variant", "fading", "equalizer_length")
 _PROSE = ("note", "remark", "comment")
-_ENGINES = ("statistic", "waveform", "reference")
 _FILLS = ("none", "left", "bottom")
 _REPEAT = "run"
 _AS_THEY_COME: dict[str, Any] = {"sort": False, "dropna": False, "observed": True}
@@ -130,7 +130,7 @@ def _look(index: int, estimator: str, drawn_together: set[str]) -> _style.Look:
     if estimator == "paper":
         return look.approximate()
     # The first of these has the line, and the others lie on it.
-    _, *others = [name for name in ("exact", *_ENGINES) if name in drawn_together] or [""]
+    _, *others = [name for name in ("exact", *ENGINES) if name in drawn_together] or [""]
     return look.measured(_FILLS[others.index(estimator)]) if estimator in others else look
 
 
@@ -149,7 +149,7 @@ def phrase(name: str, value: Any) -> str:
     if len(text) > 64:  # so that the settings after it, the estimator above all, stay in the label
         text = f"{text[:40]}…{text[-20:]}"
     if name == "estimator":
-        if text in _ENGINES:
+        if text in ENGINES:
             return "simulated" if text == "statistic" else f"simulated ({text})"
         return _style.APPROXIMATION if text == "paper" else text
     return {

@@ -10,21 +10,23 @@ from dataclasses import replace
 import pandas as pd
 
 from ncsimo._checks import shown
+from ncsimo.analysis.ser import MODELS
 from ncsimo.model import text_file
+from ncsimo.model.link import SNR_RANGE_DB
 from ncsimo.model.tables.cells import Row, Stored, number_in
 from ncsimo.model.tables.reader import is_workbook, table_in
 from ncsimo.model.tables.table import Table
 from ncsimo.plot._file_labels import labels_of, warn_if_garbled
+from ncsimo.plot._grouping import AXES
 from ncsimo.plot._recovery import MISSING, error_rates
+from ncsimo.simulation.task import ENGINES
 
 _MOST_BYTES = 2 * 10**8  # room for the largest grid
-_AXES = ("antennas", "snr_db", "levels")
-_SETTINGS = (*_AXES, "method", "estimator")
+_SETTINGS = (*AXES, "method", "estimator")
 _RATES = ("ser", "low", "high", "log10_ser")
 _COUNTS = ("errors", "symbols")
 _OURS = (*_SETTINGS, *_RATES, *_COUNTS, "stopped_by", "seed")
-_SIMULATED = ("statistic", "waveform", "reference")
-_ESTIMATORS = (*_SIMULATED, "exact", "paper")
+_ESTIMATORS = (*ENGINES, *MODELS)
 _JSON = re.compile(r'\A\s*(?:\[\s*[]{]|\{)|"(?:log10_)?ser"\s*:')
 _BY_LETTERS = {name.replace("_", ""): name for name in _OURS}
 
@@ -99,9 +101,9 @@ def _places(table: Table) -> dict[str, int]:
             raise ValueError(f"it has two columns {shown(name)}: delete or rename one")
         if name and name != "seed":
             places[name] = place
-    if not {"ser", "log10_ser"} & set(places) or not set(_AXES) & set(places):
+    if not {"ser", "log10_ser"} & set(places) or not set(AXES) & set(places):
         raise ValueError(
-            f"it needs a header with ser or log10_ser, and with one of {', '.join(_AXES)}, as "
+            f"it needs a header with ser or log10_ser, and with one of {', '.join(AXES)}, as "
             f"a sweep writes it, and has {shown(table.header) if table.header else 'none'}"
         )
     if not table.rows:
@@ -113,7 +115,7 @@ def _column(table: Table, name: str, place: int) -> Sequence[float | str | None]
     texts = table.texts(place)
     if name in _RATES:
         return [math.nan] * len(texts)
-    if name in _AXES or name in _COUNTS:
+    if name in AXES or name in _COUNTS:
         return _settings_or_counts(table, name, place)
     if name in _SETTINGS and "" in texts:
         raise table.error(texts.index(""), place, "is empty: fill it in, or delete the row")
@@ -138,7 +140,11 @@ def _settings_or_counts(table: Table, name: str, place: int) -> list[float]:
     values = [float(number.text) for number in numbers]
     for index, value in enumerate(values):
         if name == "snr_db":
-            good, allowed = -100 <= value <= 300 or value == math.inf, "from -100 to 300, or inf"
+            low, high = SNR_RANGE_DB
+            good, allowed = (
+                low <= value <= high or value == math.inf,
+                f"from {low} to {high}, or inf",
+            )
         else:
             least = 0 if name in _COUNTS else 1
             good = math.isnan(value) or (value.is_integer() and value >= least)
@@ -158,7 +164,7 @@ def _require_meaning(table: Table, frame: pd.DataFrame) -> None:
             "approximation: put the column back"
         )
     if "estimator" in frame:
-        uncounted = ~counted & frame["estimator"].isin(_SIMULATED)
+        uncounted = ~counted & frame["estimator"].isin(ENGINES)
         if uncounted.any():
             raise ValueError(
                 f"{table.row_word} {table.rows[int(uncounted.argmax())].line} is simulated but has "

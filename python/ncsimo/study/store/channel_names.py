@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ncsimo.model.channel import Channel
+from ncsimo.model.profile import rms_delay_spread
 
 
 def channel_names(channels: dict[str, Channel]) -> dict[str, str]:
@@ -29,5 +30,4 @@ def _profile_name(channel: Channel) -> str:
             return f"exp:{len(powers)}:{decay:g}{gain}"
     if len(powers) <= 4:
         return ",".join(f"{power:.3g}" for power in powers)
-    spread = np.sqrt(np.cov(taps, aweights=powers, ddof=0))
-    return f"{len(powers)} taps, rms delay {spread:.3g}{gain}"
+    return f"{len(powers)} taps, rms delay {rms_delay_spread(channel):.3g}{gain}"
