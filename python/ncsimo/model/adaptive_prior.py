@@ -11,6 +11,9 @@ import numpy as np
 
 from ncsimo._checks import Floats, Ints
 
+# Stores key counts and sizings on it. Raise it with any change that can move a decision.
+ADAPTIVE_VERSION = 1
+
 COMMON = 2  # the parameters before those of the pairs: the gain and the noise power
 NEAR = 8  # the taps, from the cursor on, whose symbols each survivor holds for itself
 

@@ -5,12 +5,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ncsimo import _kernel
 from ncsimo._checks import Floats, Ints
+from ncsimo.model.adaptive_prior import ADAPTIVE_VERSION
 from ncsimo.model.adaptive_scheme import AdaptiveScheme, prior_of
 from ncsimo.model.link import Link
 from ncsimo.simulation.receivers.adaptive_twin import detect_frame
 
 
 class AdaptiveReceiver:
+    version = ADAPTIVE_VERSION
+
     def __init__(self, scheme: AdaptiveScheme) -> None:
         self.prior = prior_of(scheme)
         self.frame = scheme.frame_length
