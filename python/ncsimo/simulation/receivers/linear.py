@@ -10,6 +10,8 @@ from ncsimo.model.scheme import Scheme
 
 
 class LinearReceiver:
+    frame, possible_burst = 1, 0
+
     def __init__(self, scheme: Scheme) -> None:
         self.scheme = scheme
         self.memory, self.delay = len(scheme.equalizer) - 1, scheme.delay
