@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import ncsimo as nc
 from ncsimo import _kernel
-from ncsimo.designs.adaptive import choose_scheme
+from ncsimo.designs.adaptive import design_adaptive
 from ncsimo.model.adaptive_scheme import prior_of
 from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation.receivers import receiver_of
@@ -29,7 +29,7 @@ def tdl_a(antennas: int, delay_spread: float = 100e-9, timing: float | None = No
 
 
 def designed(link: nc.Link) -> nc.AdaptiveScheme:
-    return choose_scheme(link, 4, None, None, lambda done: None)
+    return design_adaptive([link], 4, lambda done: None)
 
 
 def simulated(link: nc.Link, scheme: nc.AdaptiveScheme, stop: nc.Stop) -> str:

@@ -10,7 +10,9 @@ import pytest
 from scipy.linalg import toeplitz
 
 import ncsimo as nc
-from ncsimo.model.records import channel_from, record, scheme_from
+from ncsimo._value import record
+from ncsimo.model.channel import channel_from
+from ncsimo.model.scheme import scheme_from
 from ncsimo.simulation.task import ENGINES, Task
 from ncsimo.study.store.records import channel_columns, scheme_text
 

@@ -9,6 +9,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ncsimo._errors import Message, argument
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 _Kind = TypeVar("_Kind")
@@ -30,18 +32,23 @@ def shown(value: object) -> str:
     return reprlib.repr(value)
 
 
+def about(name: str, complaint: str) -> Message:
+    """A message whose subject is the argument `name`."""
+    return Message("{} {}", argument(name), complaint)
+
+
 def real(name: str, value: object) -> float:
     """`value` as a float, which may be infinite but not NaN."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, got {shown(value)}")
+        raise TypeError(about(name, f"must be a number, got {shown(value)}"))
     try:
         number = float(value)
     except OverflowError:
-        raise ValueError(f"{name} is too large: {shown(value)}") from None
+        raise ValueError(about(name, f"is too large: {shown(value)}")) from None
     if math.isnan(number):
-        raise ValueError(f"{name} must be a number, got nan")
+        raise ValueError(about(name, "must be a number, got nan"))
     return number
 
 
@@ -50,7 +57,7 @@ def positive(name: str, value: object, below: float = math.inf) -> float:
     number = real(name, value)
     if not 0 < number < below:
         upper = "finite" if below == math.inf else f"below {below:g}"
-        raise ValueError(f"{name} must be above 0 and {upper}, got {shown(value)}")
+        raise ValueError(about(name, f"must be above 0 and {upper}, got {shown(value)}"))
     return number
 
 
@@ -61,7 +68,9 @@ def whole(name: str, value: object, low: int, high: int) -> int:
         count = int(value) if isinstance(value, numbers.Integral) else int(number)
         if low <= count <= high:
             return count
-    raise ValueError(f"{name} must be a whole number from {low:,} to {high:,}, got {shown(value)}")
+    raise ValueError(
+        about(name, f"must be a whole number from {low:,} to {high:,}, got {shown(value)}")
+    )
 
 
 def vector(name: str, values: object, shortest: int, longest: int) -> Floats:
@@ -74,9 +83,11 @@ def vector(name: str, values: object, shortest: int, longest: int) -> Floats:
             raise TypeError
         array = array.astype(np.float64) + 0.0  # turns −0.0 into 0.0, so equal values hash alike
     except (TypeError, ValueError, OverflowError):
-        raise TypeError(f"{name} must be a sequence of real numbers, got {shown(values)}") from None
+        raise TypeError(
+            about(name, f"must be a sequence of real numbers, got {shown(values)}")
+        ) from None
     if array.ndim != 1:
-        raise ValueError(f"{name} must be one-dimensional, got shape {array.shape}")
+        raise ValueError(about(name, f"must be one-dimensional, got shape {array.shape}"))
     _check_length(name, len(array), shortest, longest)
     require_each(name, array, np.isfinite(array), "finite")
     array.flags.writeable = False
@@ -87,7 +98,7 @@ def require_each(name: str, array: Floats, good: NDArray[np.bool_], allowed: str
     """Refuse the first entry of `array` that is not `good`."""
     if not good.all():
         index = int(np.argmin(good))
-        raise ValueError(f"{name} must be {allowed}, got {name}[{index}] = {array[index]:g}")
+        raise ValueError(about(name, f"must be {allowed}, got {name}[{index}] = {array[index]:g}"))
 
 
 def require_ascending(name: str, array: Floats) -> None:
@@ -96,8 +107,11 @@ def require_ascending(name: str, array: Floats) -> None:
     if falls.size:
         index = int(falls[0]) + 1
         raise ValueError(
-            f"{name} must be in ascending order, got {name}[{index}] = {array[index]} "
-            f"after {array[index - 1]}"
+            about(
+                name,
+                f"must be in ascending order, got {name}[{index}] = {array[index]} "
+                f"after {array[index - 1]}",
+            )
         )
 
 
@@ -107,29 +121,31 @@ def choice(name: str, value: object, allowed: Collection[_Name]) -> _Name:
         if isinstance(value, str) and value.casefold() == option.casefold():
             return option
     error = ValueError if isinstance(value, str) else TypeError
-    raise error(f"{name} must be one of {', '.join(map(repr, allowed))}, got {shown(value)}")
+    raise error(about(name, f"must be one of {', '.join(map(repr, allowed))}, got {shown(value)}"))
 
 
 def flag(name: str, value: object) -> bool:
     """`value` as a bool. Nothing else that is merely truthy counts."""
     if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {shown(value)}")
+        raise TypeError(about(name, f"must be True or False, got {shown(value)}"))
     return bool(value)
 
 
 def instance(name: str, value: object, kind: type[_Kind]) -> _Kind:
     """`value`, if it is a `kind`."""
     if not isinstance(value, kind):
-        raise TypeError(f"{name} must be a {kind.__name__}, got {shown(value)}")
+        raise TypeError(about(name, f"must be a {kind.__name__}, got {shown(value)}"))
     return value
 
 
 def effect(name: str, value: object, kind: type, example: str) -> None:
     """Refuse all but None and a `kind`, since people write the bare number first."""
     if value is not None and not isinstance(value, kind):
-        raise TypeError(f"{name} must be a {kind.__name__}, such as {example}, got {shown(value)}")
+        raise TypeError(
+            about(name, f"must be a {kind.__name__}, such as {example}, got {shown(value)}")
+        )
 
 
 def _check_length(name: str, length: int, shortest: int, longest: int) -> None:
     if not shortest <= length <= longest:
-        raise ValueError(f"{name} must have {shortest} to {longest} entries, got {length:,}")
+        raise ValueError(about(name, f"must have {shortest} to {longest} entries, got {length:,}"))

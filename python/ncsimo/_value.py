@@ -5,6 +5,8 @@ from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 
+Record = dict[str, Any]
+
 
 class Value:
     """Compares, hashes and prints by its fields."""
@@ -75,6 +77,11 @@ class Value:
     def __repr__(self) -> str:
         fields = (f"{name}={_brief(value)}" for name, value in self._arguments().items())
         return f"{type(self).__name__}({', '.join(fields)})"
+
+
+def record(value: Value) -> Record:
+    """A value as plain data. Every key, store row and file derives from it."""
+    return value._record()
 
 
 def _plain(field: object) -> object:

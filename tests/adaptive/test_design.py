@@ -11,15 +11,15 @@ import pytest
 
 import ncsimo as nc
 from adaptive_cases import exponential, plain_scheme, simulated, tdl_a
-from ncsimo.designs.adaptive import choose_scheme
+from ncsimo._value import record
+from ncsimo.designs.adaptive import design_adaptive
 from ncsimo.designs.adaptive_sizing import _Probe, _Search
-from ncsimo.model.records import record
 
 SAMPLE = Path(__file__).parents[1] / "data" / "scheme-v2.json"
 
 
 def chosen(link, levels=4, frame_length=None):
-    return choose_scheme(link, levels, None, frame_length, lambda done: None)
+    return design_adaptive([link], levels, lambda done: None, frame_length=frame_length)
 
 
 @pytest.mark.spec("ADA-9")

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import ncsimo as nc
 from ncsimo.analysis.exact import no_progress
 from ncsimo.designs.candidate import Candidate
-from ncsimo.designs.methods import best_of
+from ncsimo.designs.linear import best_of
 from ncsimo.designs.refinement import Solution
 from ncsimo.designs.target import Target
 

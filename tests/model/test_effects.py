@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from scipy.special import j0
 
 import ncsimo as nc
+from ncsimo._value import record
+from ncsimo.model.channel import channel_from, described, is_nearest_tap_model, settings_of
 from ncsimo.model.correlation import correlation_matrix
-from ncsimo.model.description import described, is_nearest_tap_model, settings_of
-from ncsimo.model.records import channel_from, record
 from ncsimo.model.statistics import statistics_of
 
 POWERS = [0.75, 0.2, 0.05]

@@ -10,7 +10,8 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import ncsimo as nc
-from ncsimo.study import size_grid, steps
+from ncsimo.designs.methods import METHODS
+from ncsimo.study import steps
 from ncsimo.study.columns import SIZE
 from ncsimo.study.size import reporting_rows
 from ncsimo.study.store import ledger
@@ -63,7 +64,8 @@ def test_a_method_with_no_design_is_a_row_that_says_why_but_a_fault_is_raised(mo
     table = small_size(FLAT, snr_db=math.inf, method=["paper", "pam"])
     assert list(table.antennas.isna()) == [True, False]
     assert "flat" in table.note[0]
-    monkeypatch.setattr(size_grid, "check_designable", lambda *_: np.linalg.inv([[0]]))
+    for name, method in METHODS.items():
+        monkeypatch.setitem(METHODS, name, method._replace(check=lambda *_: np.linalg.inv([[0]])))
     with pytest.raises(np.linalg.LinAlgError):
         small_size(FLAT)
 

@@ -200,8 +200,7 @@ class ChannelOptions:
     def _variant(
         self, profile: Profile, chosen: dict[str, Any], cells: dict[str, str], keeps_rate: bool
     ) -> Variant:
-        from ncsimo.model.channel import FADINGS
-        from ncsimo.model.description import described, is_nearest_tap_model, settings_of
+        from ncsimo.model.channel import FADINGS, described, is_nearest_tap_model, settings_of
 
         rate = chosen.get("symbol-rate")
         if rate is None and profile.kind in ("scaled", "fixed"):

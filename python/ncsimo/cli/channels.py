@@ -29,7 +29,7 @@ class Channels:
     """One or more channels, each under a name of its own."""
 
     def __init__(self, variants: list[Variant]) -> None:
-        from ncsimo.model.description import described
+        from ncsimo.model.channel import described
 
         flags = dict.fromkeys(flag for variant in variants for flag in variant.cells)
         self._differing = [
@@ -57,7 +57,7 @@ class Channels:
 
     def value_counts(self) -> dict[str, int]:
         """How many values each column of the channels' settings has, if it has several."""
-        from ncsimo.model.description import settings_of
+        from ncsimo.model.channel import settings_of
 
         settings = [settings_of(channel) for channel in self.each]
         names = dict.fromkeys(name for each in settings for name in each)

@@ -70,7 +70,7 @@ def design(
       ncsimo design --antennas 200 --snr 6 --levels 4 --out scheme.json
       ncsimo design --antennas 200 --snr 3,6,9
     """
-    from ncsimo.designs.design import METHODS
+    from ncsimo.designs.methods import METHODS
     from ncsimo.model.constellation import checked_levels
 
     output_format = parsing.output_format(output_format)

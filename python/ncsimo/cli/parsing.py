@@ -58,10 +58,10 @@ def precision(text: str | None) -> float | None:
 
 def why_no_design(link: "nc.Link", levels: int, method: str) -> str | None:
     """Why `method` has no answer on `link` with any number of antennas, if it has none."""
-    from ncsimo.designs.design import check_designable
+    from ncsimo.designs.methods import METHODS
 
     try:
-        check_designable(link, levels, method)
+        METHODS[method].check(link, levels)
     except ValueError as error:
         if not is_refusal(error):
             raise

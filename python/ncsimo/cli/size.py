@@ -55,7 +55,7 @@ def size(
     """
     from ncsimo._checks import positive
     from ncsimo.analysis.ser import MODELS
-    from ncsimo.designs.design import METHODS
+    from ncsimo.designs.methods import METHODS
     from ncsimo.designs.sizing import check_sizable
     from ncsimo.study.size import reporting_rows
 

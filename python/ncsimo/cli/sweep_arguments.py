@@ -33,9 +33,9 @@ def designs(
     links: "list[nc.Link]", methods: Texts, files: Texts, levels: Texts, lengths: Texts
 ) -> dict[str, Any]:
     """The arguments of `sweep` that say which schemes to try. Each must serve all the `links`."""
-    from ncsimo.designs.design import METHODS
+    from ncsimo.designs.methods import METHODS
 
-    saved = [_saved_schemes(links, files, METHODS)] if files else []
+    saved = [_saved_schemes(links, files, tuple(METHODS))] if files else []
     if saved and not methods:
         for flag, given in (("--levels", levels), ("--equalizer-length", lengths)):
             if given is not None:

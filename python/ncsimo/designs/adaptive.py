@@ -1,11 +1,10 @@
 """The adaptive design: the frame's length, the energies, and the link's statistics as a prior."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ncsimo._checks import Floats
-from ncsimo.designs.adaptive_check import warn_if_linear_is_better
 from ncsimo.designs.adaptive_energies import best_energies
 from ncsimo.model.adaptive_prior import margin_of
 from ncsimo.model.adaptive_scheme import AdaptiveScheme, check_level_count, checked_frame_length
@@ -17,28 +16,15 @@ _USUAL_PARAMETERS = 12  # what a frame learns of a usual channel
 
 
 def design_adaptive(
-    link: Link,
+    links: Sequence[Link],
     levels: int,
-    energies: Floats | None,
-    frame_length: int | None,
     report: Callable[[float], None],
+    *,
+    energies: Floats | None = None,
+    frame_length: int | None = None,
 ) -> AdaptiveScheme:
     """None lets the design choose. `report` takes the share of the work that is done."""
-    scheme = choose_scheme(link, levels, energies, frame_length, lambda done: report(done / 2))
-    warn_if_linear_is_better(
-        link, scheme, energies is not None, lambda done: report((1 + done) / 2)
-    )
-    return scheme
-
-
-def choose_scheme(
-    link: Link,
-    levels: int,
-    energies: Floats | None,
-    frame_length: int | None,
-    report: Callable[[float], None],
-) -> AdaptiveScheme:
-    """`design_adaptive`, without its comparison with the linear receiver."""
+    (link,) = links
     check_level_count(levels)
     if frame_length is None:
         frame_length = _best_frame_length(link, levels)

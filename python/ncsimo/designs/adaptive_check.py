@@ -5,16 +5,16 @@ it learns from its own wrong decisions. Or Doppler swings the gain of a few ante
 """
 
 import math
+from collections.abc import Collection, Sequence
 
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.exact import exact_ser
-from ncsimo.designs.methods import Report, by_method, for_energies
+from ncsimo.designs.linear import Report, optimal
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.link import Link
-from ncsimo.model.zero_forcing import zero_forcing
 from ncsimo.simulation.simulate import run_to_end
 from ncsimo.simulation.stop import Stop
-from ncsimo.simulation.task import Task
+from ncsimo.simulation.task import make_task
 
 _SYMBOLS = 2**13  # fewer on a channel of more than 16 taps
 _POOR_SER = 0.02
@@ -25,19 +25,17 @@ _MANY_ANTENNAS = 16
 
 
 def warn_if_linear_is_better(
-    link: Link, scheme: AdaptiveScheme, keep_energies: bool, report: Report
+    links: Sequence[Link], scheme: AdaptiveScheme, given: Collection[str], report: Report
 ) -> None:
+    (link,) = links
     swings = 0 < scheme.coherence < _STILL_ENOUGH and scheme.effective_antennas < _MANY_ANTENNAS
     symbols = _SYMBOLS * (32 if swings else 1) * 16 // max(len(scheme.covariance), 16)
-    task = Task(link, scheme, "statistic", scheme.frame_length, seed=0)
+    task = make_task(link, scheme, "statistic", seed=0)
     adaptive = run_to_end(task, Stop(symbols=symbols, errors=1000), 1, lambda done, _: report(done))
     if adaptive.low <= (0 if swings else _POOR_SER):
         return
-    length = len(zero_forcing(link.channel).equalizer)
-    if keep_energies:
-        rival = for_energies([link], scheme.energies, length, None, report)
-    else:
-        rival = by_method([link], len(scheme.energies), "optimal", length, None, report)
+    kept = scheme.energies if "energies" in given else None
+    rival = optimal(links, len(scheme.energies), report, energies=kept)
     linear = math.exp(exact_ser(link, rival, _PRECISION, 0, report).log)
     if adaptive.low > linear * (1 + _PRECISION) and adaptive.ser > _CLEARLY * linear:
         warn(

@@ -8,8 +8,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ncsimo.designs.adaptive import choose_scheme
-from ncsimo.designs.sizing_result import Sizing
+from ncsimo._errors import Message
+from ncsimo.designs.adaptive import design_adaptive
+from ncsimo.designs.antenna_search import Sizing
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link
@@ -18,7 +19,7 @@ from ncsimo.simulation.engines import checked_threads
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.simulation.simulate import run_to_end
 from ncsimo.simulation.stop import Stop
-from ncsimo.simulation.task import Task
+from ncsimo.simulation.task import make_task
 
 _PRECISION = 0.1
 _ROUGH_ERRORS = 50
@@ -44,10 +45,11 @@ class _Probe(NamedTuple):
 
 def check_target(target_ser: float) -> None:
     if target_ser < _LEAST_TARGET:
-        raise ValueError(
-            f"method 'adaptive' is sized by simulation, which would take days at a target_ser of "
-            f"{target_ser:g}: give {_LEAST_TARGET:g} or more"
+        complaint = (
+            "{method} 'adaptive' is sized by simulation, which would take days at a {target_ser} "
+            "of {:g}: give {:g} or more"
         )
+        raise ValueError(Message(complaint, target_ser, _LEAST_TARGET))
 
 
 def size_adaptive(
@@ -69,12 +71,12 @@ def size_adaptive(
         start, share = (0.0, 0.2) if errors else (0.2, 0.8)
         note = f"{antennas:,} antennas{', roughly' if errors else ''}"
         link = Link(channel, antennas, snr_db)
-        scheme = choose_scheme(link, levels, None, None, lambda _: report(start, note))
+        scheme = design_adaptive([link], levels, lambda _: report(start, note))
         # Far below the target it is the count of symbols that ends the simulation.
         enough = errors or _errors_for(wanted) * 3
         symbols = round(min(max(enough / target_ser, 2**14 if errors else 2**21), 1e18))
         stop = Stop(errors=errors, precision=None if errors else wanted, symbols=symbols)
-        task = Task(link, scheme, "statistic", scheme.frame_length, seed or 0)
+        task = make_task(link, scheme, "statistic", seed or 0)
         result = run_to_end(task, stop, cores, lambda done, _: report(start + share * done, note))
         return _Probe(antennas, scheme, result, precise=not errors)
 

@@ -1,4 +1,4 @@
-"""The secant search for the number of antennas at which a falling SER meets a target."""
+"""The secant search for the antennas at which a falling SER meets a target, and its answer."""
 
 import math
 from collections.abc import Callable
@@ -7,7 +7,24 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri_exp
 
+from ncsimo.analysis.result import SerResult
+from ncsimo.model.constellation import Constellation
+from ncsimo.simulation.result import SimulationResult
+
 _MAX_MOVE = 3.0  # in log M
+
+
+class Sizing(NamedTuple):
+    antennas: int | None
+    """None if the target is out of reach, and then so are the ends of its range."""
+    antennas_low: int | None
+    antennas_high: int | None
+    """The range of M that the estimate's interval allows."""
+    scheme: Constellation
+    result: SerResult | SimulationResult
+    """Exact or simulated, whichever model chose M: at `antennas`, or else at the most allowed."""
+    note: str = ""
+    """The floor and its cause, or that the equalizer's length is what limits the result."""
 
 
 class Trial(NamedTuple):

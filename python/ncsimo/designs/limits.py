@@ -19,18 +19,18 @@ _QUICK_TO_DESIGN = 128  # taps; the advice goes beyond this by no more than two 
 _AMPLE_MARGIN = 8.0  # standard deviations, for a SER near 1e-15
 
 
-def better_length(links: Sequence[Link], scheme: Scheme, method: str) -> int | None:
+def better_length(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> int | None:
     """The length beyond which doubling no longer pays, if the scheme's own is short of that."""
 
     def sinr(length: int) -> float:
         receivers = MmseReceivers(links, length, scheme.energies)
-        if method == "optimal":
+        if is_optimal:
             return float(receivers.sinr.max())
         equalizer, delay, _ = zero_forcing(links[0].channel, length)
         return receivers.sinr_of(equalizer, delay)
 
     length = len(scheme.equalizer)
-    if method != "optimal" and _noise_drowns_residual(links[0], scheme):
+    if not is_optimal and _noise_drowns_residual(links[0], scheme):
         return None
     longest = min(max(4 * length, _QUICK_TO_DESIGN), MAX_EQUALIZER_TAPS)
     with one_blas_thread():
@@ -52,9 +52,9 @@ def _noise_drowns_residual(link: Link, scheme: Scheme) -> bool:
     return bool(interference < (_WORTHWHILE - 1) * noise * np.sum(scheme.equalizer**2))
 
 
-def length_note(links: Sequence[Link], scheme: Scheme, method: str) -> str:
+def length_note(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> str:
     """Empty unless a longer equalizer would do much better."""
-    if (length := better_length(links, scheme, method)) is None:
+    if (length := better_length(links, scheme, is_optimal)) is None:
         return ""
     return (
         f"the equalizer's length of {len(scheme.equalizer)} limits this result: "
@@ -62,15 +62,15 @@ def length_note(links: Sequence[Link], scheme: Scheme, method: str) -> str:
     )
 
 
-def warn_if_short(links: Sequence[Link], scheme: Scheme, method: str) -> None:
+def warn_if_short(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> None:
     """Warn of the length, unless the SER is negligible as it is."""
-    if note := length_note(links, scheme, method):
+    if note := length_note(links, scheme, is_optimal):
         receivers = MmseReceivers(links, len(scheme.equalizer), scheme.energies)
         if receivers.least_margin(Candidate.of(scheme)) < _AMPLE_MARGIN:
             warn(note, ResidualInterferenceWarning)
 
 
-def floor_cause(link: Link, scheme: Scheme, method: str, model: str) -> str:
+def floor_cause(link: Link, scheme: Scheme, is_optimal: bool, model: str) -> str:
     """Why so many antennas still miss a target, and what to try."""
     length = len(scheme.equalizer)
     receivers = MmseReceivers([link], length, scheme.energies)
@@ -79,7 +79,7 @@ def floor_cause(link: Link, scheme: Scheme, method: str, model: str) -> str:
             "because so many still do not average out the noise and the fading: "
             "try a higher snr_db or fewer levels"
         )
-    longer = better_length([link], scheme, method)
+    longer = better_length([link], scheme, is_optimal)
     if longer is None and statistics_of(link.channel).is_pulse_shaped:
         return (
             "because of the residual interference of the pulse, whose products of neighbouring "

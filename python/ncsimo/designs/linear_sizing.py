@@ -10,11 +10,10 @@ from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.analysis.exact import exact_ser
 from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ser
-from ncsimo.designs.antenna_search import AntennaSearch, Trial
+from ncsimo.designs.antenna_search import AntennaSearch, Sizing, Trial
 from ncsimo.designs.limits import floor_cause, length_note
-from ncsimo.designs.methods import by_method
+from ncsimo.designs.methods import Method
 from ncsimo.designs.multi_start import WarmStart
-from ncsimo.designs.sizing_result import Sizing
 from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
@@ -33,7 +32,7 @@ class Question(NamedTuple):
     snr_db: float
     levels: int
     target_ser: float
-    method: str
+    method: Method
     model: str
     length: int
     precision: float
@@ -56,7 +55,7 @@ class LinearSizing:
     def run(self) -> Sizing:
         question = self._question
         search = AntennaSearch(self._log_target, question.levels, self._most)
-        if question.method == "optimal" and question.model == "exact":
+        if question.method.minimises_exact_ser and question.model == "exact":
             search.run(self._coarse_trial, either_side=True)
         antennas = search.run(self._trial)
         link = self._link(antennas or self._most)
@@ -68,7 +67,11 @@ class LinearSizing:
         if deciding.low < deciding.high:
             ends = (search.antennas_for(antennas, end) for end in _log_interval(deciding))
             low, high = (min(math.ceil(end), self._most) for end in ends)
-        note = length_note([link], scheme, question.method) if question.model == "exact" else ""
+        note = (
+            length_note([link], scheme, question.method.minimises_exact_ser)
+            if question.model == "exact"
+            else ""
+        )
         return Sizing(antennas, min(low, antennas), max(high, antennas), scheme, exact, note)
 
     def _coarse_trial(self, antennas: int) -> Trial:
@@ -80,11 +83,11 @@ class LinearSizing:
         question, link, report = self._question, self._link(antennas), self._next_trial(antennas)
         # Where the SER is counted exactly, so is M: then each M has the design that `design` gives.
         nearby = self._sampled and abs(math.log(antennas / self._designed_at)) < _NEARBY
-        if nearby and question.method == "optimal":
+        if nearby and question.method.minimises_exact_ser:
             scheme = self._schemes[self._designed_at]
         else:
-            scheme = by_method(
-                [link], question.levels, question.method, question.length, None, report
+            scheme = question.method.design(
+                [link], question.levels, report, equalizer_length=question.length
             )
             self._designed_at = antennas
         self._schemes[antennas] = scheme
@@ -134,9 +137,10 @@ class LinearSizing:
             finding = (
                 f"is still {value} at {self._most:,} antennas, the most that correlation allows"
             )
+        cause = floor_cause(link, scheme, question.method.minimises_exact_ser, question.model)
         return (
-            f"target_ser {question.target_ser:g} is out of reach of method {question.method!r}: "
-            f"the {label} {finding}, {floor_cause(link, scheme, question.method, question.model)}"
+            f"target_ser {question.target_ser:g} is out of reach of method "
+            f"{question.method.name!r}: the {label} {finding}, {cause}"
         )
 
 

@@ -1,20 +1,37 @@
 """`required_antennas`: the least array that meets a target."""
 
+from typing import Self
+
 from ncsimo import _checks
-from ncsimo._errors import UnreachableTargetError
+from ncsimo._errors import Message, UnreachableTargetError
 from ncsimo._progress import Progress
 from ncsimo._warnings import ResidualInterferenceWarning, warn
 from ncsimo.analysis.exact import DEFAULT_PRECISION
-from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import MODELS
 from ncsimo.designs.adaptive_sizing import size_adaptive
-from ncsimo.designs.design import METHODS, check_designable, checked_receiver, refuse_options
+from ncsimo.designs.antenna_search import Sizing
+from ncsimo.designs.linear import checked_receiver
 from ncsimo.designs.linear_sizing import LinearSizing, Question
-from ncsimo.designs.sizing_result import AntennaCount, Sizing
+from ncsimo.designs.methods import checked_method
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
+
+
+class AntennaCount(int):
+    """A number of antennas found by simulation, whose 95 % interval allows `low` to `high`."""
+
+    low: int
+    high: int
+
+    def __new__(cls, antennas: int, low: int, high: int) -> Self:
+        count = super().__new__(cls, antennas)
+        count.low, count.high = low, high
+        return count
+
+    def __reduce__(self) -> tuple[type[Self], tuple[int, int, int]]:
+        return type(self), (int(self), self.low, self.high)
 
 
 def required_antennas(
@@ -73,10 +90,10 @@ def required_antennas(
         precision=precision,
         progress=progress,
     )
-    antennas, low, high, _, result, note = sizing
+    antennas, low, high, _, _, note = sizing
     if antennas is None or low is None or high is None:
         raise UnreachableTargetError(note)
-    if not isinstance(result, SerResult):
+    if not checked_method(method).abilities.exact_ser:
         return AntennaCount(antennas, low, high)
     if note and equalizer_length is None:
         warn(note, ResidualInterferenceWarning)
@@ -101,22 +118,18 @@ def size_link(
     check_sizable(channel)
     link, levels = Link(channel, 1, snr_db), checked_levels(levels)
     target_ser = _checks.positive("target_ser", target_ser, below=1)
-    method, model = (
-        _checks.choice("method", method, METHODS),
-        _checks.choice("model", model, MODELS),
-    )
-    check_designable(link, levels, method)
+    chosen, model = checked_method(method), _checks.choice("model", model, MODELS)
+    chosen.check(link, levels)
+    chosen.given(equalizer_length=equalizer_length)
     if precision is not None:
         precision = _checks.positive("precision", precision, below=1)
     if seed is not None:
         seed = _checks.whole("seed", seed, 0, _checks.MAX_SEED)
-    with Progress(progress, f"Sizing {method}") as display:
-        if method == "adaptive":
-            refuse_options(method, equalizer_length=equalizer_length)
+    with Progress(progress, f"Sizing {chosen.name}") as display:
+        if not chosen.abilities.exact_ser:
             if model != "exact":
-                raise ValueError(
-                    f"method 'adaptive' is sized by simulation, not by model {model!r}"
-                )
+                complaint = "{method} {!r} is sized by simulation, not by {model} {!r}"
+                raise ValueError(Message(complaint, chosen.name, model))
             return size_adaptive(
                 channel,
                 link.snr_db,
@@ -127,10 +140,10 @@ def size_link(
                 threads=threads,
                 report=display.update,
             )
-        refuse_options(method, threads=threads)
+        chosen.given(threads=threads)
         length, _ = checked_receiver([link], equalizer_length, None)
         settings = (model, length, precision or DEFAULT_PRECISION, seed or 0)
-        question = Question(channel, link.snr_db, levels, target_ser, method, *settings)
+        question = Question(channel, link.snr_db, levels, target_ser, chosen, *settings)
         return LinearSizing(question, display.update).run()
 
 

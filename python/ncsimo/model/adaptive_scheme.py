@@ -12,7 +12,7 @@ from ncsimo import _checks, _kernel
 from ncsimo._checks import Floats, Ints
 from ncsimo.formats import scheme_file
 from ncsimo.model.adaptive_prior import AdaptivePrior, derive_prior
-from ncsimo.model.constellation import Constellation, checked_energies
+from ncsimo.model.constellation import Abilities, Constellation, checked_energies
 from ncsimo.model.link import checked_antennas
 from ncsimo.model.samples import sample_energies
 
@@ -58,6 +58,7 @@ class AdaptiveScheme(Constellation):
     effective_antennas: float
     coherence: float
     _FIELDS = scheme_file.ADAPTIVE_FIELDS
+    _ABILITIES = Abilities(scheme_file=True)
 
     def __init__(
         self,

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
-from ncsimo._value import Value
+from ncsimo._value import Record, Value
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import text_file
 from ncsimo.formats.profile_file import paths_in
 from ncsimo.model import naming, profile, standard_profiles
-from ncsimo.model.correlation import Correlation
+from ncsimo.model.correlation import Correlation, correlation_from
 from ncsimo.model.doppler import checked_doppler
 from ncsimo.model.paths import Paths, Taps, sampled
 from ncsimo.model.profile import Profile
@@ -323,6 +323,39 @@ def taps_of(channel: Channel) -> Taps:
     """What each path gives each tap."""
     paths = channel._paths or Paths(np.arange(len(channel.powers)), channel.powers)
     return sampled(paths, channel.pulse)
+
+
+def channel_from(fields: Record) -> Channel:
+    rest = dict(fields)
+    pulse, paths = rest.pop("pulse", None), rest.pop("paths", None)
+    if "correlation" in rest:
+        rest["correlation"] = correlation_from(rest["correlation"])
+    channel = Channel(**rest, normalize=False)
+    if paths is not None:
+        channel._set(pulse=pulse and RaisedCosine(**pulse), _paths=Paths(**paths))
+        if taps_of(channel).powers.shape != channel.powers.shape:
+            raise ValueError("the channel's paths do not give its taps")
+    return channel
+
+
+def settings_of(channel: Channel) -> naming.Settings:
+    """The numbers that the channel was made with, by their columns' names."""
+    settings = channel._description.settings
+    return {name: value for name, value in settings.items() if name not in ("span", "floor_db")}
+
+
+def described(channel: Channel, name: str | None = None, **more_settings: float) -> Channel:
+    """An equal channel, with another name or more settings."""
+    description = channel._description._replace(
+        name=channel.name if name is None else naming.checked_name(name),
+        settings=channel._description.settings | more_settings,
+    )
+    return channel._of(**vars(channel) | {"_description": description})
+
+
+def is_nearest_tap_model(channel: Channel) -> bool:
+    """Whether a 3GPP or measured profile's paths were moved to taps, for want of a pulse."""
+    return "symbol_rate" in channel._description.settings and channel.pulse is None
 
 
 def _sums_to_one(powers: Floats) -> bool:

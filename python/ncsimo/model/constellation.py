@@ -1,13 +1,25 @@
 """What every kind of scheme has: the energies that the transmitter sends."""
 
+from typing import ClassVar, NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo._value import Value
+from ncsimo.model.link import Link
 
 _MEAN_ENERGY_SLACK = 1e-3  # 0.004 dB: room for energies copied from a rounded table
+
+
+class Abilities(NamedTuple):
+    """What can be done with a kind of scheme, beyond simulating it."""
+
+    exact_ser: bool = False
+    scheme_file: bool = False
+    storable: bool = True
+    """Its record fixes its decisions, so a store may keep its counts."""
 
 
 class Constellation(Value):
@@ -16,6 +28,7 @@ class Constellation(Value):
     energies: Floats
     _FIELDS: tuple[str, ...] = ("energies",)
     """Those that its receiver and its file serve. Any other is refused."""
+    _ABILITIES: ClassVar[Abilities] = Abilities()
 
     def modulate(self, symbols: ArrayLike) -> Floats:
         """The amplitude √p to send for each symbol index, from 0 to K − 1."""
@@ -29,6 +42,20 @@ class Constellation(Value):
                 f"got {_checks.shown(indices[~known][0])}"
             )
         return np.sqrt(self.energies)[indices.astype(np.intp)]
+
+    def _equalizer_length(self) -> int | None:
+        return None
+
+    def _check_link(self, link: Link) -> None:
+        """Refuse a link that the receiver cannot serve."""
+
+
+def abilities_of(scheme: Constellation | type[Constellation]) -> Abilities:
+    return scheme._ABILITIES
+
+
+def equalizer_length_of(scheme: Constellation) -> int | None:
+    return scheme._equalizer_length()
 
 
 def checked_levels(levels: object) -> int:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
-from ncsimo.model.constellation import Constellation, checked_energies
+from ncsimo.model.constellation import Abilities, Constellation, checked_energies
 
 _MAX_MARGIN = 4096
 
@@ -36,6 +36,7 @@ class CustomScheme(Constellation):
     decide: Callable[[Floats], ArrayLike]
     margin: int
     _FIELDS = ("energies", "decide", "margin")
+    _ABILITIES = Abilities(storable=False)
 
     def __init__(
         self, energies: ArrayLike, decide: Callable[[Floats], ArrayLike], *, margin: int = 32

@@ -13,7 +13,7 @@ from ncsimo._checks import Floats, Ints
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import scheme_file
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
-from ncsimo.model.constellation import Constellation, checked_energies
+from ncsimo.model.constellation import Abilities, Constellation, checked_energies
 from ncsimo.model.link import Link
 from ncsimo.model.samples import sample_energies
 from ncsimo.model.statistics import statistics_of
@@ -46,6 +46,7 @@ class Scheme(Constellation):
     delay: int
     _DEFAULTS = (("delay", 0),)
     _FIELDS = ("energies", "equalizer", "thresholds", "delay")
+    _ABILITIES = Abilities(exact_ser=True, scheme_file=True)
 
     def __init__(
         self, energies: ArrayLike, equalizer: ArrayLike, thresholds: ArrayLike, *, delay: int = 0
@@ -87,6 +88,28 @@ class Scheme(Constellation):
         metric = np.convolve(padded, self.equalizer, mode="valid")[self.delay :]
         return np.searchsorted(self.thresholds, metric, side="left").astype(np.int64)
 
+    def _equalizer_length(self) -> int:
+        return len(self.equalizer)
+
+    def _check_link(self, link: Link) -> None:
+        """A decision must see the symbol that it decides."""
+        statistics = statistics_of(link.channel)
+        length, taps = len(self.equalizer), len(statistics.powers)
+        if self.delay > length + taps - 2:
+            raise ValueError(
+                f"the scheme's delay must be from 0 to {length + taps - 2} with {length} equalizer "
+                f"taps on a channel of {taps}, got {self.delay}"
+            )
+        response = np.convolve(self.equalizer, statistics.powers)
+        faint = abs(response[self.delay]) < _FAINT_RESPONSE * response.max()
+        if faint and statistics.is_pulse_shaped:
+            warn(
+                f"at the scheme's delay of {self.delay} it decides a symbol that hardly reaches "
+                f"it, while a delay of {response.argmax()} would fit this channel: delays count "
+                "from the first tap, and a pulse puts faint taps before the strong ones",
+                NcsimoWarning,
+            )
+
     def _plausible_energies(self) -> tuple[float, float]:
         """The z that a steady signal needs to pass the first threshold, and twice the last's."""
         if (total := float(self.equalizer.sum())) <= 0 or self.thresholds[-1] <= 0:
@@ -114,25 +137,9 @@ def scheme_from(fields: dict[str, Any], linear: type[Scheme] = Scheme) -> Scheme
 
 
 def check_pair(link: Link, scheme: Constellation) -> None:
-    """Refuse anything but a link and a scheme whose decision sees the symbol that it decides."""
-    statistics = statistics_of(_checks.instance("link", link, Link).channel)
+    """Refuse anything but a link and a scheme that can serve it."""
+    statistics_of(_checks.instance("link", link, Link).channel)  # which refuses unknown fields
     if not isinstance(scheme, Constellation):
         raise TypeError(f"scheme must be a Scheme, got {_checks.shown(scheme)}")
     scheme._refuse_fields_beyond(scheme._FIELDS)
-    if not isinstance(scheme, Scheme):
-        return
-    length, taps = len(scheme.equalizer), len(statistics.powers)
-    if scheme.delay > length + taps - 2:
-        raise ValueError(
-            f"the scheme's delay must be from 0 to {length + taps - 2} with {length} equalizer "
-            f"taps on a channel of {taps}, got {scheme.delay}"
-        )
-    response = np.convolve(scheme.equalizer, statistics.powers)
-    faint = abs(response[scheme.delay]) < _FAINT_RESPONSE * response.max()
-    if faint and statistics.is_pulse_shaped:
-        warn(
-            f"at the scheme's delay of {scheme.delay} it decides a symbol that hardly reaches it, "
-            f"while a delay of {response.argmax()} would fit this channel: delays count from the "
-            "first tap, and a pulse puts faint taps before the strong ones",
-            NcsimoWarning,
-        )
+    scheme._check_link(link)

@@ -9,10 +9,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ncsimo import _checks, _kernel
+from ncsimo._value import record
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.link import Link
-from ncsimo.model.records import record
 from ncsimo.simulation import cost
+from ncsimo.simulation.block_length import default_block_length
 from ncsimo.simulation.receivers import receiver_of
 
 ENGINES = ("statistic", "waveform", "reference")
@@ -97,6 +98,12 @@ class Task:
         parts = [*versions, [written(array) for array in arrays], *point, *run, *rest]
         text = json.dumps(parts, sort_keys=True)
         return hashlib.sha256(text.encode()).digest()
+
+
+def make_task(
+    link: Link, scheme: Constellation, engine: str, seed: int, block_length: int | None = None
+) -> Task:
+    return Task(link, scheme, engine, block_length or default_block_length(link, scheme), seed)
 
 
 def checked_seed(seed: object) -> int:

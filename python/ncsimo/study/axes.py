@@ -8,8 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from ncsimo import _checks
-from ncsimo.model.channel import Channel
-from ncsimo.model.description import described, settings_of
+from ncsimo.model.channel import Channel, described, settings_of
 from ncsimo.model.link import SNR_RANGE_DB, checked_snr_db
 
 DEFAULT_LEVELS = 4

@@ -9,9 +9,8 @@ from ncsimo._progress import Progress
 from ncsimo.analysis.exact import DEFAULT_PRECISION
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.scheme import Scheme
-from ncsimo.simulation.block_length import default_block_length
 from ncsimo.simulation.stop import Stop
-from ncsimo.simulation.task import ENGINES, Task
+from ncsimo.simulation.task import ENGINES, make_task
 from ncsimo.study import columns
 from ncsimo.study.grid import Case, Grid
 from ncsimo.study.job import Job, Outcome
@@ -88,8 +87,7 @@ class Driver:
     def _estimate(self, first: int, case: Case, scheme: Constellation) -> None:
         for position, estimator in enumerate(self._grid.estimators(case), first):
             if estimator in ENGINES:
-                length = default_block_length(case.link, scheme)
-                task = Task(case.link, scheme, estimator, length, self._seed)
+                task = make_task(case.link, scheme, estimator, self._seed)
                 counts = self._ledger.counts(case, task)
                 self._advance(position, Simulation(case, task, self._stop, counts))
             else:

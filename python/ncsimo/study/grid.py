@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ncsimo import _checks
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.ser import MODELS
-from ncsimo.designs.design import METHODS, check_designable
+from ncsimo.designs.methods import METHODS
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation, checked_levels
 from ncsimo.model.link import Link, checked_antennas
@@ -149,7 +149,7 @@ class Grid:
             link = Link(channel, min(self._antennas), snr_db)
             try:
                 if fixed is None:
-                    check_designable(link, levels, method)
+                    METHODS[method].check(link, levels)
                 else:
                     check_pair(link, fixed)
             except ValueError as error:

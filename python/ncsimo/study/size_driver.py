@@ -7,7 +7,7 @@ from time import monotonic
 import pandas as pd
 
 from ncsimo._progress import Progress
-from ncsimo.designs.sizing_result import Sizing
+from ncsimo.designs.antenna_search import Sizing
 from ncsimo.study import columns, size_table
 from ncsimo.study.job import Job
 from ncsimo.study.notices import Digest, Notice

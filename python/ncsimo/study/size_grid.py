@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ncsimo import _checks
 from ncsimo.analysis.ser import MODELS
 from ncsimo.designs.adaptive_sizing import check_target
-from ncsimo.designs.design import METHODS, check_designable
+from ncsimo.designs.methods import METHODS
 from ncsimo.designs.sizing import check_sizable
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
@@ -39,7 +39,7 @@ class SizeCase(NamedTuple):
     def refusal(self) -> str | None:
         """Why the method has no design on this link, if it has none. The others are still sized."""
         try:
-            check_designable(Link(self.channel, 1, self.snr_db), self.levels, self.method)
+            METHODS[self.method].check(Link(self.channel, 1, self.snr_db), self.levels)
         except ValueError as error:
             if type(error) is not ValueError:  # a LinAlgError, say, is a fault and no verdict
                 raise

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ncsimo.analysis.result import SerResult
-from ncsimo.designs.sizing_result import Sizing
+from ncsimo.designs.antenna_search import Sizing
 from ncsimo.model.constellation import Constellation
 from ncsimo.study import table
 from ncsimo.study.size_grid import SIMULATED, SizeCase

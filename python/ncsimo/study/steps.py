@@ -11,9 +11,9 @@ from ncsimo._checks import Ints
 from ncsimo._progress import checkpoint
 from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ser
+from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import design
 from ncsimo.designs.sizing import size_link
-from ncsimo.designs.sizing_result import Sizing
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.scheme import Scheme
 from ncsimo.simulation.engines import run_chunks

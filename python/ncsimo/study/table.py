@@ -6,9 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ncsimo.analysis.result import SerResult
-from ncsimo.model.channel import Channel
+from ncsimo.model.channel import Channel, settings_of
 from ncsimo.model.constellation import Constellation
-from ncsimo.model.description import settings_of
 from ncsimo.model.scheme import Scheme
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.study import columns

@@ -8,8 +8,8 @@ from time import monotonic
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ANALYSIS_VERSION
+from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import DESIGN_VERSION
-from ncsimo.designs.sizing_result import Sizing
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation
 from ncsimo.simulation.task import STREAM_VERSION, Task

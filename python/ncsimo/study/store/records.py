@@ -8,14 +8,13 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ncsimo._value import record
 from ncsimo.analysis.result import SerResult
-from ncsimo.designs.sizing_result import Sizing
-from ncsimo.model.channel import Channel
+from ncsimo.designs.antenna_search import Sizing
+from ncsimo.model.channel import Channel, channel_from, settings_of
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.custom_scheme import CustomScheme
-from ncsimo.model.description import settings_of
-from ncsimo.model.records import channel_from, record, scheme_from
-from ncsimo.model.scheme import Scheme
+from ncsimo.model.scheme import Scheme, scheme_from
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.simulation.tally import Tally
 from ncsimo.study.notices import Notice

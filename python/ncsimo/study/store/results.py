@@ -11,9 +11,8 @@ import pandas as pd
 
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.result import SerResult
-from ncsimo.designs.design import METHODS
-from ncsimo.model.channel import Channel
-from ncsimo.model.description import described
+from ncsimo.designs.methods import METHODS
+from ncsimo.model.channel import Channel, described
 from ncsimo.model.link import Link
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.study import columns, size_table, table
@@ -127,11 +126,11 @@ def _point(channel: Channel, origin: str, point: Any) -> tuple[table.Row, Traits
 def _sizings_table(sizings: list[Any], channels: dict[_Label, Channel]) -> pd.DataFrame:
     groups: defaultdict[object, list[table.Row]] = defaultdict(list)
     decoded = []
-    for stored in sorted(sizings, key=lambda stored: METHODS.index(stored[6])):
+    for stored in sorted(sizings, key=lambda stored: list(METHODS).index(stored[6])):
         case, (seed, versions, *found) = SizeCase(channels[stored[:3]], *stored[3:10]), stored[10:]
         row = size_table.row(case, records.sizing_from_columns(*found), seed)
         group = groups[*stored[:6], case.model == "paper", *stored[8:10], *versions.split()[:2]]
-        row |= size_table.compared(row, group) | {"rank": METHODS.index(case.method)}
+        row |= size_table.compared(row, group) | {"rank": list(METHODS).index(case.method)}
         group.append(row)
         traits = f"precision {case.precision or 'default'}", f"seed {seed}", f"versions {versions}"
         decoded.append((row, traits))

@@ -1,0 +1,170 @@
+"""The three ways to a linear scheme: two closed forms with zero forcing, and the search."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+
+from ncsimo._checks import Floats
+from ncsimo._errors import Message
+from ncsimo._warnings import MergedLevelsWarning, warn
+from ncsimo.analysis.blas import one_blas_thread
+from ncsimo.analysis.exact import DEFAULT_PRECISION, exact_ser
+from ncsimo.analysis.patterns import log_sum
+from ncsimo.analysis.tails import approx_tail
+from ncsimo.analysis.window import Events
+from ncsimo.designs.candidate import Candidate
+from ncsimo.designs.limits import warn_if_short
+from ncsimo.designs.multi_start import search
+from ncsimo.designs.pattern_sample import PatternSampler
+from ncsimo.designs.refinement import Solution
+from ncsimo.designs.target import Target
+from ncsimo.model.link import Link
+from ncsimo.model.scheme import Scheme
+from ncsimo.model.statistics import statistics_of
+from ncsimo.model.zero_forcing import zero_forcing
+from ncsimo.paper import core as paper_core
+
+Report = Callable[[float], None]
+Rule = Callable[[Link, int, float], tuple[Floats, Floats]]
+# Samples of rising size, each with a gap in log SER that is well beyond its error.
+_TRIALS = ((1500, 0.25), (10_000, 0.05))
+_PLAIN = 12  # patterns for each event
+
+
+def by_rule(
+    rule: Rule,
+    links: Sequence[Link],
+    levels: int,
+    report: Report,
+    *,
+    equalizer_length: int | None = None,
+    delay: int | None = None,
+) -> Scheme:
+    """Zero forcing, with the energies and thresholds of one of the paper's rules."""
+    with one_blas_thread():
+        receiver = zero_forcing(links[0].channel, equalizer_length, delay)
+    energies, thresholds = rule(links[0], levels, float(receiver.equalizer.sum()))
+    return Scheme(energies, receiver.equalizer, thresholds, delay=receiver.delay)
+
+
+def optimal(
+    links: Sequence[Link],
+    levels: int,
+    report: Report,
+    *,
+    energies: Floats | None = None,
+    equalizer_length: int | None = None,
+    delay: int | None = None,
+) -> Scheme:
+    """The search's scheme, unless zero forcing does better on the noisiest link."""
+    length, delay = checked_receiver(links, equalizer_length, delay)
+    target, link = Target(tuple(links)), min(links, key=lambda link: link.snr_db)
+    with one_blas_thread():
+        if energies is None:
+            powers = statistics_of(link.channel).powers
+            has_first_tap = powers[paper_core.wanted_tap(link.channel)] > 0
+            rules = [paper_core.pam, paper_core.algorithm1] if has_first_tap else [paper_core.pam]
+            baselines = [
+                by_rule(rule, [link], levels, report, equalizer_length=length, delay=delay)
+                for rule in rules
+            ]
+        else:
+            equalizer, lag, _ = zero_forcing(link.channel, length, delay)
+            midway = (energies[:-1] + energies[1:]) / 2 + link.noise_power * equalizer.sum()
+            baselines = [Scheme(energies, equalizer, midway, delay=lag)]
+        found = search(target, levels, length, delay, energies, report)
+        return best_of(target, found, baselines, report)
+
+
+def check_optimal(link: Link, levels: int) -> None:
+    if link.noise_power == 0 and np.count_nonzero(statistics_of(link.channel).powers) == 1:
+        raise ValueError(
+            Message(
+                "the optimal design (method 'optimal') has no answer on a flat channel without "
+                "noise, where ever wider ratios between the energies are always better: give a "
+                "finite {snr_db}"
+            )
+        )
+
+
+def review(
+    is_optimal: bool, links: Sequence[Link], scheme: Scheme, given: Collection[str], report: Report
+) -> None:
+    """Warn of what limits the scheme, unless the user chose it: those options are `given`."""
+    if "equalizer_length" not in given:
+        warn_if_short(links, scheme, is_optimal)
+    if is_optimal and "energies" not in given:
+        _warn_of_merged_levels(links, scheme)
+
+
+def checked_receiver(
+    links: Sequence[Link], length: int | None, delay: int | None
+) -> tuple[int, int | None]:
+    """The equalizer's length, the default filled in and warned of, and a delay within reach."""
+    channels = dict.fromkeys(link.channel for link in links)
+    with one_blas_thread():
+        length = max(len(zero_forcing(channel, length).equalizer) for channel in channels)
+        delays = [zero_forcing(channel, length, delay).delay for channel in channels]
+    return length, None if delay is None else delays[0]
+
+
+def best_of(target: Target, solution: Solution, baselines: list[Scheme], report: Report) -> Scheme:
+    """The search's `solution`, unless a baseline has a lower exact SER.
+
+    Only a close call is worked out in full.
+    """
+    found, length = solution.candidate, len(solution.candidate.equalizer)
+    contenders = [
+        Candidate.of(scheme).with_unit_gain(target.cursor_gains(length, scheme.delay))
+        for scheme in baselines
+        if scheme.delay < length + target.least_taps - 1
+    ]
+    # The search's own estimate is too low by far less than this.
+    bar = 0.9 * solution.log_ser + 0.5
+    contenders = [each for each in contenders if _typical_log_ser(target, each) < bar]
+    for size, gap in _TRIALS:
+        if contenders:
+            report(0.95)
+            bar = PatternSampler().log_ser(target, found, size) + gap
+            contenders = [c for c in contenders if PatternSampler().log_ser(target, c, size) < bar]
+    if not contenders:
+        return found.scheme()
+
+    def worst(scheme: Scheme) -> float:
+        return max(
+            exact_ser(link, scheme, DEFAULT_PRECISION, 0, lambda _: report(0.97)).log
+            for link in target.links
+        )
+
+    return min((candidate.scheme() for candidate in [found, *contenders]), key=worst)
+
+
+def _typical_log_ser(target: Target, candidate: Candidate) -> float:
+    """From a few plain random patterns, less the worst for each event: it errs on the low side."""
+    levels, errors = len(candidate.energies), Events.errors(candidate.thresholds)
+    events = errors.take(np.tile(np.arange(len(errors.sent)), _PLAIN))
+    rng, logs = np.random.default_rng(0), []
+    for window in target.windows(candidate):
+        symbols = rng.integers(levels, size=(len(events.sent), window.size), dtype=np.uint8)
+        symbols[:, window.cursor] = events.sent
+        tails = np.sort(approx_tail(window, events, symbols).reshape(_PLAIN, -1), axis=0)
+        logs.append(log_sum(tails[:-1].ravel()) - math.log(levels * _PLAIN))
+    return max(logs)
+
+
+def _warn_of_merged_levels(links: Sequence[Link], scheme: Scheme) -> None:
+    levels, distinct = len(scheme.energies), len(np.unique(scheme.energies))
+    if distinct == levels:
+        return
+    cause = f"one linear receiver cannot carry {levels} levels on all {len(links)} links"
+    if len(links) == 1:
+        antennas, snr_db = links[0].antennas, links[0].snr_db
+        cause = (
+            f"{antennas:,} antennas at {snr_db:g} dB cannot carry {levels} levels on this channel"
+        )
+    warn(
+        f"{cause}: the best design has only {distinct} distinct energies, so its SER is at least "
+        f"{1 - distinct / levels:.2g}; use fewer levels or more antennas",
+        MergedLevelsWarning,
+    )
