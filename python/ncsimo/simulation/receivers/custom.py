@@ -14,7 +14,7 @@ _VALUES_AT_ONCE = 2**18  # enough to repay a loop over time in Python; few enoug
 class CustomReceiver:
     """The decision on a symbol may see z from `margin` times before it to as many after it."""
 
-    symbol_ns = 8.0
+    symbol_ns, frame, possible_burst, version = 8.0, 1, 0, 1
 
     def __init__(self, scheme: CustomScheme) -> None:
         self.scheme = scheme
@@ -23,6 +23,9 @@ class CustomReceiver:
     def default_block_length(self, link: Link) -> int:
         """Long enough to repay the margins, and for a detector to learn from a block."""
         return max(256, 4 * self.scheme.margin)
+
+    def in_kernel(self) -> None:
+        """It runs in Python."""
 
     def decide(self, z: Floats) -> Ints:
         rows = max(1, _VALUES_AT_ONCE // z.shape[1])
