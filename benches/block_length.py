@@ -7,7 +7,7 @@ own best, and the last column is the default's.
 import time
 
 import ncsimo as nc
-from ncsimo.simulation.block_length import default_block_length
+from ncsimo.simulation.task import default_block_length
 
 LENGTHS = (4, 8, 16, 32, 64, 128, 256, 1000)
 SYMBOLS = {"statistic": 1e7, "waveform": 2e5}

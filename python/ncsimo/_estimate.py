@@ -1,8 +1,9 @@
-"""What lets a result stand in for its SER."""
+"""A rate with its interval, and what lets a result stand in for it."""
 
+import math
 import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -10,6 +11,33 @@ from numpy.typing import DTypeLike, NDArray
 from ncsimo._text import scientific
 
 _LEAST_LOG10 = -300  # below this a double loses digits, and soon becomes 0
+
+
+class Estimate(NamedTuple):
+    """A rate and its 95 % interval. One that was counted has `errors` in `trials`."""
+
+    value: float
+    """With no errors it is the upper bound `high`, never zero."""
+    low: float
+    high: float
+    errors: int | None = None
+    trials: int | None = None
+
+    @property
+    def precision(self) -> float:
+        """The interval's half-width over the value. A bound has none."""
+        if self.errors == 0 or self.value <= 0:
+            return math.inf
+        return (self.high - self.low) / 2 / self.value
+
+
+def estimate_of(result: "ActsAsSer") -> Estimate:
+    return result._estimate()
+
+
+def cells_of(result: "ActsAsSer") -> dict[str, Any]:
+    """What a result puts in a table, by the columns' names."""
+    return {name: getattr(result, name) for name in result._COLUMNS}
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], *, flipped: bool = False) -> Any:
@@ -32,12 +60,21 @@ def _comparison(operation: Callable[[Any, Any], Any]) -> Any:
 class ActsAsSer:
     """Formats, orders and converts like its `ser`, and so enters numpy and plain arithmetic."""
 
+    _COLUMNS: ClassVar[tuple[str, ...]] = ("ser", "low", "high", "log10_ser", "ber")
+
     if TYPE_CHECKING:
 
         @property
         def ser(self) -> float: ...
+        @property
+        def low(self) -> float: ...
+        @property
+        def high(self) -> float: ...
 
         log10_ser: float
+
+    def _estimate(self) -> Estimate:
+        return Estimate(self.ser, self.low, self.high)
 
     def __float__(self) -> float:
         return self.ser

@@ -8,9 +8,8 @@ from scipy.special import j0
 import ncsimo as nc
 from cases import RUST_ENGINES, real_case, shaped
 from ncsimo.model.statistics import statistics_of
-from ncsimo.simulation.block_length import default_block_length
-from ncsimo.simulation.task import Task
-from ncsimo.simulation.time_factor import time_factor
+from ncsimo.simulation.kernel_channel import time_factor
+from ncsimo.simulation.task import Task, default_block_length
 from simulation_statistics import critical_value, standard_error
 
 pytestmark = pytest.mark.spec("ENG-10")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import ncsimo as nc
 from cases import RUST_ENGINES, pam_case
-from ncsimo.simulation.engines import run_chunks
+from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.task import ENGINES, Task
 

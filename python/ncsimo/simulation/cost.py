@@ -6,8 +6,7 @@ import numpy as np
 
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
-from ncsimo.simulation.kernel_channel import kernel_factor
-from ncsimo.simulation.time_factor import time_factor
+from ncsimo.simulation.kernel_channel import kernel_factor, time_factor
 
 _MOST_GRAM_INPUTS = 768  # the statistic engine then holds 38 MB a thread
 
@@ -35,9 +34,9 @@ def block_ns(engine: str, link: Link, times: int) -> tuple[float, float]:
     """The cost of drawing a block's channel, and then of each of its `times` values of z."""
     statistics, antennas = statistics_of(link.channel), link.antennas
     if engine == "reference":
-        paths, still = statistics.factor.shape[1], statistics.is_still
+        paths, static = statistics.factor.shape[1], statistics.is_still
         draw_ns = antennas * 60.0
-        return draw_ns * paths * still, draw_ns * (1 + paths / (16 if still else 1))
+        return draw_ns * paths * static, draw_ns * (1 + paths / (16 if static else 1))
 
     gains, lasting = inputs(link, times), not statistics.is_memoryless
     filter_ns = int(np.count_nonzero(kernel_factor(statistics))) / 32

@@ -4,12 +4,19 @@ import math
 
 from scipy.special import gammaincinv
 
-from ncsimo.simulation.tally import Tally
+from ncsimo._estimate import Estimate
+from ncsimo.simulation.tally import ErrorTally
 
 _TAIL = 0.025
 
 
-def interval(tally: Tally) -> tuple[float, float]:
+def error_rate(tally: ErrorTally) -> Estimate:
+    errors, symbols = tally.errors, tally.symbols
+    low, high = interval(tally)
+    return Estimate(errors / symbols if errors else high, low, high, errors, symbols)
+
+
+def interval(tally: ErrorTally) -> tuple[float, float]:
     """A gamma interval on the errors per block, whose upper end allows for one more burst.
 
     Blocks are independent but the errors within one are not. The constants were chosen by their
@@ -28,7 +35,7 @@ def interval(tally: Tally) -> tuple[float, float]:
     return low / symbols, min(high / symbols, 1.0)
 
 
-def _unseen_burst(tally: Tally, mean_burst: float, block_length: int) -> float:
+def _unseen_burst(tally: ErrorTally, mean_burst: float, block_length: int) -> float:
     """The errors that a large burst would add: bursts are skewed, so short runs miss the large.
 
     With no burst seen it is a whole block, and it falls toward half the largest one seen.

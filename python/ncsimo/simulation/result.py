@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ncsimo._checks import Ints
-from ncsimo._estimate import ActsAsSer
+from ncsimo._estimate import ActsAsSer, Estimate
 from ncsimo._value import Value
-from ncsimo.simulation.interval import interval
-from ncsimo.simulation.tally import Tally
+from ncsimo.simulation.interval import error_rate
+from ncsimo.simulation.tally import ErrorTally
 
 
 class SimulationResult(ActsAsSer, Value):
@@ -27,6 +27,8 @@ class SimulationResult(ActsAsSer, Value):
         stopped_by: The name of the field of `Stop` that ended the run.
     """
 
+    _COLUMNS = (*ActsAsSer._COLUMNS, "errors", "symbols", "stopped_by", "seed")
+
     ser: float
     low: float
     high: float
@@ -37,12 +39,10 @@ class SimulationResult(ActsAsSer, Value):
     ber: float | None
     seed: int
     stopped_by: str
-    _tally: Tally
+    _tally: ErrorTally
 
-    def __init__(self, _tally: Tally, seed: int, stopped_by: str) -> None:
-        errors, symbols = _tally.errors, _tally.symbols
-        low, high = interval(_tally)
-        ser = errors / symbols if errors else high
+    def __init__(self, _tally: ErrorTally, seed: int, stopped_by: str) -> None:
+        ser, low, high, errors, symbols = error_rate(_tally)
         confusion = _tally.confusion.copy()
         confusion.flags.writeable = False
         ber = _gray_ber(confusion)
@@ -51,6 +51,9 @@ class SimulationResult(ActsAsSer, Value):
             errors=errors, symbols=symbols, confusion=confusion, ber=high if ber == 0 else ber
         )
         self._set(seed=seed, stopped_by=stopped_by, _tally=_tally)
+
+    def _estimate(self) -> Estimate:
+        return Estimate(self.ser, self.low, self.high, self.errors, self.symbols)
 
     def _arguments(self) -> dict[str, Any]:
         return {"_tally": self._tally, "seed": self.seed, "stopped_by": self.stopped_by}

@@ -1,6 +1,5 @@
 """The state of one simulation: which chunks to run next, and whether it has ended."""
 
-from ncsimo.simulation.interval import interval
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.tally import Tally
@@ -26,7 +25,7 @@ class Run:
     ) -> None:
         self.task = task
         self.stop = stop
-        self.whole = whole or Tally.empty(len(task.scheme.energies))
+        self.whole = whole or task.empty_tally()
         self.chunks = chunks
         self.tail: Tally | None = None
         """The last chunk, if `stop.symbols` cut it short. A longer run draws that chunk anew."""
@@ -96,15 +95,15 @@ class Run:
     def result(self) -> SimulationResult:
         if self.stopped_by is None:
             raise RuntimeError("the run has not ended")
-        return SimulationResult(self.tally, self.task.seed, self.stopped_by)
+        return self.task.measure.result(self.tally, self.task.seed, self.stopped_by)
 
     def _rule_met(self) -> str | None:
         tally, stop = self.tally, self.stop
         if not tally.blocks:
             return None
-        if stop.precision is not None and _precision(tally) <= stop.precision:
+        if stop.precision is not None and self._precision(tally) <= stop.precision:
             return "precision"
-        if stop.errors is not None and tally.errors >= stop.errors:
+        if stop.errors is not None and self.task.measure.errors(tally) >= stop.errors:
             return "errors"
         if stop.symbols is not None and tally.blocks * self.task.block_length >= stop.symbols:
             return "symbols"
@@ -114,8 +113,8 @@ class Run:
 
     def _statistical_fraction(self) -> float:
         tally, stop = self.tally, self.stop
-        by_errors = tally.errors / stop.errors if stop.errors else 0.0
-        by_precision = (stop.precision / _precision(tally)) ** 2 if stop.precision else 0.0
+        by_errors = self.task.measure.errors(tally) / stop.errors if stop.errors else 0.0
+        by_precision = (stop.precision / self._precision(tally)) ** 2 if stop.precision else 0.0
         return max(by_errors, by_precision)
 
     def _forecast_blocks(self) -> float:
@@ -126,9 +125,5 @@ class Run:
             return _OPENING_SECONDS / self.task.block_seconds
         return self.whole.blocks / max(self._statistical_fraction(), 1 / _GROWTH)
 
-
-def _precision(tally: Tally) -> float:
-    if not tally.bursts:
-        return float("inf")
-    low, high = interval(tally)
-    return (high - low) / 2 * tally.symbols / tally.errors
+    def _precision(self, tally: Tally) -> float:
+        return self.task.measure.estimate(tally).precision if tally.blocks else float("inf")

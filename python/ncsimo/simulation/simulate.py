@@ -8,16 +8,13 @@ from ncsimo._progress import Progress
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import check_pair
-from ncsimo.simulation import reference
-from ncsimo.simulation.block_length import default_block_length, servable_block_length
-from ncsimo.simulation.engines import checked_threads, run_chunks
-from ncsimo.simulation.receivers import receiver_of
+from ncsimo.simulation.chain import run_chunks
+from ncsimo.simulation.engines import checked_threads
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import DEFAULT_STOP, Stop
-from ncsimo.simulation.task import ENGINES, Task, checked_seed
+from ncsimo.simulation.task import ENGINES, Task, checked_seed, make_task
 
-_MAX_BLOCK_LENGTH = 10**12
 _ROUND_SECONDS = 0.25  # threads wait for one another only between rounds
 _Report = Callable[[float, str], None]
 
@@ -57,19 +54,8 @@ def simulate(
     check_pair(link, scheme)
     _checks.instance("stop", stop, Stop)
     engine = _checks.choice("engine", engine, ENGINES)
-    if block_length is None:
-        block_length = default_block_length(link, scheme)
-    longest = reference.MAX_BLOCK_LENGTH if engine == "reference" else _MAX_BLOCK_LENGTH
-    block_length = _checks.whole("block_length", block_length, 1, longest)
-    block_length = servable_block_length(link, scheme, block_length)
+    task = make_task(link, scheme, engine, checked_seed(seed), block_length)
     threads = checked_threads(threads)
-    frame = getattr(receiver_of(scheme), "frame", 1)
-    if block_length % frame:
-        raise ValueError(
-            f"block_length must be a multiple of the scheme's frame_length, {frame}, "
-            f"got {block_length}"
-        )
-    task = Task(link, scheme, engine, block_length, checked_seed(seed))
     with Progress(progress, "Simulating") as display:
         return run_to_end(task, stop, threads, display.update)
 
@@ -92,7 +78,7 @@ def _run_round(run: Run, threads: int, report: _Report) -> None:
 
     def poll(symbols: int) -> bool:
         elapsed = time.monotonic() - start
-        report(run.fraction(symbols, elapsed), f"{run.tally.errors:,} errors")
+        report(run.fraction(symbols, elapsed), f"{run.task.measure.errors(run.tally):,} errors")
         return deadline is not None and run.seconds + elapsed >= deadline
 
     for chunk, tally in zip(chunks, run_chunks(run.task, chunks, threads, poll), strict=False):

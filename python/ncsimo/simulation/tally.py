@@ -1,19 +1,82 @@
-"""The counts of some whole blocks."""
+"""The named sums that some whole blocks leave behind."""
 
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from ncsimo._checks import Ints
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class Tally:
     """Integers only, so that a sum of tallies is the same in any grouping.
 
-    A burst is the number of errors in one block.
+    The fields of each kind are an array of counts, `blocks`, and further numbers. All add, but for
+    one named `largest_…`, which takes the maximum.
     """
+
+    def __new__(cls, *_: Any, **__: Any) -> Any:  # SHIM
+        return object.__new__(ErrorTally if cls is Tally else cls)
+
+    if TYPE_CHECKING:
+
+        @property
+        def blocks(self) -> int: ...
+
+        @property
+        def symbols(self) -> int: ...
+
+    def __add__(self, other: Self) -> Self:
+        pairs = zip(vars(self).items(), vars(other).values(), strict=True)
+        return type(self)(*[max(a, b) if _is_largest(name) else a + b for (name, a), b in pairs])
+
+    def record(self) -> dict[str, Any]:
+        """The sums as JSON's types."""
+        (name, counts), *numbers = vars(self).items()
+        return {name: counts.tolist(), **dict(numbers)}
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> Self:
+        counts, *numbers = (record[field.name] for field in fields(cls))
+        return cls(*[np.array(counts, np.int64), *numbers])
+
+    def pack(self, tallies: Sequence[Self]) -> Ints:
+        """A row for each of `tallies`, which are shaped like this one.
+
+        One array travels to a driver many times faster than a list of tallies.
+        """
+        counts, *numbers = vars(self).values()
+        rows = np.empty((len(tallies), len(numbers) + counts.size), np.int64)
+        for row, tally in zip(rows, tallies, strict=True):
+            counts, *numbers = vars(tally).values()
+            row[: len(numbers)], row[len(numbers) :] = numbers, counts.ravel()
+        return rows
+
+    def unpack(self, rows: Ints) -> list[Self]:
+        """What `pack` was given."""
+        counts, *numbers = vars(self).values()
+        arrays = rows[:, len(numbers) :].reshape(-1, *counts.shape)
+        unpacked = zip(arrays, rows[:, : len(numbers)].tolist(), strict=True)
+        return [type(self)(*[array, *numbers]) for array, numbers in unpacked]
+
+    def total(self, rows: Ints) -> Self:
+        """The sum of the tallies that `pack` was given."""
+        row = rows.sum(axis=0)
+        for column, name in enumerate(list(vars(self))[1:]):
+            if _is_largest(name):
+                row[column] = rows[:, column].max(initial=0)
+        return self.unpack(row[None])[0]
+
+
+def _is_largest(name: str) -> bool:
+    return name.startswith("largest_")
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorTally(Tally):
+    """Decisions against what was sent. A burst is the number of errors in one block."""
 
     confusion: Ints
     blocks: int
@@ -43,12 +106,3 @@ class Tally:
     @property
     def errors(self) -> int:
         return self.symbols - int(self.confusion.trace())
-
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(
-            self.confusion + other.confusion,
-            self.blocks + other.blocks,
-            self.bursts + other.bursts,
-            self.squared_bursts + other.squared_bursts,
-            max(self.largest_burst, other.largest_burst),
-        )

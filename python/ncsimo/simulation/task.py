@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,12 +10,15 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ncsimo import _checks, _kernel
+from ncsimo._errors import Message
 from ncsimo._value import record
+from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.link import Link
-from ncsimo.simulation import cost
-from ncsimo.simulation.block_length import default_block_length
+from ncsimo.simulation import cost, reference
+from ncsimo.simulation.measures import MEASURES, Measure
 from ncsimo.simulation.receivers import receiver_of
+from ncsimo.simulation.tally import Tally
 
 ENGINES = ("statistic", "waveform", "reference")
 
@@ -23,6 +27,7 @@ ENGINES = ("statistic", "waveform", "reference")
 STREAM_VERSION = f"{_kernel.STREAM_VERSION}.1"
 _REFERENCE_STREAM_VERSION = "1.1"
 
+_MAX_BLOCK_LENGTH = 10**12
 _FIRST_CHUNK_SYMBOLS = 1024
 _CHUNK_SECONDS = 0.004
 _STATISTIC_LANES = 16  # that engine runs this many blocks side by side
@@ -44,10 +49,14 @@ class Task:
     engine: str
     block_length: int
     seed: int
+    measure: Measure = MEASURES["ser"]
 
     @property
     def stream_version(self) -> str:
-        return _REFERENCE_STREAM_VERSION if self.engine == "reference" else STREAM_VERSION
+        """The engine's streams, and after a plus any later version of the receiver."""
+        streams = _REFERENCE_STREAM_VERSION if self.engine == "reference" else STREAM_VERSION
+        version = getattr(receiver_of(self.scheme), "version", 1)
+        return streams if version == 1 else f"{streams}+{version}"
 
     @cached_property
     def identity(self) -> str:
@@ -79,6 +88,9 @@ class Task:
         symbol_ns += receiver_of(self.scheme).symbol_ns
         return 1e-9 * (block_ns + symbol_ns * self.block_times)
 
+    def empty_tally(self) -> Tally:
+        return self.measure.empty(len(self.scheme.energies))
+
     def chunk(self, number: int) -> Chunk:
         """Chunks start small, for quick answers, and double up to a few milliseconds."""
         group = _STATISTIC_LANES if self.kernel_engine == "statistic" else 1
@@ -103,7 +115,57 @@ class Task:
 def make_task(
     link: Link, scheme: Constellation, engine: str, seed: int, block_length: int | None = None
 ) -> Task:
-    return Task(link, scheme, engine, block_length or default_block_length(link, scheme), seed)
+    """The task, with the user's `block_length` checked, or the default one."""
+    if block_length is None:
+        block_length = default_block_length(link, scheme)
+    longest = reference.MAX_BLOCK_LENGTH if engine == "reference" else _MAX_BLOCK_LENGTH
+    asked = _checks.whole("block_length", block_length, 1, longest)
+    length, frame = _followed(link, scheme, asked), receiver_of(scheme).frame
+    if length < asked:
+        warn(
+            f"block_length is {length:,} in place of {asked:,}, over which this doppler would "
+            "take too much memory; the SER does not depend on it",
+            NcsimoWarning,
+        )
+    if length % frame:
+        complaint = "{block_length} must be a multiple of the scheme's {frame_length}, {}, got {}"
+        raise ValueError(Message(complaint, frame, length))
+    return Task(link, scheme, engine, length, seed)
+
+
+def default_block_length(link: Link, scheme: Constellation) -> int:
+    """The receiver's own choice, halved for as long as that makes a counted symbol cheaper.
+
+    Under Doppler a symbol costs more the longer its block is.
+    """
+    receiver = receiver_of(scheme)
+
+    def symbol_cost(length: int) -> float:
+        times = receiver.memory + length
+        return cost.inputs(link, times) ** 2 * times / length
+
+    length = _followed(link, scheme, receiver.default_block_length(link))
+    while symbol_cost(shorter := _halved(scheme, length)) < symbol_cost(length):
+        length = shorter
+    return length
+
+
+def _followed(link: Link, scheme: Constellation, length: int) -> int:
+    """`length`, halved until the kernel can follow the Doppler over it."""
+    memory = receiver_of(scheme).memory
+    while math.isinf(cost.inputs(link, memory + length)):
+        if _halved(scheme, length) == length:
+            raise ValueError(
+                f"the receiver sees {memory + length:,} symbols at once, which is too many to "
+                "simulate with this doppler: give the scheme a shorter frame or margin"
+            )
+        length = _halved(scheme, length)
+    return length
+
+
+def _halved(scheme: Constellation, length: int) -> int:
+    frame = receiver_of(scheme).frame
+    return frame * max(1, length // frame // 2)
 
 
 def checked_seed(seed: object) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Protocol
 
+from ncsimo import _kernel
 from ncsimo._checks import Floats, Ints
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.constellation import Constellation
@@ -15,20 +16,25 @@ from ncsimo.simulation.receivers.linear import LinearReceiver
 
 
 class Receiver(Protocol):
-    """The decision made at time t sees z from t − `memory` on, and is on symbol t − `delay`.
-
-    One that the kernel has too gives it by a method `in_kernel`. One that decides whole frames has
-    their length as `frame`, and as `possible_burst` the errors that a rare frame may hold.
-    """
+    """The decision made at time t sees z from t − `memory` on, and is on symbol t − `delay`."""
 
     memory: int
     delay: int
+    frame: int
+    """The decisions that are made together."""
+    possible_burst: int
+    """The errors that a rare frame may hold."""
+    version: int
+    """Raised with any change to its decisions, so that a store never mixes two."""
 
     @property
     def symbol_ns(self) -> float:
         """A rough cost of one decision. It is a formula, since chunk sizes must never vary."""
 
     def default_block_length(self, link: Link) -> int: ...
+
+    def in_kernel(self) -> _kernel.Receiver | None:
+        """None if it runs only in Python."""
 
     def decide(self, z: Floats) -> Ints:
         """In numpy. Each row of z is a block, with `memory` more times than it has decisions."""

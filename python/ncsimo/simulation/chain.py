@@ -1,0 +1,97 @@
+"""The way of a chunk's blocks: source, channel, engine, receiver, measure.
+
+`blocks.rs` is the same chain in the kernel, which runs it whole wherever it has the receiver.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ncsimo import _kernel
+from ncsimo._checks import Floats, Ints
+from ncsimo.model.statistics import statistics_of
+from ncsimo.simulation import reference
+from ncsimo.simulation.engines import simulator
+from ncsimo.simulation.receivers import Receiver, receiver_of
+from ncsimo.simulation.tally import ErrorTally, Tally
+from ncsimo.simulation.task import Chunk, Task
+
+Poll = Callable[[int], bool]
+
+_WORTH_A_THREAD_SECONDS = 4e-4
+
+
+def run_chunks(
+    task: Task, chunks: Sequence[Chunk], threads: int = 1, poll: Poll = lambda symbols: False
+) -> Sequence[Tally]:
+    """The tally of each chunk.
+
+    `poll` is called on this thread many times a second, with the symbols done so far. If it
+    returns True the work ends at once, and only the leading chunks that are complete come back.
+    """
+    receiver = receiver_of(task.scheme)
+    if task.engine != "reference" and (in_kernel := receiver.in_kernel()):
+        tallies = _run_in_kernel(task, in_kernel, chunks, threads, poll)
+    else:
+        tallies = _run_in_python(task, receiver, chunks, poll)
+    if burst := receiver.possible_burst:
+        return [replace(one, largest_burst=max(one.largest_burst, burst)) for one in tallies]
+    return tallies
+
+
+def _run_in_kernel(
+    task: Task, receiver: _kernel.Receiver, chunks: Sequence[Chunk], threads: int, poll: Poll
+) -> list[ErrorTally]:
+    brief = task.block_seconds * sum(chunk.blocks for chunk in chunks) < _WORTH_A_THREAD_SECONDS
+    counts = simulator(task).run(receiver, chunks, 0 if brief else threads, poll)
+    return [
+        ErrorTally(confusion, chunk.blocks, *bursts)
+        for chunk, (confusion, *bursts) in zip(chunks, counts, strict=False)
+    ]
+
+
+class _AbandonedError(Exception):
+    """The poll asked for an end."""
+
+
+def _run_in_python(
+    task: Task, receiver: Receiver, chunks: Sequence[Chunk], poll: Poll
+) -> list[ErrorTally]:
+    tallies: list[ErrorTally] = []
+    symbols = 0
+    kernel = None if task.engine == "reference" else simulator(task)
+
+    def checkpoint() -> None:
+        if poll(symbols):
+            raise _AbandonedError
+
+    try:
+        for chunk in chunks:
+            if kernel is None:
+                sent, z = _observe_in_numpy(task, receiver, chunk, checkpoint)
+            else:
+                checkpoint()
+                observed = kernel.observe(receiver.delay, chunk, lambda _: checkpoint())
+                assert observed is not None  # a checkpoint ends the work by raising
+                sent, z = observed[0].astype(np.int64), observed[1]
+            tallies.append(ErrorTally.count(sent, receiver.decide(z), len(task.scheme.energies)))
+            symbols += sent.size
+    except _AbandonedError:
+        pass
+    return tallies
+
+
+def _observe_in_numpy(
+    task: Task, receiver: Receiver, chunk: Chunk, checkpoint: Callable[[], None]
+) -> tuple[Ints, Floats]:
+    """The first three stages: the counted symbols, and what the receiver sees. A row a block."""
+    link, energies, length = task.link, task.scheme.energies, task.block_length
+    rng = np.random.default_rng([int.from_bytes(task.stream_key), chunk.number])
+    warm_up = len(statistics_of(link.channel).powers) - 1
+    symbols = rng.integers(len(energies), size=(chunk.blocks, warm_up + task.block_times))
+    tiles = reference.received(link, np.sqrt(energies)[symbols], rng, checkpoint)
+    z = np.zeros((chunk.blocks, task.block_times))
+    for y in tiles:
+        z += np.sum(abs(y) ** 2, axis=2) / link.antennas  # equation (3)
+    return symbols[:, -length - receiver.delay :][:, :length], z
