@@ -1,5 +1,6 @@
 """The named sums that some whole blocks leave behind."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Self
@@ -31,6 +32,12 @@ class Tally:
     def __add__(self, other: Self) -> Self:
         pairs = zip(vars(self).items(), vars(other).values(), strict=True)
         return type(self)(*[max(a, b) if _is_largest(name) else a + b for (name, a), b in pairs])
+
+    def growth_over(self, held: Self) -> float:
+        """The greatest share by which adding this to `held` would change one of its numbers."""
+        pairs = zip(list(vars(self).items())[1:], list(vars(held).values())[1:], strict=True)
+        grown = ((new, old) for (name, new), old in pairs if new and not _is_largest(name))
+        return max((abs(new / old) if old else math.inf for new, old in grown), default=0.0)
 
     def record(self) -> dict[str, Any]:
         """The sums as JSON's types."""
