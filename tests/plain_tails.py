@@ -17,14 +17,14 @@ def cumulant_function(link, equalizer, amplitudes):
     symbols = amplitudes[rows[:, None] + np.arange(len(channel.powers))]
     scattered = symbols @ channel.covariance @ symbols.T
     scattered *= channel.time_correlation(abs(rows[:, None] - rows))
-    sight = symbols @ channel.line_of_sight
-    modes, counts, sight_weights = channel.antenna_modes(link.antennas)
+    los = symbols @ channel.line_of_sight
+    modes, counts, los_weights = channel.antenna_modes(link.antennas)
     roots = np.linalg.cholesky(
         modes[:, None, None] * scattered + link.noise_power * np.eye(len(rows))
     )
     values, vectors = np.linalg.eigh((roots.mT * equalizer) @ roots)
-    couplings = sight_weights[:, None] * ((roots @ vectors).mT @ (equalizer * sight)) ** 2
-    energy = link.antennas * sight**2 @ equalizer
+    couplings = los_weights[:, None] * ((roots @ vectors).mT @ (equalizer * los)) ** 2
+    energy = link.antennas * los**2 @ equalizer
 
     def function(u):
         pivots = 1 - u * values

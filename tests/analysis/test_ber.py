@@ -25,7 +25,7 @@ def test_a_flat_channel_follows_the_gamma_distribution(levels, antennas):
     gamma = stats.gamma(antennas, scale=(scheme.energies[:, None] + link.noise_power) / antennas)
     edges = [0, *scheme.thresholds, np.inf]
     confusion = np.triu(-np.diff(gamma.sf(edges)), 1) + np.tril(np.diff(gamma.cdf(edges)), -1)
-    assert nc.ser(link, scheme).ber == pytest.approx(ber_of(confusion), rel=1e-6, abs=0)
+    assert nc.ser(link, scheme).ber == pytest.approx(ber_of(confusion), rel=1e-7, abs=0)
 
 
 def test_every_effect_matches_a_plain_loop_over_patterns():
@@ -33,7 +33,7 @@ def test_every_effect_matches_a_plain_loop_over_patterns():
     link = nc.Link(nc.Channel([0.7, 0.3], **effects), 8, 3)
     scheme = nc.Scheme([0, 0.4, 1.2, 2.4], [1.4, 0.2], [1.2, 1.9, 2.9])
     result = nc.ser(link, scheme)
-    assert result.ber == pytest.approx(ber_of(plain_tails.confusion(link, scheme)), rel=1e-6)
+    assert result.ber == pytest.approx(ber_of(plain_tails.confusion(link, scheme)), rel=1e-7)
     assert result.ber > 1.05 * result.ser / 2
 
 

@@ -54,6 +54,18 @@ def flat_rician_tail(k_factor_db, antennas, snr_db, threshold, sign):
     return exact_tail(Window(link, np.ones(2), np.ones(1), 0), events, np.ones((1, 1)))[0], law, x
 
 
+def far_tail_by_quadrature(law, x, distance):
+    """Of the density, by Gauss and Laguerre. `x` lies `distance` standard deviations out."""
+    (freedom, noncentrality), scale = law.args, law.kwds["scale"]
+    step, total = law.std() / distance / scale, 0
+    with mp.workdps(30):
+        for node, weight in zip(*np.polynomial.laguerre.laggauss(12), strict=True):
+            y, order = mp.mpf(x) / scale + node * step, freedom / 2 - 1
+            density = mp.exp(-(y + noncentrality) / 2) * (y / noncentrality) ** (order / 2) / 2
+            total += weight * mp.exp(node) * density * mp.besseli(order, mp.sqrt(y * noncentrality))
+    return float(total * abs(step))
+
+
 @pytest.mark.spec("SER-11")
 @pytest.mark.parametrize("k_factor_db", [-10, 3, 20, 60])
 @pytest.mark.parametrize("antennas", [1, 2, 50, 2000])
@@ -66,8 +78,10 @@ def test_a_flat_rician_channel_is_a_noncentral_chi_square(k_factor_db, antennas,
 
         log, law, x = flat_rician_tail(k_factor_db, antennas, snr_db, threshold, np.sign(distance))
         expected = law.sf(x) if distance > 0 else law.cdf(x)
-        if expected > 1e-150:  # scipy's own tail underflows early
-            assert log == pytest.approx(math.log(expected), abs=1e-6)
+        if law.args[1] > 1e9 and abs(distance) > 10:  # scipy's own tail is off by 3e-7 there
+            expected = far_tail_by_quadrature(law, x, distance)
+        if expected > 1e-150:  # and it underflows early
+            assert log == pytest.approx(math.log(expected), abs=1e-7)
 
 
 @pytest.mark.spec("SER-11")
@@ -133,7 +147,7 @@ def test_any_mix_of_effects_matches_the_plain_twin(antennas, cases):
                 assert found == -math.inf
             else:
                 expected = plain_tails.log_tail(link, equalizer, amplitudes, x, sign)
-                assert found == pytest.approx(expected, abs=1e-6, rel=1e-11), (link, equalizer, x)
+                assert found == pytest.approx(expected, abs=1e-7, rel=1e-11), (link, equalizer, x)
 
 
 @pytest.mark.spec("SER-12")

@@ -11,10 +11,9 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import ncsimo as nc
 from ncsimo.analysis.exact import no_progress
-from ncsimo.designs.candidate import Candidate
+from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.linear import best_of
 from ncsimo.designs.refinement import Solution
-from ncsimo.designs.target import Target
 
 LINK = nc.Link(nc.Channel.exponential(4, 1), 400, 6)
 merging = pytest.mark.filterwarnings("ignore::ncsimo.MergedLevelsWarning")

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import ncsimo as nc
-from ncsimo.designs.sample_moments import SampleMoments
+from ncsimo.designs.mmse import SampleMoments
 from ncsimo.designs.sizing import size_link
 from ncsimo.model.zero_forcing import default_length
 

@@ -1,4 +1,4 @@
-"""The proposal distribution's first components: each level's log probability at each position."""
+"""The proposal distribution's components: each level's log probability at each position."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ncsimo._checks import Floats, Ints
-from ncsimo.analysis.tails import Tail, approx_gradient, approx_tail, moments
+from ncsimo.analysis.tails import Symbols, Tail, approx_gradient, approx_tail, moments
 from ncsimo.analysis.window import Events, Window
 
 _MAX_LOGIT = 30.0
@@ -18,6 +18,10 @@ _KNOTS = 5  # levels that are tried; the logits of those between are interpolate
 _LOG_MINOR = 10.0  # below the highest pattern
 _LOG_UNEXPLAINED = 2.0  # above what the peaks so far predict
 _BROADENING = 0.8
+_DIRECTIONS = 5  # that are searched for a split
+_MAX_SPLITS = 2
+_LEAST_CURVATURE = 0.5  # at which the target has twice the proposal's variance
+_MAX_CURVATURE = 0.75  # from 1 on the target has two peaks, to which the refits then move
 
 
 def initial_components(
@@ -174,3 +178,40 @@ class _PeakSearch:
         patterns[:, self._searched] = self._knots[points]
         events = self._event.take(np.zeros(len(points), np.int64))
         return np.maximum(tail(self._window, events, patterns), -1e300)
+
+
+def split(logits: Floats, amplitudes: Floats, symbols: Symbols, d_amplitudes: Floats) -> Floats:
+    """The `logits` of one component, then two more for each direction in which it is too narrow.
+
+    A long equalizer rings. ψ's variance is then large both where the energies follow the ringing
+    and where they oppose it, so an event's patterns fall into two groups, and one component finds
+    only one. The direction that parts them is one in which the log tail curves upward.
+    """
+    values = amplitudes[symbols]
+    means, deviations = values.mean(axis=0), values.std(axis=0)
+    scales = np.divide(
+        1, deviations, np.zeros(len(means)), where=deviations > 0.1 * amplitudes.std()
+    )
+    scores, slopes = (
+        (values - means) * scales,
+        (d_amplitudes - d_amplitudes.mean(axis=0)) * deviations,
+    )
+    slopes *= scales > 0
+    # A symbol's own curvature is fitted already.
+    slopes -= scores * np.mean(scores * slopes, axis=0)
+
+    # The slopes are about the scores times the Hessian, so they vary most along its eigenvectors.
+    basis = slopes[:_DIRECTIONS].T
+    for _ in range(4):
+        basis = np.linalg.qr(slopes.T @ (slopes @ np.linalg.qr(basis).Q)).Q
+    hessian = (scores @ basis).T @ (slopes @ basis) / len(scores)
+    curvatures, vectors = np.linalg.eigh((hessian + hessian.T) / 2)
+    found = [logits]
+    directions = (basis @ vectors).T[-_MAX_SPLITS:]
+    for curvature, direction in zip(curvatures[-_MAX_SPLITS:], directions, strict=True):
+        if curvature > _LEAST_CURVATURE:
+            # A Gaussian target's variance is 1/(1 − curvature). The two shifts make up the excess.
+            shift = np.sqrt(1 / (1 - min(curvature, _MAX_CURVATURE)) - 1)
+            tilt = np.outer(shift * direction * scales, amplitudes)
+            found += [logits + tilt, logits - tilt]
+    return np.array(found)

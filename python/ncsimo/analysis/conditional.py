@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from ncsimo._checks import Floats
 from ncsimo.analysis.blas import one_blas_thread
-from ncsimo.analysis.enumeration import every_term, pattern_blocks, pattern_count
 from ncsimo.analysis.exact import check_linear, no_progress, plan
-from ncsimo.analysis.patterns import log_sums
+from ncsimo.analysis.patterns import every_term, log_sums, pattern_blocks, pattern_count
 from ncsimo.analysis.sampling import BUDGET, ImportanceSampler
 from ncsimo.analysis.tails import Symbols, log_density, moments
 from ncsimo.analysis.window import Events, Window

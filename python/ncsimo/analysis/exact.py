@@ -7,15 +7,14 @@ from functools import partial
 import numpy as np
 from scipy.special import softmax
 
-from ncsimo._checks import Floats
-from ncsimo.analysis.bit_errors import extra_bits
+from ncsimo._checks import Floats, Ints
 from ncsimo.analysis.blas import one_blas_thread
-from ncsimo.analysis.enumeration import every_term, pattern_count
-from ncsimo.analysis.patterns import log_sum, log_tails
+from ncsimo.analysis.patterns import ExactTerms, every_term, log_sum, log_tails, pattern_count
 from ncsimo.analysis.proposal import Proposal
-from ncsimo.analysis.sampling import BUDGET, Estimate, ImportanceSampler
-from ncsimo.analysis.tails import approx_tail, exact_tail
+from ncsimo.analysis.sampling import BUDGET, ImportanceSampler, LogEstimate
+from ncsimo.analysis.tails import approx_tail, exact_tail, exact_tail_and_hazard
 from ncsimo.analysis.window import Events, Window
+from ncsimo.model.constellation import abilities_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme, check_pair
 
@@ -27,6 +26,7 @@ _WORTH_THE_WAIT = 3e5  # for a precision of 1 % or better
 _RULE_ERROR = 2e-8  # that the rule on the antennas' spectrum may leave in an enumerated SER
 _RULE_SHARE = 0.01  # the same for a sampled one, over its precision
 _RULE_PATTERNS = 96
+_LOG_NEGLIGIBLE = math.log(1e-7)  # the tails that are left out at one distance, over the sum
 
 
 def no_progress(fraction: float) -> None:
@@ -36,7 +36,7 @@ def no_progress(fraction: float) -> None:
 def check_linear(link: Link, scheme: Scheme) -> None:
     """As `check_pair`, and refuses the kinds of scheme whose decisions are not thresholds on ψ."""
     check_pair(link, scheme)
-    if not isinstance(scheme, Scheme):
+    if not abilities_of(scheme).exact_ser:
         raise ValueError(
             f"only a linear scheme has an exact SER, and {type(scheme).__name__} is not one: "
             "use `simulate`"
@@ -49,21 +49,10 @@ def exact_ser(
     precision: float,
     seed: int = 0,
     report: Callable[[float], None] = no_progress,
-) -> Estimate:
-    """The natural logarithm of the SER. The arguments are not checked, and nothing warns."""
-    return error_rates(link, scheme, precision, seed, report, with_bits=False)[0]
-
-
-def error_rates(
-    link: Link,
-    scheme: Scheme,
-    precision: float,
-    seed: int,
-    report: Callable[[float], None],
     *,
-    with_bits: bool,
-) -> tuple[Estimate, float]:
-    """`exact_ser`, and the mean number of wrong bits in an error, or 1 if that is not wanted."""
+    with_bits: bool = False,
+) -> LogEstimate:
+    """The natural logarithm of the SER. The arguments are not checked, and nothing warns."""
     events, thresholds = Events.errors(scheme.thresholds), scheme.thresholds
     with_bits &= len(thresholds) > 1
     with one_blas_thread():
@@ -75,8 +64,9 @@ def error_rates(
             sampler = ImportanceSampler(window, events, precision, rng, report, BUDGET)
             total, extra = sampler.estimate(), 0.0
             if with_bits and total.log > -math.inf:
-                extra = sampler.mean_in_error(partial(extra_bits, window, thresholds))
-    return total._replace(log=min(total.log - math.log(len(scheme.energies)), 0.0)), 1 + extra
+                extra = sampler.mean_in_error(partial(_extra_bits, window, thresholds))
+    log = min(total.log - math.log(len(scheme.energies)), 0.0)
+    return LogEstimate(log, total.half_width, 1 + extra)
 
 
 def plan(window: Window, events: Events, precision: float) -> tuple[Window, bool]:
@@ -115,13 +105,48 @@ def _converged(window: Window, events: Events, tolerance: float) -> Window:
 
 def _enumerated(
     window: Window, thresholds: Floats, with_bits: bool, report: Callable[[float], None]
-) -> tuple[Estimate, float]:
-    """The sum of the error events' probabilities, and their mean of `extra_bits`."""
+) -> tuple[LogEstimate, float]:
+    """The sum of the error events' probabilities, and their mean of `_extra_bits`."""
     log_total, extra = -math.inf, 0.0
     for terms in every_term(window, Events.errors(thresholds), report):
         before, log_total = log_total, float(np.logaddexp(log_total, log_sum(terms.log_values)))
         if with_bits and log_total > -math.inf:
             extra *= math.exp(before - log_total)
             shares = np.exp(terms.log_values - log_total)
-            extra += float(shares @ extra_bits(window, thresholds, terms))
-    return Estimate(log_total, 0.0), extra
+            extra += float(shares @ _extra_bits(window, thresholds, terms))
+    return LogEstimate(log_total, 0.0), extra
+
+
+def _extra_bits(window: Window, thresholds: Floats, terms: ExactTerms) -> Floats:
+    """For each term of `Events.errors`, the mean number of wrong bits in an error, less the first.
+
+    Each further threshold that ψ passes changes one bit of the label, which then becomes wrong, or
+    right again. Given a pattern, ψ is a sum of noncentral chi-squares, whose densities are
+    log-concave. So a tail's tangent bounds the next tail, and most need no calculation.
+    """
+    (symbols, event, log_weight), log, hazard = terms
+    extra, live = np.zeros(len(event)), np.arange(len(event))
+    least = log_sum(log) + _LOG_NEGLIGIBLE - math.log(len(event))
+    sent, passed, sign = Events.errors(thresholds).take(event)
+    beyond = np.concatenate([[-np.inf], thresholds, [np.inf]])
+    for distance in range(2, len(thresholds) + 1):
+        before = sent + sign.astype(np.int64) * (distance - 1)
+        threshold = beyond[before + (sign > 0)]
+        with np.errstate(invalid="ignore"):
+            matters = np.flatnonzero(log - hazard * abs(threshold - passed) > least)
+        if not len(matters):
+            break
+        live, before = live[matters], before[matters]
+        sent, passed, sign = events = Events(sent, threshold, sign).take(matters)
+        log, hazard = exact_tail_and_hazard(window, events, symbols[live])
+        log += log_weight[live]
+        decided = before + sign.astype(np.int64)
+        is_wrong = _gray(decided ^ sent) & _gray(decided ^ before) != 0
+        share = np.exp(np.minimum(log - terms.log_values[live], 0))
+        extra[live] += np.where(is_wrong, share, -share)
+    return extra
+
+
+def _gray(index: Ints) -> Ints:
+    """The label. That of a ^ b marks the bits in which the labels of a and b differ."""
+    return index ^ index >> 1

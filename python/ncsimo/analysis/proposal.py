@@ -4,6 +4,7 @@ It is a defensive mixture (Hesterberg, Technometrics 37, 1995).
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
@@ -11,17 +12,19 @@ from scipy.special import softmax
 from ncsimo import _kernel
 from ncsimo._checks import Floats, Ints
 from ncsimo._progress import checkpoint
-from ncsimo.analysis.components import initial_components
-from ncsimo.analysis.cross_entropy import Sample, refitted
+from ncsimo.analysis.components import initial_components, split
 from ncsimo.analysis.patterns import WeightedPatterns, log_normalised, log_sums
-from ncsimo.analysis.splitting import split
-from ncsimo.analysis.tails import Tail, approx_gradient, tail_gradient
+from ncsimo.analysis.tails import Symbols, Tail, approx_gradient, tail_gradient
 from ncsimo.analysis.window import Events, Window
 
 # Some patterns come from a weaker tilt or none, which bounds the weights if the tilt is wrong.
 _STRENGTHS = np.array([1.0, 0.5, 0.0])
 _PORTIONS = np.array([0.85, 0.12, 0.03])
 _MAX_SYMBOLS = 2**20  # in memory at once
+_LEAST_EFFECTIVE_SHARE = 0.1
+_KEPT = 0.1  # of each old probability, so that no level is ever lost in one step
+_SIGNIFICANT = 3.0  # chi-square for each degree of freedom
+_LEAST_VARIANCE = 0.05  # of a position's amplitudes, over that of the levels, to fit a slope
 
 
 class Proposal:
@@ -68,10 +71,10 @@ class Proposal:
         component = np.repeat(np.arange(len(counts)), counts)
         log_sum = log_sums(log_values, component, len(counts))
         self._log_rms = (log_sums(2 * log_values, component, len(counts)) + np.log(counts)) / 2
-        sample = Sample(
+        sample = _Sample(
             component, terms.symbols, log_values - log_sum[component], found.d_amplitudes
         )
-        self._logits = refitted(self._logits, self._window.amplitudes, sample)
+        self._logits = _refitted(self._logits, self._window.amplitudes, sample)
         self._tables.clear()
         peak = self._log_rms.max()
         return float(np.exp(log_sum - peak).sum() / np.exp(self._log_rms - peak).sum()) ** 2
@@ -111,3 +114,72 @@ class Proposal:
                 self._tables[one], log_shares[own].ravel(), counts[own].ravel().tolist(), seed
             )
         return WeightedPatterns(symbols, event, -log_density - (window.size - 1) * math.log(levels))
+
+
+class _Sample(NamedTuple):
+    """One row a pattern, in ascending order of component, with at least one for each."""
+
+    component: Ints
+    symbols: Symbols
+    log_share: Floats
+    """Of its component's sum."""
+    d_amplitudes: Floats
+
+
+def _refitted(logits: Floats, amplitudes: Floats, sample: _Sample) -> Floats:
+    """New `logits`, components × positions × levels, by one step of the cross-entropy method.
+
+    See de Boer, Kroese, Mannor and Rubinstein, Annals of Operations Research 134 (2005). Counting
+    the levels at each position is too noisy for the many symbols of slight influence, whose errors
+    multiply in the weights. But the slope of a position's log marginal is the mean of the log
+    tail's gradient, which a few patterns give well. The counts correct that where they clearly
+    disagree.
+    """
+    components, size, levels = logits.shape
+    weights, power, effective = _tempered(sample)
+    seen, slope, product = np.empty(logits.shape), *np.empty((2, components, size))
+    ends = np.searchsorted(sample.component, np.arange(components + 1))
+    for index, part in enumerate(map(slice, ends, ends[1:])):
+        cells = sample.symbols[part] + levels * np.arange(size)
+        counted = np.bincount(cells.ravel(), weights[part].repeat(size), size * levels)
+        seen[index], slopes = counted.reshape(size, levels), sample.d_amplitudes[part]
+        slope[index] = weights[part] @ slopes
+        product[index] = weights[part] @ (slopes * amplitudes[sample.symbols[part]])
+
+    # The gradient, as a line in the position's own amplitude, integrates to a parabola.
+    mean = seen @ amplitudes
+    variance = seen @ amplitudes**2 - mean**2
+    has_line = variance > _LEAST_VARIANCE * amplitudes.var() + 1e-12
+    curvature = (product - slope * mean) / np.where(has_line, variance, np.inf)
+    offsets = amplitudes - mean[:, :, None]
+    parabola = offsets * (slope[:, :, None] + offsets * curvature[:, :, None] / 2)
+    old = log_normalised(logits)
+    predicted, current = np.exp(
+        [log_normalised(old + power[:, None, None] * (parabola - old)), old]
+    )
+
+    def chi_square(probabilities: Floats) -> Floats:
+        terms = 2 * (seen - probabilities) ** 2 / (seen + probabilities + 1e-300)
+        return np.asarray(effective[:, None] * terms.sum(axis=2) / (_SIGNIFICANT * (levels - 1)))
+
+    is_better = has_line & (chi_square(predicted) < np.maximum(chi_square(current), 1))
+    best = np.where(is_better[:, :, None], predicted, current)
+    best += (1 - 1 / np.maximum(chi_square(best), 1))[:, :, None] * (seen - best)
+    return np.asarray(np.log(np.maximum(best, _KEPT * current)))
+
+
+def _tempered(sample: _Sample) -> tuple[Floats, Floats, Floats]:
+    """The weights, and each component's power of tempering and effective sample size.
+
+    They are flattened until enough patterns count, so that a far target is reached in stages.
+    """
+    component, counts = sample.component, np.bincount(sample.component)
+    power = np.ones(len(counts))
+    while True:
+        weights = np.exp(power[component] * sample.log_share)
+        weights /= np.bincount(component, weights)[component]
+        effective = 1 / np.bincount(component, weights**2)
+        too_few = (effective < _LEAST_EFFECTIVE_SHARE * counts) & (power > 1e-13)
+        if not too_few.any():
+            return weights, power, effective
+        power[too_few] *= 0.6

@@ -30,10 +30,12 @@ _ROUND_COST = 1e5
 _ROUND_SYMBOLS = 2**22
 
 
-class Estimate(NamedTuple):
+class LogEstimate(NamedTuple):
     log: float
     half_width: float
     """Of the 95 % interval, over the estimate. 0 where every pattern was counted."""
+    wrong_bits: float = 1.0
+    """In an error, on average, if that was asked for."""
 
 
 class _Mean:
@@ -78,10 +80,10 @@ class ImportanceSampler:
         self._log_unit = log_sum(exact) - math.log(len(exact))
         self._log_gains = _control_gains(terms.event, len(events.sent), exact, approx)
 
-    def estimate(self) -> Estimate:
+    def estimate(self) -> LogEstimate:
         """The sum of the events' probabilities."""
         if self._log_unit == -math.inf:
-            return Estimate(-math.inf, math.inf)
+            return LogEstimate(-math.inf, math.inf)
         control_mean = _Mean(self._window.approx_cost)
         difference = _Mean(self._window.exact_cost + self._window.approx_cost)
         means = [difference] if self._log_gains is None else [difference, control_mean]
@@ -92,7 +94,7 @@ class ImportanceSampler:
             half_width = spread / total + _ROUNDING if total > 0 else math.inf
             spent = sum(mean.count * mean.cost for mean in means) / self._budget
             if not short and (half_width <= self._precision or spent >= 1):
-                return Estimate(self._log_unit + math.log(total if total > 0 else 1), half_width)
+                return LogEstimate(self._log_unit + math.log(total if total > 0 else 1), half_width)
             self._report(spent if short else max(spent, (self._precision / half_width) ** 2))
             mean = short[0] if short else max(means, key=lambda m: m.variance / (m.count * m.cost))
             terms = self._draw(max(self._least_sample(mean.cost), mean.count / 5), mean.cost)

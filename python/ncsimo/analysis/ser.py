@@ -5,7 +5,7 @@ import math
 from ncsimo import _checks
 from ncsimo._progress import Progress
 from ncsimo._warnings import PrecisionWarning, warn
-from ncsimo.analysis.exact import DEFAULT_PRECISION, check_linear, error_rates
+from ncsimo.analysis.exact import DEFAULT_PRECISION, check_linear, exact_ser
 from ncsimo.analysis.result import SerResult
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
@@ -59,7 +59,7 @@ def ser(
         if model == "paper":
             log10 = paper_core.log_ser(link, scheme) / math.log(10)
             return SerResult(model, log10, log10, log10)
-        (log, half_width), wrong_bits = error_rates(
+        log, half_width, wrong_bits = exact_ser(
             link, scheme, precision, seed, display.update, with_bits=bits.is_integer()
         )
     # The weights are skewed to the right, so the upper end is the more distant.

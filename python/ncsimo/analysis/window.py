@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ncsimo import _kernel
 from ncsimo._checks import Floats, Ints
 from ncsimo._progress import checkpoint
-from ncsimo.analysis.antenna_rule import antenna_rule
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.statistics import ChannelStatistics, statistics_of
@@ -19,6 +18,7 @@ from ncsimo.model.statistics import ChannelStatistics, statistics_of
 _BATCH_COST = 2e4  # bounds the wait for Ctrl-C
 _LANES = 8  # the patterns that the kernel takes side by side
 _DEFAULT_NODES = 3  # of the rule on the antennas' spectrum: enough to steer by, not to report
+_BREAKDOWN = 1e-9  # of the largest eigenvalue: the rule's error is then the square of this
 
 
 class Events(NamedTuple):
@@ -79,7 +79,7 @@ class Window:
         return other
 
     def _set_rule(self, nodes: int) -> None:
-        layout, rule = self._layout, antenna_rule(self._statistics, self._link.antennas, nodes)
+        layout, rule = self._layout, _antenna_rule(self._statistics, self._link.antennas, nodes)
         self.modes = rule * (1, self._fraction, self._fraction)
         self.has_exact_rule = len(rule) == len(
             self._statistics.antenna_modes(self._link.antennas)[0]
@@ -153,15 +153,15 @@ def _layout(statistics: ChannelStatistics, kept: tuple[int, ...], delay: int) ->
     slots = np.searchsorted(seen, ages)
     power_matrix = np.zeros((len(rows), len(seen)))
     power_matrix[np.arange(len(rows)), slots] = statistics.powers[lags, None]
-    factor, sight = statistics.factor[lags], statistics.line_of_sight[lags]
+    factor, line_of_sight = statistics.factor[lags], statistics.line_of_sight[lags]
     count, rank = len(rows), int(factor.shape[1])
-    is_diagonal = statistics.is_memoryless and not sight.any()
+    is_diagonal = statistics.is_memoryless and not line_of_sight.any()
     products = (
         count * rank**2 if statistics.is_still and rank <= count else count**2 * (count + rank) / 3
     )
     return _Layout(
         np.ascontiguousarray(factor),
-        sight,
+        line_of_sight,
         np.ascontiguousarray(statistics.time_correlation(abs(rows[:, None] - rows))),
         slots.astype(np.uintp),
         int(np.searchsorted(seen, delay)),
@@ -170,3 +170,36 @@ def _layout(statistics: ChannelStatistics, kept: tuple[int, ...], delay: int) ->
         cumulant_cost=0 if statistics.is_memoryless else 1.7e-4 * products,
         reduction_cost=0 if is_diagonal else count**2 * (3e-3 + 2e-4 * count),
     )
+
+
+@lru_cache(maxsize=64)
+def _antenna_rule(statistics: ChannelStatistics, antennas: int, nodes: int) -> Floats:
+    """Rows of an eigenvalue, its count and its line of sight's weight. Exact if `nodes` is M.
+
+    A mode's part in ψ's cumulant generating function is a smooth function of its eigenvalue, so the
+    sum over hundreds is a quadrature (Golub and Welsch, Mathematics of Computation 23, 1969).
+    """
+    values, counts, los = statistics.antenna_modes(antennas)
+    if len(values) <= nodes * (1 + statistics.has_line_of_sight) + 1:
+        return np.column_stack([values, counts, los])
+    # The largest eigenvalue sets the pole that the deepest tails lie next to, so it stays.
+    rows = [(values[0], counts[0], los[0])]
+    rows += [(value, count, 0) for value, count in _gauss_rule(values[1:], counts[1:], nodes)]
+    if statistics.has_line_of_sight and los[1:].any():
+        rows += [(value, 0, weight) for value, weight in _gauss_rule(values[1:], los[1:], nodes)]
+    return np.array(rows)
+
+
+def _gauss_rule(points: Floats, masses: Floats, nodes: int) -> Floats:
+    """Rows of a node and its weight, by the Lanczos process."""
+    basis = np.sqrt(masses / masses.sum())[None]
+    while len(basis) < nodes:
+        vector = points * basis[-1]
+        for _ in range(2):  # once leaves it orthogonal only to the size of what was taken out
+            vector -= (basis @ vector) @ basis
+        length = np.linalg.norm(vector)
+        if length <= _BREAKDOWN * points.max():
+            break
+        basis = np.vstack([basis, vector / length])
+    values, vectors = np.linalg.eigh((basis * points) @ basis.T)
+    return np.column_stack([np.maximum(values, 0), masses.sum() * vectors[0] ** 2])

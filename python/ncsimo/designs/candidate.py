@@ -1,11 +1,14 @@
-"""A scheme under construction, and the coordinates in which the search moves it."""
+"""A scheme under construction, the links that it is for, and the coordinates that it moves in."""
 
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ncsimo._checks import Floats
+from ncsimo.analysis.window import Window
+from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
+from ncsimo.model.statistics import statistics_of
 
 _NEAR_ZERO = 1e-14  # times the least positive energy, in place of 0, where ∂√p/∂p is infinite
 
@@ -82,3 +85,43 @@ class Coordinates:
             lift = step[0] ** 2 * self.gain + (power - 1) * self.noise
             energies, thresholds = energies / power, (thresholds + lift * equalizer.sum()) / power
         return Candidate(energies, equalizer, thresholds, origin.delay).with_unit_gain(self._cursor)
+
+
+class Target(NamedTuple):
+    """Each link has `fraction` of its antennas, with the same spectrum of their correlation."""
+
+    links: tuple[Link, ...]
+    fraction: float = 1.0
+
+    @property
+    def effective_antennas(self) -> float:
+        """Of the link that has the fewest."""
+        counts = (statistics_of(one.channel).effective_antennas(one.antennas) for one in self.links)
+        return self.fraction * min(counts)
+
+    @property
+    def least_taps(self) -> int:
+        return min(len(statistics_of(link.channel).powers) for link in self.links)
+
+    def coordinates(self, origin: Candidate) -> Coordinates:
+        noise = max(link.noise_power for link in self.links)
+        gain = max(float(statistics_of(link.channel).powers.sum()) for link in self.links)
+        return Coordinates(
+            origin, self.cursor_gains(len(origin.equalizer), origin.delay), noise, gain
+        )
+
+    def windows(self, candidate: Candidate) -> list[Window]:
+        """Each is over every equalizer tap, since one that is zero now may move."""
+        energies, rows = candidate.nonzero_energies(), np.arange(len(candidate.equalizer))
+        return [
+            Window(link, energies, candidate.equalizer, candidate.delay, rows, self.fraction)
+            for link in self.links
+        ]
+
+    def cursor_gains(self, length: int, delay: int) -> Floats:
+        """Column d of G, the energy that the decided symbol gives each tap, averaged over links."""
+        gains = np.zeros(length + delay + 1)
+        for link in self.links:
+            powers = statistics_of(link.channel).powers[delay::-1]
+            gains[delay + 1 - len(powers) : delay + 1] += powers
+        return gains[:length] / len(self.links)

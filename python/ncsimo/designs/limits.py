@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ncsimo._checks import MAX_EQUALIZER_TAPS
+from ncsimo._errors import Message
 from ncsimo._warnings import ResidualInterferenceWarning, warn
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.designs.candidate import Candidate
@@ -56,10 +57,8 @@ def length_note(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> str:
     """Empty unless a longer equalizer would do much better."""
     if (length := better_length(links, scheme, is_optimal)) is None:
         return ""
-    return (
-        f"the equalizer's length of {len(scheme.equalizer)} limits this result: "
-        f"try an equalizer_length of {length}"
-    )
+    note = "the equalizer's length of {} limits this result: try an {equalizer_length} of {}"
+    return Message(note, len(scheme.equalizer), length)
 
 
 def warn_if_short(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> None:
@@ -75,9 +74,9 @@ def floor_cause(link: Link, scheme: Scheme, is_optimal: bool, model: str) -> str
     length = len(scheme.equalizer)
     receivers = MmseReceivers([link], length, scheme.energies)
     if model != "exact" or receivers.fading_share(scheme.equalizer, scheme.delay) > 0.5:
-        return (
+        return Message(
             "because so many still do not average out the noise and the fading: "
-            "try a higher snr_db or fewer levels"
+            "try a higher {snr_db} or fewer levels"
         )
     longer = better_length([link], scheme, is_optimal)
     if longer is None and statistics_of(link.channel).is_pulse_shaped:
@@ -85,8 +84,6 @@ def floor_cause(link: Link, scheme: Scheme, is_optimal: bool, model: str) -> str
             "because of the residual interference of the pulse, whose products of neighbouring "
             "symbols no linear equalizer removes: try fewer levels, or method 'adaptive'"
         )
-    cure = f"an equalizer_length of {longer}" if longer else "a larger equalizer_length"
-    return (
-        f"because of the residual interference that an equalizer of length {length} leaves: "
-        f"try fewer levels, or {cure}"
-    )
+    cause = "because of the residual interference that an equalizer of length {} leaves"
+    cure = "an {equalizer_length} of {}" if longer else "a larger {equalizer_length}"
+    return Message(f"{cause}: try fewer levels, or {cure}", length, longer)

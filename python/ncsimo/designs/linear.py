@@ -13,12 +13,11 @@ from ncsimo.analysis.exact import DEFAULT_PRECISION, exact_ser
 from ncsimo.analysis.patterns import log_sum
 from ncsimo.analysis.tails import approx_tail
 from ncsimo.analysis.window import Events
-from ncsimo.designs.candidate import Candidate
+from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.limits import warn_if_short
 from ncsimo.designs.multi_start import search
 from ncsimo.designs.pattern_sample import PatternSampler
 from ncsimo.designs.refinement import Solution
-from ncsimo.designs.target import Target
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.statistics import statistics_of

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ncsimo._checks import MAX_ANTENNAS
+from ncsimo._errors import Message
 from ncsimo._text import scientific
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.analysis.exact import exact_ser
@@ -45,6 +46,7 @@ class LinearSizing:
     def __init__(self, question: Question, report: Callable[[float, str], None]) -> None:
         self._question, self._report = question, report
         self._log_target = math.log(question.target_ser)
+        self._is_optimal = question.method.minimises_exact_ser
         self._most = statistics_of(question.channel).antenna_range[1]
         self._warm = WarmStart(question.levels, question.length)
         self._schemes: dict[int, Scheme] = {}
@@ -55,7 +57,7 @@ class LinearSizing:
     def run(self) -> Sizing:
         question = self._question
         search = AntennaSearch(self._log_target, question.levels, self._most)
-        if question.method.minimises_exact_ser and question.model == "exact":
+        if self._is_optimal and question.model == "exact":
             search.run(self._coarse_trial, either_side=True)
         antennas = search.run(self._trial)
         link = self._link(antennas or self._most)
@@ -67,11 +69,7 @@ class LinearSizing:
         if deciding.low < deciding.high:
             ends = (search.antennas_for(antennas, end) for end in _log_interval(deciding))
             low, high = (min(math.ceil(end), self._most) for end in ends)
-        note = (
-            length_note([link], scheme, question.method.minimises_exact_ser)
-            if question.model == "exact"
-            else ""
-        )
+        note = length_note([link], scheme, self._is_optimal) if question.model == "exact" else ""
         return Sizing(antennas, min(low, antennas), max(high, antennas), scheme, exact, note)
 
     def _coarse_trial(self, antennas: int) -> Trial:
@@ -83,7 +81,7 @@ class LinearSizing:
         question, link, report = self._question, self._link(antennas), self._next_trial(antennas)
         # Where the SER is counted exactly, so is M: then each M has the design that `design` gives.
         nearby = self._sampled and abs(math.log(antennas / self._designed_at)) < _NEARBY
-        if nearby and question.method.minimises_exact_ser:
+        if nearby and self._is_optimal:
             scheme = self._schemes[self._designed_at]
         else:
             scheme = question.method.design(
@@ -131,16 +129,14 @@ class LinearSizing:
         scheme = self._schemes[link.antennas]
         question, value = self._question, scientific(result.log10_ser)
         label = "SER" if question.model == "exact" else "paper's approximation of the SER"
-        if self._most == MAX_ANTENNAS:
-            finding = f"has a floor of {value} at {self._most:,} antennas, the most allowed"
-        else:
-            finding = (
-                f"is still {value} at {self._most:,} antennas, the most that correlation allows"
-            )
-        cause = floor_cause(link, scheme, question.method.minimises_exact_ser, question.model)
-        return (
-            f"target_ser {question.target_ser:g} is out of reach of method "
-            f"{question.method.name!r}: the {label} {finding}, {cause}"
+        state = "has a floor of" if self._most == MAX_ANTENNAS else "is still"
+        limit = "allowed" if self._most == MAX_ANTENNAS else "that correlation allows"
+        return Message(
+            "{target_ser} {:g} is out of reach of method {!r}: {}, {}",
+            question.target_ser,
+            question.method.name,
+            f"the {label} {state} {value} at {self._most:,} antennas, the most {limit}",
+            floor_cause(link, scheme, self._is_optimal, question.model),
         )
 
 

@@ -10,10 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ncsimo._checks import Floats
-from ncsimo.designs.candidate import Candidate
+from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.mmse import MmseReceivers
 from ncsimo.designs.refinement import Refinement, Solution, log_ser
-from ncsimo.designs.target import Target
 from ncsimo.model.link import Link
 
 # In standard deviations of the fading and the noise, which are what smooths the SER.

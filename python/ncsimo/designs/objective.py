@@ -10,9 +10,8 @@ from ncsimo._checks import Floats, Ints
 from ncsimo.analysis.patterns import WeightedPatterns, log_sum, log_sums
 from ncsimo.analysis.tails import TailGradient, approx_gradient, exact_gradient
 from ncsimo.analysis.window import Events, Window
-from ncsimo.designs.candidate import Candidate, Coordinates
+from ncsimo.designs.candidate import Candidate, Coordinates, Target
 from ncsimo.designs.pattern_sample import resampled
-from ncsimo.designs.target import Target
 
 _LOG_EMPTY = -1e300
 # The Hessian only steers, so this many patterns will do for it, and 8 more for each unknown.

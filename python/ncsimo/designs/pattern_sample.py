@@ -13,8 +13,7 @@ from ncsimo.analysis.patterns import WeightedPatterns, log_sum, log_sums, log_ta
 from ncsimo.analysis.proposal import Proposal
 from ncsimo.analysis.tails import approx_tail, exact_tail
 from ncsimo.analysis.window import Events, Window
-from ncsimo.designs.candidate import Candidate
-from ncsimo.designs.target import Target
+from ncsimo.designs.candidate import Candidate, Target
 
 _SORTED_POSITIONS = 6
 _TEMPERED_DEPTH = 30.0  # a greater −log SER is tempered to this, to sample near misses too
@@ -130,7 +129,7 @@ def is_enumerated(window: Window, pool: int) -> bool:
 
 
 def resampled(shares: Floats, size: int, offset: float = 0.5) -> tuple[Ints, Floats]:
-    """About `size` rows, each with a chance that follows its share, and one over that chance."""
+    """About `size` rows, each with a probability that follows its share, and one over that."""
     if len(shares) <= size:
         kept = np.flatnonzero(shares)
         return kept, np.ones(len(kept))

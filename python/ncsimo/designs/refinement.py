@@ -11,11 +11,10 @@ import numpy as np
 
 from ncsimo.analysis.patterns import WeightedPatterns
 from ncsimo.analysis.window import Window
-from ncsimo.designs.candidate import Candidate
+from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.levenberg_marquardt import minimise
 from ncsimo.designs.objective import Objective, QuadraticModel
 from ncsimo.designs.pattern_sample import PatternSampler, is_enumerated, pooled
-from ncsimo.designs.target import Target
 
 _FEW_ANTENNAS = 16  # three cumulants describe their tails too badly to find the right minimum
 _MAX_SAMPLES, _MAX_STEPS = 8, 30

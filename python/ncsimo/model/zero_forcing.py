@@ -7,6 +7,7 @@ import numpy as np
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
+from ncsimo._errors import Message
 from ncsimo._warnings import ResidualInterferenceWarning, warn
 from ncsimo.model.channel import Channel
 from ncsimo.model.statistics import statistics_of
@@ -45,21 +46,22 @@ def zero_forcing(
     taps = checked_length(length) or default_length(channel)
     equalizers, residuals = every_delay(channel, taps)
     if length is None and residuals.min() > RESIDUAL_TARGET:
-        warn(
+        cause = (
             f"zero forcing with the default {taps} taps leaves a residual interference of "
             f"{residuals.min():.2g}, above {RESIDUAL_TARGET:g}, because the spectrum of the "
-            f"channel's profile has a null or nearly one; {length_advice(channel)}",
-            ResidualInterferenceWarning,
+            "channel's profile has a null or nearly one"
         )
+        warn(Message("{}; {}", cause, length_advice(channel)), ResidualInterferenceWarning)
     if delay is None:
         lag = int(np.argmax(residuals <= residuals.min() + _TIE))
     else:
         lag = _checks.whole("delay", delay, 0, len(residuals) - 1)
         if residuals[lag] > 1 - _TIE:
-            raise ValueError(
-                f"delay {lag} is out of reach: no tap of the channel carries that symbol to an "
-                f"equalizer of length {taps}; the best delay is {np.argmin(residuals)}"
+            complaint = (
+                "{delay} {} is out of reach: no tap of the channel carries that symbol to an "
+                "equalizer of length {}; the best delay is {}"
             )
+            raise ValueError(Message(complaint, lag, taps, np.argmin(residuals)))
     return ZeroForcing(equalizers[lag], lag, float(residuals[lag]))
 
 
@@ -93,8 +95,10 @@ def length_advice(channel: Channel) -> str:
     """
     residuals = _least_residuals(channel, _checks.MAX_EQUALIZER_TAPS)
     if residuals[-1] > RESIDUAL_TARGET:
-        return f"the longest equalizer_length, {len(residuals)}, would leave {residuals[-1]:.2g}"
-    return f"an equalizer_length of {np.argmax(residuals <= RESIDUAL_TARGET) + 1} would meet that"
+        advice = "the longest {equalizer_length}, {}, would leave {:.2g}"
+        return Message(advice, len(residuals), residuals[-1])
+    enough = np.argmax(residuals <= RESIDUAL_TARGET) + 1
+    return Message("an {equalizer_length} of {} would meet that", enough)
 
 
 def _significant_span(channel: Channel) -> int:
@@ -102,10 +106,10 @@ def _significant_span(channel: Channel) -> int:
     if not statistics.is_pulse_shaped:
         return len(statistics.powers)
     # A faint tap reaches z through its correlation with the strongest, far more than by its power.
-    strongest, sight = np.argmax(statistics.powers), statistics.line_of_sight
-    coupling = abs(statistics.covariance[strongest] + sight[strongest] * sight)
-    reach = np.maximum(coupling, statistics.powers)
-    return int(np.ptp(np.flatnonzero(reach >= _FAINT * reach[strongest]))) + 1
+    strongest, los = np.argmax(statistics.powers), statistics.line_of_sight
+    coupling = abs(statistics.covariance[strongest] + los[strongest] * los)
+    influence = np.maximum(coupling, statistics.powers)
+    return int(np.ptp(np.flatnonzero(influence >= _FAINT * influence[strongest]))) + 1
 
 
 def _least_residuals(channel: Channel, longest: int) -> Floats:

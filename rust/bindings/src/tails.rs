@@ -63,7 +63,7 @@ impl Window {
         simd: Option<&str>,
     ) -> PyResult<Self> {
         let modes: Vec<_> = (slice(&modes)?.as_chunks().0.iter())
-            .map(|&[eigenvalue, count, sight]| AntennaMode { eigenvalue, count, sight })
+            .map(|&[eigenvalue, count, los_weight]| AntennaMode { eigenvalue, count, los_weight })
             .collect();
         let channel = ChannelModel {
             factor: slice(&factor)?.to_vec(),

@@ -12,13 +12,16 @@ use super::lanes::{Complex, Lanes, keep_lanes_together, lanewise};
 use super::saddle::{Outcome, QuadraticForm, Saddle};
 
 /// b, in widths of the saddle.
-const REACH: f64 = 4.0;
+const SEMI_AXIS: f64 = 4.0;
 const FIRST_STEP: f64 = 0.28;
 /// The nodes that are evaluated together, so that their divisions overlap.
 const GROUP: usize = 5;
 /// At the first step. By then sinh t has passed 1e18.
 const MAX_GROUPS: usize = 31;
 const MAX_HALVINGS: usize = 10;
+/// On the agreement, once a halving has not sufficed. A pole is then near the path, and a halving
+/// may cut the error only thirtyfold, where it otherwise squares it. A gradient can do without.
+const SLOW_MARGIN: f64 = 0.1;
 /// Too few to overflow when they are multiplied.
 const FACTORS_AT_ONCE: usize = 4;
 
@@ -54,11 +57,11 @@ pub struct Contour {
     /// For each mode, all its rows.
     pub rows: Vec<Row>,
     /// For each mode, the line of sight's term in K(c).
-    sight_terms: Vec<Lanes>,
+    los_terms: Vec<Lanes>,
     /// If they were asked for: the nodes of the last rule but one, whose error is the agreement.
     pub nodes: Vec<Node>,
     scaled_x: Lanes,
-    reach: Lanes,
+    semi_axis: Lanes,
     bend: Lanes,
 }
 
@@ -67,9 +70,9 @@ impl Contour {
     #[inline(always)]
     pub fn lay(&mut self, form: &QuadraticForm, saddle: &Saddle, x: Lanes, bend: Lanes) -> Lanes {
         let (c, order) = (saddle.point, form.matrices[0].diagonal.len());
-        (self.scaled_x, self.reach, self.bend) = (c * x, saddle.width * REACH, bend);
+        (self.scaled_x, self.semi_axis, self.bend) = (c * x, saddle.width * SEMI_AXIS, bend);
         self.rows.resize(order * form.modes.len(), Row::default());
-        self.sight_terms.clear();
+        self.los_terms.clear();
         let mut log_bound = -self.scaled_x;
         let modes = form.modes.iter().zip(&form.matrices);
         for ((mode, matrix), rows) in modes.zip(self.rows.chunks_exact_mut(order)) {
@@ -84,8 +87,8 @@ impl Contour {
                 log_bound += ln(pivot) * -mode.count;
                 keep_lanes_together();
             }
-            self.sight_terms.push(taken * mode.sight);
-            log_bound += taken * mode.sight;
+            self.los_terms.push(taken * mode.los_weight);
+            log_bound += taken * mode.los_weight;
         }
         log_bound
     }
@@ -100,7 +103,6 @@ impl Contour {
         keep_nodes: bool,
     ) -> (Lanes, Lanes) {
         let live = lanewise!(|i| f64::from(saddle.outcomes[i] == Outcome::Found));
-        let tolerance = (saddle.rounding * 4.0).max(Lanes::splat(agreement));
         let centre = Node { shift: Complex::ZERO, value: Complex::ONE.scaled(Lanes::splat(0.5)) };
         self.nodes.clear();
         self.nodes.push(centre);
@@ -128,13 +130,15 @@ impl Contour {
                 (groups, step) = (2 * groups, step / 2.0);
                 // One integral may agree by accident, but hardly both.
                 let change = (sum - coarse * 2.0).abs().max((moment - coarse_moment * 2.0).abs());
+                let margin = if halving > 1 && !keep_nodes { SLOW_MARGIN } else { 1.0 };
+                let tolerance = (saddle.rounding * 4.0).max(Lanes::splat(agreement * margin));
                 if !(change * live).any_above(sum.abs() * tolerance) {
                     self.nodes.truncate(coarse_nodes);
                     break;
                 }
             }
         }
-        (sum * self.reach * (step / PI), moment / sum)
+        (sum * self.semi_axis * (step / PI), moment / sum)
     }
 
     /// The nodes at t = `first`, `first` + `step`, and so on.
@@ -147,13 +151,13 @@ impl Contour {
             let (cosh, sinh) = (rising / 2.0 + 0.5 / rising, rising / 2.0 - 0.5 / rising);
             rising *= ratio;
             node.shift = Complex { re: self.bend * (cosh - 1.0), im: Lanes::splat(sinh) };
-            node.shift = node.shift.scaled(self.reach);
+            node.shift = node.shift.scaled(self.semi_axis);
             let (u, direction) = (node.shift.plus_one(), self.bend * -sinh);
             node.value = Complex { re: Lanes::splat(cosh), im: direction }.times(u.inverse());
             (squares[n], exponents[n]) = (u.times(u), node.shift.scaled(-self.scaled_x));
         }
         let rows = self.rows.chunks_exact(self.rows.len() / form.modes.len());
-        for ((mode, rows), &sight) in form.modes.iter().zip(rows).zip(&self.sight_terms) {
+        for ((mode, rows), &los) in form.modes.iter().zip(rows).zip(&self.los_terms) {
             let mut below = [Complex::ZERO; GROUP];
             let mut determinants = [Determinant::ONE; GROUP];
             // A whole power of the determinant is the same on every branch of its logarithm.
@@ -171,8 +175,8 @@ impl Contour {
             }
             for (n, exponent) in exponents.iter_mut().enumerate() {
                 let log = determinants[n].log();
-                exponent.re += (below[n].re - 1.0) * sight - log.re * mode.count;
-                exponent.im += below[n].im * sight - log.im * mode.count;
+                exponent.re += (below[n].re - 1.0) * los - log.re * mode.count;
+                exponent.im += below[n].im * los - log.im * mode.count;
                 keep_lanes_together();
             }
         }

@@ -1,7 +1,7 @@
 //! Approximate tails from the first three cumulants of ψ, which need no factorisation.
 //!
 //! With C = r·A + σ²I for a mode of eigenvalue r, and v = W·a, the nth cumulant of M·ψ is (n − 1)!
-//! times the sum over the modes of count·tr (W·C)ⁿ + n·sight·aᵀ·(W·C)ⁿ⁻¹·v.
+//! times the sum over the modes of count·tr (W·C)ⁿ + n·los_weight·aᵀ·(W·C)ⁿ⁻¹·v.
 
 use super::lanes::{Lanes, dot, keep_lanes_together, weigh};
 use super::shifted_gamma::upper_tail;
@@ -34,7 +34,7 @@ pub fn approximate_tails(
         let [mean, deviation, skewness] = vectorised!(window.path, |_simd| {
             work.signal.load(window, batch.patterns, rows);
             work.traces.evaluate(window, &work.signal, batch.with_gradient);
-            work.sight_products();
+            work.los_products();
             work.shape()
         });
         let skewness = held_skewness.map_or(skewness, |held| rows.read(held, 1, 0));
@@ -71,9 +71,9 @@ struct Cumulants<'a> {
     moments: [f64; 4],
     traces: Traces,
     /// ρ·(v ∘ u) for each column u of U.
-    sight_by_column: Vec<Lanes>,
+    los_by_column: Vec<Lanes>,
     /// A·v.
-    sight_product: Vec<Lanes>,
+    los_product: Vec<Lanes>,
     scratch: Vec<Lanes>,
 }
 
@@ -83,7 +83,7 @@ impl<'a> Cumulants<'a> {
         let mut moments = [0.0; 4];
         for mode in &window.channel.modes {
             let r = mode.eigenvalue;
-            let terms = [mode.count * r, mode.count * r * r, mode.sight, mode.sight * r];
+            let terms = [mode.count * r, mode.count * r * r, mode.los_weight, mode.los_weight * r];
             for (moment, term) in moments.iter_mut().zip(terms) {
                 *moment += term * r / window.channel.antennas;
             }
@@ -94,23 +94,23 @@ impl<'a> Cumulants<'a> {
             signal: Signal::new(window),
             moments,
             traces: Traces::new(window),
-            sight_by_column: zeros(rank * samples),
-            sight_product: zeros(samples),
+            los_by_column: zeros(rank * samples),
+            los_product: zeros(samples),
             scratch: zeros(samples),
         }
     }
 
     #[inline(always)]
-    fn sight_products(&mut self) {
+    fn los_products(&mut self) {
         let (window, samples) = (self.window, self.window.samples());
-        if !window.has_sight {
+        if !window.has_line_of_sight {
             return;
         }
-        self.sight_product.fill(Lanes::ZERO);
+        self.los_product.fill(Lanes::ZERO);
         let columns = self.signal.scattered.chunks_exact(samples);
-        for (column, result) in columns.zip(self.sight_by_column.chunks_exact_mut(samples)) {
-            weigh(&mut self.scratch, &self.signal.sight, &window.weights);
-            if window.fading == Fading::Still {
+        for (column, result) in columns.zip(self.los_by_column.chunks_exact_mut(samples)) {
+            weigh(&mut self.scratch, &self.signal.los, &window.weights);
+            if window.fading == Fading::Static {
                 result.fill(dot(&self.scratch, column));
             } else {
                 result.fill(Lanes::ZERO);
@@ -123,7 +123,7 @@ impl<'a> Cumulants<'a> {
                 }
             }
             for j in 0..samples {
-                self.sight_product[j] = column[j].mul_add(result[j], self.sight_product[j]);
+                self.los_product[j] = column[j].mul_add(result[j], self.los_product[j]);
                 keep_lanes_together();
             }
         }
@@ -142,8 +142,8 @@ impl<'a> Cumulants<'a> {
             mean += power + n;
             second += (power * 2.0 + n) * n;
             third += (power * 3.0 + n) * (n * n);
-            if self.window.has_sight {
-                let (a, p) = (self.signal.sight[j], self.sight_product[j]);
+            if self.window.has_line_of_sight {
+                let (a, p) = (self.signal.los[j], self.los_product[j]);
                 mean += a * a * w;
                 second += a * (p * s1 + a * n) * (2.0 * w);
                 third += (p * p * s2 + a * (p * (2.0 * s1) + a * n) * n) * (3.0 * w);
@@ -161,17 +161,17 @@ impl<'a> Cumulants<'a> {
         let (noise, samples) = (self.window.channel.noise, self.window.samples());
         let [r2, _, s1, _] = self.moments;
         for (j, &w) in self.window.weights.iter().enumerate() {
-            let (power, a, n) = (self.signal.power[j], self.signal.sight[j], noise * w);
-            let sight = (self.sight_product[j] * s1 + a * n) * ratio * 4.0 + a;
+            let (power, a, n) = (self.signal.power[j], self.signal.los[j], noise * w);
+            let los = (self.los_product[j] * s1 + a * n) * ratio * 4.0 + a;
             let second = self.traces.coupling[j] * r2 + (power * 2.0 + noise) * n;
-            gradient.weights[j] = power + noise + second * ratio * 2.0 + a * sight;
-            gradient.sight[j] = (sight + a) * w;
+            gradient.weights[j] = power + noise + second * ratio * 2.0 + a * los;
+            gradient.los[j] = (los + a) * w;
             let own = (ratio * (4.0 * n) + 2.0) * w;
-            let (others, by_sight) = (ratio * (4.0 * r2 * w), ratio * a * (4.0 * s1 * w));
+            let (others, by_los) = (ratio * (4.0 * r2 * w), ratio * a * (4.0 * s1 * w));
             for entry in (j..gradient.scattered.len()).step_by(samples) {
                 gradient.scattered[entry] = own * self.signal.scattered[entry]
                     + others * self.traces.signal_times_gram[entry]
-                    + by_sight * self.sight_by_column[entry];
+                    + by_los * self.los_by_column[entry];
                 keep_lanes_together();
             }
         }

@@ -19,7 +19,7 @@ pub struct Distribution<'a> {
     pub unit: Lanes,
     pub weights: Vec<Lanes>,
     /// aᵀ·W·a.
-    pub sight_energy: Lanes,
+    pub los_energy: Lanes,
     /// The part of that in modes with neither scattering nor noise, which only shifts ψ.
     pub constant: Lanes,
     /// The size of the path's κ.
@@ -30,7 +30,7 @@ impl<'a> Distribution<'a> {
     pub fn new(window: &'a Window, with_gradient: bool) -> Self {
         let (samples, modes) = (window.samples(), &window.channel.modes[..]);
         let zeros = vec![Lanes::ZERO; samples];
-        let is_dense = window.fading != Fading::Memoryless || window.has_sight;
+        let is_dense = window.fading != Fading::Memoryless || window.has_line_of_sight;
         let reductions = usize::from(is_dense) * if with_gradient { modes.len() } else { 1 };
         let matrix = Tridiagonal { diagonal: zeros.clone(), coupling: zeros.clone() };
         let form = QuadraticForm {
@@ -49,7 +49,7 @@ impl<'a> Distribution<'a> {
             form,
             unit: Lanes::ONE,
             weights: zeros,
-            sight_energy: Lanes::ZERO,
+            los_energy: Lanes::ZERO,
             constant: Lanes::ZERO,
             bend: Lanes::ZERO,
         }
@@ -66,17 +66,17 @@ impl<'a> Distribution<'a> {
             keep_lanes_together();
         }
         self.unit = scale.if_above(Lanes::splat(1e-200), Lanes::ONE / scale, Lanes::ONE);
-        (self.sight_energy, self.constant) = (Lanes::ZERO, Lanes::ZERO);
-        for (j, &sight) in self.signal.sight.iter().enumerate() {
+        (self.los_energy, self.constant) = (Lanes::ZERO, Lanes::ZERO);
+        for (j, &los) in self.signal.los.iter().enumerate() {
             self.weights[j] = self.unit * window.weights[j];
-            self.sight_energy += sight * sight * self.weights[j];
+            self.los_energy += los * los * self.weights[j];
             keep_lanes_together();
         }
         if let Some(covariance) = &mut self.covariance {
             self.signal.covariance(window, covariance);
         }
         let mut poles = Lanes::splat(window.channel.antennas * window.samples() as f64);
-        let sight = window.has_sight.then_some(&self.signal.sight[..]);
+        let los = window.has_line_of_sight.then_some(&self.signal.los[..]);
         for (index, (mode, matrix)) in
             self.form.modes.iter().zip(&mut self.form.matrices).enumerate()
         {
@@ -90,11 +90,11 @@ impl<'a> Distribution<'a> {
             let index = index.min(self.reductions.len() - 1);
             let reduction = &mut self.reductions[index];
             reduction.factorise(covariance, mode.eigenvalue, noise);
-            reduction.reduce(&self.weights, sight, matrix);
+            reduction.reduce(&self.weights, los, matrix);
             if mode.eigenvalue <= 0.0 && noise == 0.0 {
-                self.constant += self.sight_energy * (mode.sight / window.channel.antennas);
-            } else if let Some(sight) = sight.filter(|_| mode.sight > 0.0) {
-                poles += reduction.noncentrality(sight) * (2.0 * mode.sight);
+                self.constant += self.los_energy * (mode.los_weight / window.channel.antennas);
+            } else if let Some(los) = los.filter(|_| mode.los_weight > 0.0) {
+                poles += reduction.noncentrality(los) * (2.0 * mode.los_weight);
             }
         }
         self.form.summarise();

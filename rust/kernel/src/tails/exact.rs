@@ -30,7 +30,7 @@ pub fn exact_tails(window: &Window, batch: &Batch, agreement: f64) -> Result<Tai
             let magnitude = threshold.abs().max(Lanes::splat(THRESHOLD_RANGE.0));
             let magnitude = magnitude.min(Lanes::splat(THRESHOLD_RANGE.1)).copysign(threshold);
             let threshold = threshold.abs().if_above(Lanes::ZERO, magnitude, Lanes::ZERO);
-            let x = (threshold - law.sight_energy) * window.channel.antennas;
+            let x = (threshold - law.los_energy) * window.channel.antennas;
             // The tail away from the mean is integrated, and the other is its complement.
             // A constant ψ on a threshold counts as below it, as the receiver has it.
             let side = law.form.mean.if_above(x, -Lanes::ONE, Lanes::ONE);

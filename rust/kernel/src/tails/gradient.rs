@@ -2,9 +2,9 @@
 //!
 //! For one mode, let P = R·Q, G = (I − u·T)⁻¹, Y = u²·P·G·Pᵀ and y = a + u·β·P·G·e₀. Then
 //!
-//! - `∂K/∂w_j = count·(u·C + C·W·Y)_jj + sight·u·y_j²`
-//! - `∂K/∂C = count·(u·W + W·Y·W) + sight·u²·W·y·yᵀ·W`
-//! - `∂K/∂a = 2·sight·u·W·y`
+//! - `∂K/∂w_j = count·(u·C + C·W·Y)_jj + los_weight·u·y_j²`
+//! - `∂K/∂C = count·(u·W + W·Y·W) + los_weight·u²·W·y·yᵀ·W`
+//! - `∂K/∂a = 2·los_weight·u·W·y`
 
 use super::contour::{Contour, Node, Row};
 use super::distribution::Distribution;
@@ -63,7 +63,7 @@ impl ExactGradient {
             node.value = node.value.scaled(Lanes::ONE / total);
         }
         self.result.weights.fill(Lanes::ZERO);
-        self.result.sight.fill(Lanes::ZERO);
+        self.result.los.fill(Lanes::ZERO);
         self.d_power.fill(Lanes::ZERO);
         self.d_covariance.fill(Lanes::ZERO);
         for (mode, rows) in contour.rows.chunks_exact(law.window.samples()).enumerate() {
@@ -110,8 +110,8 @@ impl ExactGradient {
             if mode.count > 0.0 {
                 self.add_resolvent(&law.form.matrices[index].coupling, u, value.times(u).times(u));
             }
-            if law.window.has_sight && mode.sight > 0.0 {
-                self.add_sight(law, index, u, value.times(u).scaled(Lanes::splat(mode.sight)));
+            if law.window.has_line_of_sight && mode.los_weight > 0.0 {
+                self.add_los(law, index, u, value.times(u).scaled(Lanes::splat(mode.los_weight)));
             }
         }
         if mode.count == 0.0 {
@@ -156,14 +156,14 @@ impl ExactGradient {
 
     /// `weight` is the node's value times u and the mode's share of the line of sight.
     #[inline(always)]
-    fn add_sight(&mut self, law: &Distribution, index: usize, u: Complex, weight: Complex) {
+    fn add_los(&mut self, law: &Distribution, index: usize, u: Complex, weight: Complex) {
         let [_, _, re, im, y_re, y_im] = &mut self.vectors;
         let mut entry = Complex::ONE;
         for (k, &coupling) in law.form.matrices[index].coupling.iter().enumerate() {
             entry = entry.times(u.scaled(coupling)).times(self.inverses[k]);
             (re[k], im[k]) = (entry.re, entry.im);
         }
-        y_re.copy_from_slice(&law.signal.sight);
+        y_re.copy_from_slice(&law.signal.los);
         y_im.fill(Lanes::ZERO);
         law.reductions[index].add_as_samples(re, y_re);
         law.reductions[index].add_as_samples(im, y_im);
@@ -172,7 +172,7 @@ impl ExactGradient {
             let y = Complex { re: y_re[j], im: y_im[j] };
             let weighted = weight.times(y);
             self.result.weights[j] += weighted.times(y).re;
-            self.result.sight[j] += weighted.re * law.weights[j] * 2.0;
+            self.result.los[j] += weighted.re * law.weights[j] * 2.0;
             let factor = weighted.times(u).scaled(eigenvalue);
             axpy(row, factor.re, y_re);
             axpy(row, -factor.im, y_im);

@@ -1,5 +1,7 @@
 //! Eight doubles side by side, as plain loops that the compiler turns into the path's instructions.
 //!
+//! The engines' `Span` holds singles, which cannot carry a tail to seven digits.
+//!
 //! It does so reliably only for values that end in memory. Sums that stay in registers may be split
 //! across lanes, at several times the cost: look at the profile after changing a hot loop.
 

@@ -61,7 +61,7 @@ impl QuadraticForm<'_> {
                 below = below.max(coupling + next - entry);
                 next = coupling;
             }
-            variance += matrix.coupling[0] * matrix.coupling[0] * (2.0 * mode.sight);
+            variance += matrix.coupling[0] * matrix.coupling[0] * (2.0 * mode.los_weight);
         }
         (self.mean, self.variance, self.spectral_bounds) = (mean, variance, [above, below]);
     }
@@ -86,8 +86,8 @@ impl QuadraticForm<'_> {
                 q2 = q * (slope * (slope + 4.0) + curvature + 2.0);
                 keep_lanes_together();
             }
-            first += q1 * mode.sight;
-            second += q2 * mode.sight;
+            first += q1 * mode.los_weight;
+            second += q2 * mode.los_weight;
         }
         [first, second, least]
     }

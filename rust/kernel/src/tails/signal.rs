@@ -11,7 +11,7 @@ pub struct Signal {
     /// U, column by column.
     pub scattered: Vec<Lanes>,
     /// a.
-    pub sight: Vec<Lanes>,
+    pub los: Vec<Lanes>,
     /// The diagonal of A.
     pub power: Vec<Lanes>,
 }
@@ -23,7 +23,7 @@ impl Signal {
         Self {
             pattern: zeros(window.size),
             scattered: zeros(window.rank * samples),
-            sight: zeros(samples),
+            los: zeros(samples),
             power: zeros(samples),
         }
     }
@@ -48,10 +48,10 @@ impl Signal {
             }
         }
         self.scattered.fill(Lanes::ZERO);
-        self.sight.fill(Lanes::ZERO);
+        self.los.fill(Lanes::ZERO);
         self.power.fill(Lanes::ZERO);
         for (tap, slots) in window.slots.chunks_exact(samples).enumerate() {
-            let columns = self.scattered.chunks_exact_mut(samples).chain([&mut self.sight[..]]);
+            let columns = self.scattered.chunks_exact_mut(samples).chain([&mut self.los[..]]);
             for (column, gain) in columns.zip(gains(window, tap)) {
                 if gain != 0.0 {
                     for (entry, &slot) in column.iter_mut().zip(slots) {
@@ -100,14 +100,14 @@ fn gains(window: &Window, tap: usize) -> impl Iterator<Item = f64> {
 pub struct SignalGradient {
     pattern: Vec<Lanes>,
     pub scattered: Vec<Lanes>,
-    pub sight: Vec<Lanes>,
+    pub los: Vec<Lanes>,
     pub weights: Vec<Lanes>,
 }
 
 impl SignalGradient {
     pub fn new(window: &Window) -> Self {
-        let Signal { pattern, scattered, sight, power } = Signal::new(window);
-        Self { pattern, scattered, sight, weights: power }
+        let Signal { pattern, scattered, los, power } = Signal::new(window);
+        Self { pattern, scattered, los, weights: power }
     }
 
     /// Writes `factor` times the derivatives, or zeros where that is zero.
@@ -123,7 +123,7 @@ impl SignalGradient {
         let samples = window.samples();
         self.pattern.fill(Lanes::ZERO);
         for (tap, slots) in window.slots.chunks_exact(samples).enumerate() {
-            let columns = self.scattered.chunks_exact(samples).chain([&self.sight[..]]);
+            let columns = self.scattered.chunks_exact(samples).chain([&self.los[..]]);
             for (column, gain) in columns.zip(gains(window, tap)) {
                 if gain != 0.0 {
                     for (entry, &slot) in column.iter().zip(slots) {

@@ -35,8 +35,8 @@ impl Traces {
         let (samples, rank) = (window.samples(), window.rank);
         let (route, order) = match window.fading {
             Fading::Memoryless => (Route::Diagonal, 0),
-            Fading::Still if rank <= samples => (Route::LowRank, rank),
-            Fading::Still | Fading::Varying => (Route::Dense, samples),
+            Fading::Static if rank <= samples => (Route::LowRank, rank),
+            Fading::Static | Fading::Varying => (Route::Dense, samples),
         };
         let zeros = |length| vec![Lanes::ZERO; length];
         Self {

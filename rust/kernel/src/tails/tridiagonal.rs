@@ -3,7 +3,7 @@
 //! With C = R·Rᵀ, Householder reflections Q give T = Qᵀ·Rᵀ·W·R·Q. The first of them turns Rᵀ·W·a
 //! onto the first axis, with the length β. The mode's cumulant generating function is then
 //!
-//! −count·log det(I − u·T) + sight·(u·aᵀ·W·a + u²·β²·[(I − u·T)⁻¹]₀₀),
+//! −count·log det(I − u·T) + los_weight·(u·aᵀ·W·a + u²·β²·[(I − u·T)⁻¹]₀₀),
 //!
 //! which one pass over T evaluates. So no eigenvalue is ever needed.
 
@@ -62,8 +62,8 @@ impl Reduction {
 
     /// aᵀ·C⁻¹·a, which is huge if C is singular along a.
     #[inline(always)]
-    pub fn noncentrality(&mut self, sight: &[Lanes]) -> Lanes {
-        self.scratch.copy_from_slice(sight);
+    pub fn noncentrality(&mut self, los: &[Lanes]) -> Lanes {
+        self.scratch.copy_from_slice(los);
         let mut sum = Lanes::ZERO;
         for (k, column) in self.root.chunks_exact(self.order).enumerate() {
             let solved = self.scratch[k] / column[k].max(Lanes::splat(1e-100));
@@ -74,7 +74,7 @@ impl Reduction {
     }
 
     #[inline(always)]
-    pub fn reduce(&mut self, weights: &[Lanes], sight: Option<&[Lanes]>, form: &mut Tridiagonal) {
+    pub fn reduce(&mut self, weights: &[Lanes], los: Option<&[Lanes]>, form: &mut Tridiagonal) {
         let n = self.order;
         for (k, column) in self.root.chunks_exact(n).enumerate() {
             for j in k..n {
@@ -84,12 +84,12 @@ impl Reduction {
             for l in k..n {
                 self.matrix[k * n + l] = dot(&self.scratch[l..], &self.root[l * n + l..]);
             }
-            if let Some(sight) = sight {
-                self.reflectors[k] = dot(&self.scratch[k..], &sight[k..]);
+            if let Some(los) = los {
+                self.reflectors[k] = dot(&self.scratch[k..], &los[k..]);
             }
         }
         for k in 0..n {
-            if k > 0 || sight.is_some() {
+            if k > 0 || los.is_some() {
                 let v = &mut self.reflectors[k * n..][k..n];
                 if k > 0 {
                     v.copy_from_slice(&self.matrix[(k - 1) * n..][k..n]);

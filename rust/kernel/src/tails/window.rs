@@ -10,7 +10,7 @@ pub struct AntennaMode {
     /// The antennas that it stands for, which need not be whole.
     pub count: f64,
     /// The line of sight's weight. Like the counts, these sum to the number of antennas.
-    pub sight: f64,
+    pub los_weight: f64,
 }
 
 /// The channel's statistics, over the equalizer's samples.
@@ -29,7 +29,7 @@ pub struct ChannelModel {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fading {
-    Still,
+    Static,
     Memoryless,
     Varying,
 }
@@ -38,7 +38,7 @@ pub(super) enum Fading {
 pub struct Window {
     pub(super) channel: ChannelModel,
     pub(super) fading: Fading,
-    pub(super) has_sight: bool,
+    pub(super) has_line_of_sight: bool,
     pub(super) rank: usize,
     /// The equalizer's taps over `gain`, the size of the largest, so that their cubes stay in range.
     pub(super) weights: Vec<f64>,
@@ -73,14 +73,14 @@ impl Window {
         let fading = if correlation.iter().filter(|&&rho| rho != 0.0).count() == samples {
             Fading::Memoryless
         } else if correlation.iter().all(|&rho| rho >= 1.0) {
-            Fading::Still
+            Fading::Static
         } else {
             Fading::Varying
         };
         let gain = weights.iter().fold(f64::MIN_POSITIVE, |most, weight| most.max(weight.abs()));
         Ok(Self {
             fading,
-            has_sight: channel.line_of_sight.iter().any(|&amplitude| amplitude != 0.0),
+            has_line_of_sight: channel.line_of_sight.iter().any(|&amplitude| amplitude != 0.0),
             rank: channel.factor.len() / taps,
             weights: weights.iter().map(|weight| weight / gain).collect(),
             channel,
