@@ -101,7 +101,7 @@ def test_columns_that_describe_the_paths_of_one_profile(names, cells):
     rows = [f"{50 * row},{4 - row},{cell}" for row, cell in enumerate(cells.split())]
     content = " / ".join([f"delay_ns,power,{names}", *rows])
     holds(content, [0, 50, 100, 150], [0.4, 0.3, 0.2, 0.1])
-    assert paths(content).sight is None
+    assert paths(content).los is None
 
 
 @pytest.mark.spec("FILE-2")

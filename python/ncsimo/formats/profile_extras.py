@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 
 from ncsimo._checks import Floats, shown
+from ncsimo._errors import Message
 from ncsimo.formats.profile_columns import Column
 from ncsimo.formats.profile_headings import POWERS, words_of
 from ncsimo.formats.tables.cells import count_numbers, number_in
@@ -24,7 +25,7 @@ _LABELS = {
     *("tap", "cluster", "fading", "distribution", "spectrum", "type", "kind", "class", "category"),
     *("mechanism", "interaction", "material", "note", "notes", "comment", "comments", "remark"),
 }
-_SIGHT = re.compile(
+_LOS = re.compile(
     r"(?:(?:\d+|direct|is|has) )?(?:los|line of sight)(?: (?:path|ray|component|flag))?"
 )
 _RICE = re.compile(r"\bric(?:e|ian|ean)\b", re.IGNORECASE)
@@ -82,7 +83,7 @@ def counts_rows(cells: list[str]) -> bool:
     return any(values == list(range(start, start + len(cells))) for start in (0, 1))
 
 
-def sight_row(table: Table, extras: list[Column]) -> int | None:
+def line_of_sight_row(table: Table, extras: list[Column]) -> int | None:
     """The row that is marked as the line of sight, as in the tables of TR 38.901."""
     marked: set[int] = set()
     names = {column.place: table.header[column.place] for column in extras}
@@ -91,16 +92,12 @@ def sight_row(table: Table, extras: list[Column]) -> int | None:
     for place, name in names.items():
         cells = table.texts(place)
         if _gives_rice_fading(_phrase(name), cells):
-            raise ValueError(
-                f"the column {shown(name)} gives Rice fading, which is not read from a file: "
-                "delete it and give k_factor_db, or write the line of sight as a row of its own, "
-                "with LOS under fading"
-            )
-        is_flag = _SIGHT.fullmatch(_phrase(name))
+            problem = f"the column {shown(name)} gives Rice fading, which is not read from a file"
+            row = "write the line of sight as a row of its own, with LOS under fading"
+            raise ValueError(Message("{}: delete it and give {k_factor_db}, or {}", problem, row))
+        is_flag = _LOS.fullmatch(_phrase(name))
         marks = {
-            c
-            for c in set(cells)
-            if (c.lower() in _YES if is_flag else _SIGHT.fullmatch(_phrase(c)))
+            c for c in set(cells) if (c.lower() in _YES if is_flag else _LOS.fullmatch(_phrase(c)))
         }
         rows = {row for row, cell in enumerate(cells) if cell in marks}
         if len(rows) < len(cells) or "fading" in _phrase(name):  # else it names the scenario

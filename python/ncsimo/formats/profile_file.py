@@ -32,7 +32,7 @@ class Paths(NamedTuple):
     powers: Floats
     time_column: str = ""
     """The heading of the delays if they are in seconds. Otherwise they are in symbols."""
-    sight: int | None = None
+    los: int | None = None
     """The index of the path that is the line of sight."""
 
 
@@ -53,11 +53,11 @@ def paths_in(content: bytes) -> Paths:
     else:
         delays = np.arange(float(len(powers)))
     profile_extras.require_one_profile(table, extras, delays)
-    sight = profile_extras.sight_row(table, extras)
+    los = profile_extras.line_of_sight_row(table, extras)
     if not delay_columns:
         _check_lone_powers(table, extras)
-        return Paths(delays, powers, sight=sight)
-    paths = Paths(delays, powers, sight=sight)
+        return Paths(delays, powers, los=los)
+    paths = Paths(delays, powers, los=los)
     first = delay_columns[0]
     if first.heading.unit in SECONDS:
         paths = paths._replace(time_column=table.header[first.place])
@@ -127,7 +127,7 @@ def _check_lone_powers(table: Table, extras: list[Column]) -> None:
 
 def _real_paths(table: Table, paths: Paths, power_unit: str) -> Paths:
     """Without the rows that have no power, unless they are empty taps listed in their order."""
-    delays, powers, time_column, sight = paths
+    delays, powers, time_column, los = paths
     real = profile_rows.have_power(delays, powers)
     earliest = delays == delays.min()
     lone_zero = earliest.sum() == 1 and not powers[earliest].any() and delays.min() >= 0
@@ -141,8 +141,8 @@ def _real_paths(table: Table, paths: Paths, power_unit: str) -> Paths:
     profile_rows.require_one_run(table, delays, real)
     if not time_column and np.all(np.diff(delays) > 0):
         return paths
-    sight = int(real[:sight].sum()) if sight is not None and real[sight] else None
-    return Paths(delays[real], powers[real], time_column, sight)
+    los = int(real[:los].sum()) if los is not None and real[los] else None
+    return Paths(delays[real], powers[real], time_column, los)
 
 
 def _check_span(delays: Floats, name: str, unit: str) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ncsimo._checks import Floats, shown
+from ncsimo._errors import Message
 from ncsimo.formats.profile_headings import recognize
 from ncsimo.formats.tables.cells import count_numbers, is_comment
 from ncsimo.formats.tables.table import Table
@@ -79,7 +80,6 @@ def noise_floor_advice(powers: Floats) -> str:
     if near.sum() < max(_LEAST_FLOOR_ROWS, 0.6 * len(levels)) or depth < 2.5 * _FLOOR_MARGIN_DB:
         return ""
     floor = int(depth - _FLOOR_MARGIN_DB - 2 * levels[near].std())
-    return (
-        f"{np.sum(levels < -floor):,} of its {len(powers):,} rows look like a noise floor, "
-        f"{depth:.0f} dB below the strongest path: give floor_db={floor}, or less, to drop them"
-    )
+    rows = f"{np.sum(levels < -floor):,} of its {len(powers):,} rows look like a noise floor"
+    advice = "{}, {:.0f} dB below the strongest path: give {floor_db}={}, or less, to drop them"
+    return Message(advice, rows, depth, floor)

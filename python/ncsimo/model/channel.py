@@ -9,22 +9,18 @@ from numpy.typing import ArrayLike
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
+from ncsimo._errors import Message, message_of
 from ncsimo._value import Record, Value
-from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import text_file
 from ncsimo.formats.profile_file import paths_in
 from ncsimo.model import naming, profile, standard_profiles
-from ncsimo.model.correlation import Correlation, correlation_from
-from ncsimo.model.doppler import checked_doppler
-from ncsimo.model.paths import Paths, Taps, sampled
+from ncsimo.model.correlation import Correlation, correlation_from, correlation_settings
+from ncsimo.model.paths import Paths, Taps, sampled, sums_to_one, tap_fields
 from ncsimo.model.profile import Profile
-from ncsimo.model.pulse import RaisedCosine, best_timing
+from ncsimo.model.pulse import RaisedCosine
 
 Fading = Literal["block", "symbol"]
 FADINGS: tuple[Fading, ...] = ("block", "symbol")
-
-# Squares of energies, and of their reciprocals, must stay inside the range of a double.
-_STRONGEST_TAP_RANGE = (1e-30, 1e30)
 
 
 class Channel(Value):
@@ -32,7 +28,7 @@ class Channel(Value):
 
     Args:
         powers: The whole mean power g_l of each tap, linear. Up to 256 of them.
-        fading: ``"block"`` holds the taps still for a block of symbols, as the paper does.
+        fading: ``"block"`` holds the taps constant for a block of symbols, as the paper does.
             ``"symbol"`` draws them afresh for each symbol.
         normalize: Scale the taps' powers to sum to 1, which makes the SNR the received one.
         k_factor_db: A line of sight on the earliest tap or path, over its scattered power.
@@ -78,7 +74,7 @@ class Channel(Value):
         taps = profile.checked_powers(powers, _checks.MAX_TAPS)
         self._set_taps(Profile(np.arange(float(len(taps))), taps), None, k_factor_db, normalize)
         self._set_fading(fading, correlation, doppler)
-        self._describe(name, naming.name_of_taps(taps), correlation, None, k_factor_db=k_factor_db)
+        self._describe(name, naming.source_of_taps(taps), correlation, k_factor_db=k_factor_db)
 
     @classmethod
     def exponential(
@@ -110,8 +106,8 @@ class Channel(Value):
             correlation=correlation,
             doppler=doppler,
         )
-        channel._describe(name, f"exp:{count}:{rate:g}", correlation, None, k_factor_db=k_factor_db)
-        return channel
+        source = naming.exponential_source(count, rate)
+        return channel._describe(name, source, correlation, k_factor_db=k_factor_db)
 
     @classmethod
     def standard(
@@ -148,8 +144,7 @@ class Channel(Value):
         channel._set_taps(paths, pulse, None, normalize)
         channel._set_fading(fading, correlation, doppler)
         numbers = {"symbol_rate": paths.symbol_rate, "delay_spread": delay_spread}
-        channel._describe(name, source, correlation, pulse, **numbers)
-        return channel
+        return channel._describe(name, naming.Source(source), correlation, pulse, **numbers)
 
     @classmethod
     def from_paths(
@@ -186,9 +181,8 @@ class Channel(Value):
         channel._set_taps(paths, pulse, k_factor_db, normalize)
         channel._set_fading(fading, correlation, doppler)
         numbers = {"symbol_rate": symbol_rate, "k_factor_db": k_factor_db, "floor_db": floor_db}
-        source = f"{len(paths.delays)} path{'s' * (len(paths.delays) > 1)}"
-        channel._describe(name, source, correlation, pulse, **numbers)
-        return channel
+        source = naming.Source(f"{len(paths.delays)} path{'s' * (len(paths.delays) > 1)}")
+        return channel._describe(name, source, correlation, pulse, **numbers)
 
     @classmethod
     def from_file(
@@ -231,11 +225,11 @@ class Channel(Value):
             paths = profile.above_floor(profile.profile_of_file(rows, rate), floor_db)
             channel._set_taps(paths, pulse, k_factor_db, normalize)
         except ValueError as error:
-            raise ValueError(f"cannot read a profile from {str(file)!r}: {error}") from None
+            cause = Message("cannot read a profile from {!r}: {}", str(file), message_of(error))
+            raise ValueError(cause) from None
         numbers = {"symbol_rate": paths.symbol_rate, "k_factor_db": k_factor_db}
-        source = file.name.encode(errors="replace").decode()
-        channel._describe(name, source, correlation, pulse, floor_db=floor_db, **numbers)
-        return channel
+        source = naming.Source(file.name.encode(errors="replace").decode())
+        return channel._describe(name, source, correlation, pulse, floor_db=floor_db, **numbers)
 
     @property
     def name(self) -> str:
@@ -259,54 +253,35 @@ class Channel(Value):
         self, given: Profile, pulse: RaisedCosine | None, k_factor_db: object, normalize: object
     ) -> None:
         _checks.effect("pulse", pulse, RaisedCosine, "RaisedCosine(0.25)")
-        paths = profile.paths_of(given, pulse, k_factor_db)
-        if given.advice:
-            warn(f"the profile may mislead: {given.advice}", NcsimoWarning)
-        if pulse and pulse.timing is None:
-            timing = best_timing(pulse, *paths.with_sight())
-            pulse = RaisedCosine(pulse.roll_off, span=pulse.span, timing=timing)
-        plain = pulse is None and not paths.sight_power
-        powers = paths.powers if plain else sampled(paths, pulse).powers
-        # A sum of 1 is left alone, so that Channel(channel.powers) == channel.
-        if _checks.flag("normalize", normalize) and not _sums_to_one(powers):
-            relative = powers / powers.max()  # the plain sum could overflow
-            paths = paths.over(powers.max()).over(math.fsum(relative))
-            powers = relative / math.fsum(relative)
-        powers = _checks.vector("powers", powers, 1, _checks.MAX_TAPS)
-        low, high = _STRONGEST_TAP_RANGE
-        if not low <= powers.max() <= high:
-            raise ValueError(
-                f"the strongest of powers must be from {low:g} to {high:g} with normalize=False, "
-                f"got {powers.max():g}"
-            )
-        self._set(powers=powers, pulse=pulse, _paths=None if plain else paths)
+        self._set(**tap_fields(profile.paths_of(given, pulse, k_factor_db), pulse, normalize))
 
     def _set_fading(self, fading: object, correlation: object, doppler: object) -> None:
         kind = _checks.choice("fading", fading, FADINGS)
         _checks.effect("correlation", correlation, Correlation, "Correlation.exponential(0.7)")
         independent = correlation == Correlation.exponential(0)
         self._set(fading=kind, correlation=None if independent else correlation)
-        self._set(doppler=checked_doppler(doppler, kind))
+        self._set(doppler=_checked_doppler(doppler, kind))
 
     def _describe(
         self,
         name: object,
-        source: str,
+        source: naming.Source,
         correlation: Correlation | None,
-        pulse: RaisedCosine | None,
+        pulse: RaisedCosine | None = None,
         **numbers: float | None,
-    ) -> None:
+    ) -> Self:
         numbers |= (pulse._state() if pulse else {}) | {"doppler": self.doppler}
         settings = {key: float(value) for key, value in numbers.items() if value is not None}
-        settings |= naming.correlation_settings(correlation)
-        notes = {
-            "correlation matrix": correlation is not None and correlation._model == "matrix",
-            "symbol fading": self.fading == "symbol",
-            f"gain {self.powers.sum():.3g}": not math.isclose(self.powers.sum(), 1),
-        }
-        if name is None:
-            name = naming.made_up_name(source, settings, [note for note in notes if notes[note]])
-        self._set(_description=naming.Description(naming.checked_name(name), settings))
+        settings |= correlation_settings(correlation)
+        effects = naming.phrases(settings)
+        if correlation and correlation._model == "matrix":
+            effects["correlation"] = "correlation matrix"
+        if self.fading == "symbol":
+            effects["fading"] = "symbol fading"
+        if not math.isclose(self.powers.sum(), 1):
+            effects["gain"] = f"gain {self.powers.sum():.3g}"
+        self._set(_description=naming.Description(source, settings, effects).named(name))
+        return self
 
     def _state(self) -> dict[str, Any]:
         return {name: field for name, field in super()._state().items() if name != "description"}
@@ -316,7 +291,7 @@ class Channel(Value):
         effects = {name: state[name] for name in sorted(state.keys() - {"powers", "fading"})}
         arguments = {"powers": self.powers, "fading": self.fading}
         arguments |= dict(effect for effect in effects.items() if effect not in self._DEFAULTS)
-        return arguments if _sums_to_one(self.powers) else {**arguments, "normalize": False}
+        return arguments if sums_to_one(self.powers) else {**arguments, "normalize": False}
 
 
 def taps_of(channel: Channel) -> Taps:
@@ -344,12 +319,15 @@ def settings_of(channel: Channel) -> naming.Settings:
     return {name: value for name, value in settings.items() if name not in ("span", "floor_db")}
 
 
+def parts_of(channel: Channel, in_words: bool = False) -> naming.Parts:
+    """The phrases of the channel's name. `in_words` spells out a profile such as exp:4:1."""
+    return channel._description.parts(in_words)
+
+
 def described(channel: Channel, name: str | None = None, **more_settings: float) -> Channel:
     """An equal channel, with another name or more settings."""
-    description = channel._description._replace(
-        name=channel.name if name is None else naming.checked_name(name),
-        settings=channel._description.settings | more_settings,
-    )
+    given = channel._description.named(name)
+    description = given._replace(settings=given.settings | more_settings)
     return channel._of(**vars(channel) | {"_description": description})
 
 
@@ -358,5 +336,13 @@ def is_nearest_tap_model(channel: Channel) -> bool:
     return "symbol_rate" in channel._description.settings and channel.pulse is None
 
 
-def _sums_to_one(powers: Floats) -> bool:
-    return bool(powers.max() <= 1) and abs(math.fsum(powers) - 1) <= 4 * math.ulp(1.0)
+def _checked_doppler(doppler: object, fading: str) -> float:
+    ratio = _checks.real("doppler", doppler) + 0.0
+    if not 0 <= ratio <= 0.5:
+        meant = Message(": for {:g} Hz write {:g} / {symbol_rate}", ratio, ratio)
+        rule = "{doppler} is the greatest shift over the symbol rate, from 0 to 0.5, got {:g}{}"
+        raise ValueError(Message(rule, ratio, meant if ratio > 0 else ""))
+    if ratio and fading == "symbol":
+        clash = "{doppler} cannot go with fading 'symbol', which draws the taps afresh for each "
+        raise ValueError(Message(clash + "symbol: leave one of them out"))
+    return ratio

@@ -59,9 +59,8 @@ class Correlation(Value):
         spread = _checks.positive("spread_deg", spread_deg, below=90)
         angle = _checks.real("angle_deg", angle_deg) + 0.0
         if not abs(angle) < 90:
-            raise ValueError(
-                f"angle_deg counts from broadside, and must be between -90 and 90, got {angle:g}"
-            )
+            rule = "counts from broadside, and must be between -90 and 90"
+            raise ValueError(_checks.about("angle_deg", f"{rule}, got {angle:g}"))
         gap = _checks.positive("spacing", spacing, below=1e6)
         return cls._of(
             _model="local_scattering", _spread_deg=spread, _angle_deg=angle, _spacing=gap
@@ -98,6 +97,13 @@ def correlation_from(record: dict[str, Any]) -> Correlation:
     model = _checks.choice("model", numbers.pop("model"), ("exponential", "local_scattering"))
     correlation: Correlation = getattr(Correlation, model)(**numbers)
     return correlation
+
+
+def correlation_settings(correlation: Correlation | None) -> dict[str, float]:
+    """Its numbers, by their columns' names."""
+    columns = {"rho": "correlation", "spread_deg": "scattering_deg"}
+    numbers = correlation._state().items() if correlation else ()
+    return {columns.get(name, name): at for name, at in numbers if isinstance(at, float)}
 
 
 def antenna_range(correlation: Correlation) -> tuple[int, int]:

@@ -53,5 +53,6 @@ def checked_snr_db(snr_db: object) -> float:
     value = _checks.real("snr_db", snr_db)
     low, high = SNR_RANGE_DB
     if not (low <= value <= high or value == math.inf):
-        raise ValueError(f"snr_db must be from {low} to {high} dB, or inf, got {value:g}")
+        allowed = f"from {low} to {high} dB, or inf"
+        raise ValueError(_checks.about("snr_db", f"must be {allowed}, got {value:g}"))
     return value + 0.0

@@ -1,18 +1,21 @@
-"""A channel's name and settings: what tables and figures show of the way that it was made."""
+"""What tables and figures show of the way that a channel was made. It is no part of any key."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo._text import si_multiple
-from ncsimo.model.correlation import Correlation
 from ncsimo.model.profile import rms_delay_spread
 
 Settings = dict[str, float]
+Parts = dict[str, str]
+"""A name's phrases in their order, each under the name of what it states. "profile" is first."""
 
+_SI_UNITS = {"delay_spread": "s", "symbol_rate": "Bd"}
 # How a name states each setting of an effect, and the value that goes without saying.
 _PHRASES = {
     "floor_db": ("floor {:g} dB", None),
@@ -26,61 +29,99 @@ _PHRASES = {
     "spacing": ("spacing {:g} λ", 0.5),
     "doppler": ("Doppler {:.4g}", 0),
 }
-_SETTING_OF = {"rho": "correlation", "spread_deg": "scattering_deg"}
+
+
+class Source(NamedTuple):
+    """Where a channel's profile came from."""
+
+    name: str
+    in_words: str = ""
+    """For figures, where the name is a code such as exp:4:1."""
 
 
 class Description(NamedTuple):
-    name: str
+    source: Source
     settings: Settings
+    effects: Parts
+    label: str | None = None
+    """The name that the user gave, or that a store kept."""
+
+    @property
+    def name(self) -> str:
+        return self.label or joined(self.parts())
+
+    def parts(self, in_words: bool = False) -> Parts:
+        if self.label:
+            return split_name(self.label, self.settings)
+        return {"profile": (in_words and self.source.in_words) or self.source.name, **self.effects}
+
+    def named(self, name: object) -> Self:
+        if name is None:
+            return self
+        text = str(_checks.instance("name", name, str))
+        if not text.strip() or text.encode(errors="replace").decode() != text:
+            raise ValueError(f"name must be text, not blank, got {_checks.shown(name)}")
+        return self if text == self.name else self._replace(label=text)
 
 
-def checked_name(name: object) -> str:
-    text = str(_checks.instance("name", name, str))
-    if not text.strip() or text.encode(errors="replace").decode() != text:
-        raise ValueError(f"name must be text, not blank, got {_checks.shown(name)}")
-    return text
+def phrases(settings: Mapping[str, float]) -> Parts:
+    """The settings that do not go without saying, in words."""
+    found = {}
+    for name, unit in _SI_UNITS.items():
+        if 0 < settings.get(name, 0) < math.inf:
+            scale, multiple = si_multiple(settings[name], unit)
+            found[name] = f"{settings[name] / scale:g} {multiple}"
+    for name, (phrase, usual) in _PHRASES.items():
+        if settings.get(name, usual) != usual:
+            found[name] = phrase.format(settings[name])
+    return found
 
 
-def correlation_settings(correlation: Correlation | None) -> Settings:
-    numbers = correlation._state().items() if correlation else ()
-    return {_SETTING_OF.get(name, name): at for name, at in numbers if isinstance(at, float)}
+def joined(parts: Parts) -> str:
+    """A name from any of its parts.
 
-
-def made_up_name(source: str, settings: Settings, notes: list[str]) -> str:
-    """`source` names the profile, and `notes` are what no setting says.
-
-    >>> made_up_name("TDL-A", {"delay_spread": 1e-7, "symbol_rate": 5e6, "roll_off": 0.25}, [])
-    'TDL-A 100 ns, 5 MBd, roll-off 0.25'
+    >>> joined({"profile": "TDL-A", **phrases({"symbol_rate": 5e6, "delay_spread": 1e-7})})
+    'TDL-A 100 ns, 5 MBd'
     """
-    if "delay_spread" in settings:
-        source += f" {_with_prefix(settings['delay_spread'], 's')}"
-    rate = [_with_prefix(settings["symbol_rate"], "Bd")] if "symbol_rate" in settings else []
-    effects = [
-        phrase.format(settings[name])
-        for name, (phrase, silent) in _PHRASES.items()
-        if settings.get(name, silent) != silent
-    ]
-    return ", ".join([source, *rate, *effects, *notes])
+    marked = ((" " if key == "delay_spread" else ", ", part) for key, part in parts.items() if part)
+    return "".join(mark * bool(at) + part for at, (mark, part) in enumerate(marked))
 
 
-def name_of_taps(powers: Floats) -> str:
+def split_name(name: str, settings: Mapping[str, float]) -> Parts:
+    """The inverse of `joined`, for a file that kept only a name and some of its settings.
+
+    >>> split_name("TDL-A 100 ns, 5 MBd", {"delay_spread": 1e-7})
+    {'profile': 'TDL-A', 'delay_spread': '100 ns', '5 MBd': '5 MBd'}
+    """
+    keys = {phrase: key for key, phrase in phrases(settings).items()}
+    first, *others = name.split(", ")
+    for phrase, key in keys.items():
+        if key == "delay_spread" and first.endswith(f" {phrase}"):
+            first, others = first.removesuffix(f" {phrase}"), [phrase, *others]
+    if not keys.keys() & others:
+        return {"profile": name}
+    return {"profile": first} | {keys.get(part, part): part for part in others}
+
+
+def exponential_source(taps: int, decay: float) -> Source:
+    words = f"{taps} exponential taps, decay {decay:g}" if decay else f"{taps} equal taps"
+    return Source(f"exp:{taps}:{decay:g}", words if taps > 1 else "flat")
+
+
+def source_of_taps(powers: Floats) -> Source:
     """A name from the taps' shares of the power alone.
 
-    >>> name_of_taps(np.exp(-np.arange(4.0))), name_of_taps(np.array([3.0, 1.0]))
-    ('exp:4:1', '0.75,0.25')
+    >>> source_of_taps(np.exp(-np.arange(4.0))).name, source_of_taps(np.array([3.0, 1.0]))
+    ('exp:4:1', Source(name='0.75,0.25', in_words='tap powers 0.75, 0.25'))
     """
     shares = powers / powers.max() / np.sum(powers / powers.max())
     if len(shares) == 1:
-        return "flat"
+        return Source("flat")
     if len(shares) > 2 and shares[0] >= shares[1] > 0:
         decay = float(f"{np.log(shares[0]) - np.log(shares[1]):.4g}")
         if np.allclose(shares, shares[0] * np.exp(-decay * np.arange(len(shares))), 1e-9, 0):
-            return f"exp:{len(shares)}:{decay:g}"
+            return exponential_source(len(shares), decay)
     if len(shares) <= 4:
-        return ",".join(f"{share:.3g}" for share in shares)
-    return f"{len(shares)} taps, rms delay {rms_delay_spread(shares):.3g}"
-
-
-def _with_prefix(value: float, unit: str) -> str:
-    scale, name = si_multiple(value, unit)
-    return f"{value / scale:g} {name}"
+        texts = [f"{share:.3g}" for share in shares]
+        return Source(",".join(texts), f"tap powers {', '.join(texts)}")
+    return Source(f"{len(shares)} taps, rms delay {rms_delay_spread(shares):.3g}")

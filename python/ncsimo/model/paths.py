@@ -1,17 +1,20 @@
 """A channel's paths, before they meet the sampler."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
+from ncsimo._errors import Message
 from ncsimo._value import Value
-from ncsimo.model.pulse import RaisedCosine, tap_amplitudes
+from ncsimo.model.pulse import RaisedCosine, best_timing, tap_amplitudes
 
 MAX_PATHS = 2**20
+# Squares of energies, and of their reciprocals, must stay inside the range of a double.
+_STRONGEST_TAP_RANGE = (1e-30, 1e30)
 
 
 class Paths(Value):
@@ -21,6 +24,7 @@ class Paths(Value):
     powers: Floats
     sight_delay: float
     sight_power: float
+    """Of the line of sight. Stores hold these two names."""
     _DEFAULTS = (("sight_delay", 0.0), ("sight_power", 0.0))
 
     def __init__(
@@ -36,7 +40,7 @@ class Paths(Value):
     def over(self, unit: float) -> "Paths":
         return Paths(self.delays, self.powers / unit, self.sight_delay, self.sight_power / unit)
 
-    def with_sight(self) -> tuple[Floats, Floats]:
+    def with_line_of_sight(self) -> tuple[Floats, Floats]:
         """The delays and the powers, with the line of sight's last."""
         return np.append(self.delays, self.sight_delay), np.append(self.powers, self.sight_power)
 
@@ -55,7 +59,7 @@ class Taps(NamedTuple):
 
 def sampled(paths: Paths, pulse: RaisedCosine | None) -> Taps:
     """The taps behind `pulse`, whose timing is set. Without one, the paths lie on the taps."""
-    delays, powers = paths.with_sight()
+    delays, powers = paths.with_line_of_sight()
     if pulse is None:
         amplitudes = np.equal.outer(np.arange(math.ceil(delays.max()) + 1), delays) * powers**0.5
     else:
@@ -65,3 +69,31 @@ def sampled(paths: Paths, pulse: RaisedCosine | None) -> Taps:
             raise ValueError(f"no tap has any power with {pulse}: give a larger span")
         amplitudes = amplitudes[heard[0] : heard[-1] + 1]
     return Taps(amplitudes[:, :-1], amplitudes[:, -1])
+
+
+def tap_fields(paths: Paths, pulse: RaisedCosine | None, normalize: object) -> dict[str, Any]:
+    """The fields of the channel that `paths` make."""
+    if pulse and pulse.timing is None:
+        timing = best_timing(pulse, *paths.with_line_of_sight())
+        pulse = RaisedCosine(pulse.roll_off, span=pulse.span, timing=timing)
+    plain = pulse is None and not paths.sight_power
+    powers = paths.powers if plain else sampled(paths, pulse).powers
+    # A sum of 1 is left alone, so that Channel(channel.powers) == channel.
+    if _checks.flag("normalize", normalize) and not sums_to_one(powers):
+        relative = powers / powers.max()  # the plain sum could overflow
+        paths = paths.over(powers.max()).over(math.fsum(relative))
+        powers = relative / math.fsum(relative)
+    return {"powers": checked_taps(powers), "pulse": pulse, "_paths": None if plain else paths}
+
+
+def checked_taps(powers: Floats) -> Floats:
+    low, high = _STRONGEST_TAP_RANGE
+    powers = _checks.vector("powers", powers, 1, _checks.MAX_TAPS)
+    if not low <= powers.max() <= high:
+        rule = "the strongest of powers must be from {:g} to {:g} with {normalize=False}, got {:g}"
+        raise ValueError(Message(rule, low, high, powers.max()))
+    return powers
+
+
+def sums_to_one(powers: Floats) -> bool:
+    return bool(powers.max() <= 1) and abs(math.fsum(powers) - 1) <= 4 * math.ulp(1.0)

@@ -7,12 +7,14 @@ import numpy as np
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
+from ncsimo._errors import Message
+from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import profile_file
 from ncsimo.formats.profile_rows import noise_floor_advice
-from ncsimo.model.line_of_sight import MAX_K_FACTOR_DB, with_k_factor
 from ncsimo.model.paths import MAX_PATHS, Paths
 from ncsimo.model.pulse import RaisedCosine
 
+_MAX_K_FACTOR_DB = 100
 _HALF_SLACK = 1e-9  # of a symbol: far above rounding error, far below any delay that is meant
 _LEAST_LIKELY_RATE = 1e4  # the widest radio channels, written in MHz, stay below it
 _LEAST_SPAN = 1e-12  # in seconds: a third of a millimetre
@@ -25,7 +27,7 @@ class Profile(NamedTuple):
     delays: Floats
     powers: Floats
     symbol_rate: float | None = None
-    sight: int | None = None
+    los: int | None = None
     """The index of the path that is the line of sight."""
     advice: str = ""
     """What to do about rows that look like a noise floor."""
@@ -73,12 +75,10 @@ def profile_of_arrays(delays: object, powers: object, symbol_rate: object) -> Pr
 
 def profile_of_file(paths: profile_file.Paths, symbol_rate: float | None) -> Profile:
     if paths.time_column and symbol_rate is None:
-        raise ValueError(
-            f"{_checks.shown(paths.time_column)} holds times, so it takes a symbol_rate, in hertz, "
-            "to make taps of them"
-        )
+        need = "{} holds times, so it takes a {symbol_rate}, in hertz, to make taps of them"
+        raise ValueError(Message(need, _checks.shown(paths.time_column)))
     rate = symbol_rate if paths.time_column else None
-    return Profile(paths.delays, paths.powers, rate, paths.sight, noise_floor_advice(paths.powers))
+    return Profile(paths.delays, paths.powers, rate, paths.los, noise_floor_advice(paths.powers))
 
 
 def above_floor(profile: Profile, floor_db: object) -> Profile:
@@ -87,36 +87,37 @@ def above_floor(profile: Profile, floor_db: object) -> Profile:
         return profile
     depth = _checks.real("floor_db", floor_db)
     if depth < 0:
-        raise ValueError(
-            f"floor_db counts down from the strongest path, so it is positive, got {depth:g}: "
-            f"for paths within {-depth:g} dB of it write {-depth:g}"
-        )
-    delays, powers, rate, sight, _ = profile
+        rule = "counts down from the strongest path, so it is positive"
+        meant = f"for paths within {-depth:g} dB of it write {-depth:g}"
+        raise ValueError(_checks.about("floor_db", f"{rule}, got {depth:g}: {meant}"))
+    delays, powers, rate, los, _ = profile
     kept = powers >= powers.max() * 10 ** (-depth / 10) * (1 - 1e-12)
-    sight = int(kept[:sight].sum()) if sight is not None and kept[sight] else None
-    return Profile(delays[kept], powers[kept], rate, sight)
+    los = int(kept[:los].sum()) if los is not None and kept[los] else None
+    return Profile(delays[kept], powers[kept], rate, los)
 
 
 def paths_of(profile: Profile, pulse: RaisedCosine | None, k_factor_db: object) -> Paths:
     """The paths in symbols after the earliest. Without a pulse, each joins the nearest tap."""
-    delays, powers, rate, sight, _ = profile
+    delays, powers, rate, los, _ = profile
     advice = "if these are times, head them delay_ns or the like"
     if rate is not None:
-        advice = f"check the unit of the delays, and that symbol_rate = {rate:g} is in hertz"
+        advice = Message(
+            "check the unit of the delays, and that {symbol_rate} = {:g} is in hertz", rate
+        )
         with np.errstate(over="ignore"):
             delays = delays * rate
-    delays, slack = _after_earliest(
-        delays, profile.advice or f"{advice}; floor_db drops faint paths"
-    )
+    advice = profile.advice or Message("{}; {floor_db} drops faint paths", advice)
+    delays, slack = _after_earliest(delays, advice)
     if rate and rate < _LEAST_LIKELY_RATE and np.ptp(profile.delays) and delays.max() < 0.5 - slack:
-        raise ValueError(
-            f"symbol_rate is in hertz, got {rate:g}, which puts every path on one tap: "
-            f"for {rate:g} MHz write {rate:g}e6"
-        )
-    paths = Paths(delays, powers) if sight is None else _with_marked_sight(delays, powers, sight)
+        slip = f"is in hertz, got {rate:g}, which puts every path on one tap"
+        raise ValueError(_checks.about("symbol_rate", f"{slip}: for {rate:g} MHz write {rate:g}e6"))
+    paths = Paths(delays, powers) if los is None else _with_marked_path(delays, powers, los)
     if k_factor_db is not None:
-        paths = with_k_factor(paths, k_factor_db)
-    return _on_nearest_taps(paths, slack) if pulse is None else _for_pulse(paths, slack, pulse)
+        paths = _with_k_factor(paths, k_factor_db)
+    paths = _on_nearest_taps(paths, slack) if pulse is None else _for_pulse(paths, slack, pulse)
+    if profile.advice:
+        warn(Message("the profile may mislead: {}", profile.advice), NcsimoWarning)
+    return paths
 
 
 def rms_delay_spread(powers: Floats) -> float:
@@ -138,43 +139,55 @@ def _after_earliest(delays: Floats, advice: str) -> tuple[Floats, float]:
         excess = delays - delays.min()
     count = np.nan_to_num(np.floor(excess.max() + 0.5 + slack) + 1, nan=math.inf, posinf=math.inf)
     if count > _checks.MAX_TAPS:
-        raise ValueError(
-            f"the paths span {count:,.9g} taps, and a channel has {_checks.MAX_TAPS} at most: "
-            f"{advice}"
-        )
+        limit = "the paths span {:,.9g} taps, and a channel has {} at most: {}"
+        raise ValueError(Message(limit, count, _checks.MAX_TAPS, advice))
     return excess, slack
 
 
-def _with_marked_sight(delays: Floats, powers: Floats, sight: int) -> Paths:
-    scattered = np.where(np.arange(len(powers)) == sight, 0.0, powers)
-    if scattered.sum() < powers[sight] * 10 ** (-MAX_K_FACTOR_DB / 10):
-        raise ValueError(
-            "the profile has a line of sight and no scattered path: give that path unmarked, "
-            f"with a k_factor_db of up to {MAX_K_FACTOR_DB}"
-        )
-    return Paths(delays, scattered, delays[sight] if powers[sight] else 0, powers[sight])
+def _with_marked_path(delays: Floats, powers: Floats, los: int) -> Paths:
+    scattered = np.where(np.arange(len(powers)) == los, 0.0, powers)
+    if scattered.sum() < powers[los] * 10 ** (-_MAX_K_FACTOR_DB / 10):
+        problem = "the profile has a line of sight and no scattered path"
+        remedy = "{}: give that path unmarked, with a {k_factor_db} of up to {}"
+        raise ValueError(Message(remedy, problem, _MAX_K_FACTOR_DB))
+    return Paths(delays, scattered, delays[los] if powers[los] else 0, powers[los])
+
+
+def _with_k_factor(paths: Paths, k_factor_db: object) -> Paths:
+    """Split the power that arrives first between a line of sight and scattering, as k : 1."""
+    decibels = _checks.real("k_factor_db", k_factor_db)
+    if decibels > _MAX_K_FACTOR_DB:
+        limit = "{k_factor_db} must be {} dB at most, got {:g}"
+        raise ValueError(Message(limit, _MAX_K_FACTOR_DB, decibels))
+    if paths.sight_power:
+        clash = "the profile has a line of sight of its own, so leave {k_factor_db} out"
+        raise ValueError(Message(clash))
+    k = math.pow(10, decibels / 10)
+    if k == 0:
+        return paths
+    delay = paths.delays[paths.powers > 0].min()
+    first = paths.delays == delay
+    scattered = np.where(first, paths.powers / (1 + k), paths.powers)
+    return Paths(paths.delays, scattered, delay, k * math.fsum(scattered[first]))
 
 
 def _on_nearest_taps(paths: Paths, slack: float) -> Paths:
     """A half rounds up."""
-    places = np.floor(paths.with_sight()[0] + 0.5 + slack).astype(np.intp)
+    places = np.floor(paths.with_line_of_sight()[0] + 0.5 + slack).astype(np.intp)
     powers = np.bincount(places[:-1], weights=paths.powers)
     return Paths(np.arange(len(powers)), powers, places[-1], paths.sight_power)
 
 
 def _for_pulse(paths: Paths, slack: float, pulse: RaisedCosine) -> Paths:
     """The paths in order, with equal delays merged, and a whole delay made exactly whole."""
-    delays = paths.with_sight()[0]
+    delays = paths.with_line_of_sight()[0]
     delays = np.where(abs(delays - delays.round()) <= slack, delays.round(), delays)
     if (taps := math.ceil(delays.max()) + 2 * pulse.span + 1) > _checks.MAX_TAPS:
-        raise ValueError(
-            f"the pulse, with its span of {pulse.span}, takes the channel to {taps} taps, and a "
-            f"channel has {_checks.MAX_TAPS} at most: give a shorter span, or a floor_db"
-        )
+        problem = f"the pulse, with its span of {pulse.span}, takes the channel to {taps} taps"
+        remedy = "{}, and a channel has {} at most: give a shorter span, or a {floor_db}"
+        raise ValueError(Message(remedy, problem, _checks.MAX_TAPS))
     distinct, places = np.unique(delays[:-1], return_inverse=True)
     if len(distinct) > _MAX_SHAPED_PATHS:
-        raise ValueError(
-            f"a pulse serves {_MAX_SHAPED_PATHS:,} paths at most, got {len(distinct):,}: "
-            "drop the faint ones with floor_db"
-        )
+        limit = "a pulse serves {:,} paths at most, got {:,}: drop the faint ones with {floor_db}"
+        raise ValueError(Message(limit, _MAX_SHAPED_PATHS, len(distinct)))
     return Paths(distinct, np.bincount(places, paths.powers), delays[-1], paths.sight_power)

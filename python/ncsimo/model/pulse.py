@@ -6,6 +6,7 @@ import numpy as np
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
+from ncsimo._errors import Message
 from ncsimo._value import Value
 
 
@@ -30,11 +31,11 @@ class RaisedCosine(Value):
         beta = _checks.real("roll_off", roll_off)
         if not 0 <= beta <= 1:
             meant = f": for {beta:g} % write {beta / 100:g}" if 1 < beta <= 100 else ""
-            raise ValueError(f"roll_off is a ratio from 0 to 1, got {beta:g}{meant}")
+            raise ValueError(Message("{roll_off} is a ratio from 0 to 1, got {:g}{}", beta, meant))
         if timing is not None and not abs(timing := _checks.real("timing", timing) + 0.0) <= 1:
-            raise ValueError(f"timing is in symbols, from -1 to 1, got {timing:g}")
-        reach = _checks.whole("span", span, 0, _checks.MAX_TAPS // 2 - 1)
-        self._set(roll_off=beta + 0.0, span=reach, timing=timing)
+            raise ValueError(Message("{timing} is in symbols, from -1 to 1, got {:g}", timing))
+        taps = _checks.whole("span", span, 0, _checks.MAX_TAPS // 2 - 1)
+        self._set(roll_off=beta + 0.0, span=taps, timing=timing)
 
 
 def tap_amplitudes(pulse: RaisedCosine, delays: Floats, timing: float) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
+from ncsimo._errors import Message
 from ncsimo.model.profile import Profile, checked_quantity
 
 SCALED_NAMES = ("TDL-A", "TDL-B", "TDL-C", "TDL-D", "TDL-E")
@@ -30,16 +31,17 @@ def checked_name(name: object) -> str:
     letters = _letters(_checks.instance("name", name, str))
     if letters not in _BY_LETTERS:
         scaled = re.fullmatch(r"TDL([A-E])(\d{1,5})", letters)
-        hint = f": give TDL-{scaled[1]} with a delay_spread of {scaled[2]}e-9" if scaled else ""
-        raise ValueError(f"name must be one of {', '.join(NAMES)}, got {_checks.shown(name)}{hint}")
+        hint = scaled and Message(": give TDL-{} with a {delay_spread} of {}e-9", *scaled.groups())
+        rule = f"name must be one of {', '.join(NAMES)}, got {_checks.shown(name)}"
+        raise ValueError(Message("{}{}", rule, hint or ""))
     return _BY_LETTERS[letters]
 
 
 def standard_profile(name: str, symbol_rate: object, delay_spread: object) -> Profile:
     """The paths of one of `NAMES`, with the table's 0 dB as 1."""
     rate = checked_quantity("symbol_rate", symbol_rate)
-    delays, powers_db, sight = paths(name)
-    return Profile(delays * _delay_unit(name, delay_spread), 10 ** (powers_db / 10), rate, sight)
+    delays, powers_db, los = paths(name)
+    return Profile(delays * _delay_unit(name, delay_spread), 10 ** (powers_db / 10), rate, los)
 
 
 @cache
@@ -63,22 +65,17 @@ def _delay_unit(name: str, delay_spread: object) -> float:
     """The seconds in one unit of the table's delays."""
     if name not in SCALED_NAMES:
         if delay_spread is not None:
-            raise ValueError(
-                f"{name} has fixed delays, so leave delay_spread out, "
-                f"got {_checks.shown(delay_spread)}: only TDL-A to TDL-E scale"
-            )
+            rule = "{} has fixed delays, so leave {delay_spread} out, got {}: only {} scale"
+            raise ValueError(Message(rule, name, _checks.shown(delay_spread), "TDL-A to TDL-E"))
         return 1e-9
     if delay_spread is None:
-        raise ValueError(
-            f"{name} needs a delay spread, which scales its delays: give delay_spread in "
-            "seconds, such as 100e-9 for 100 ns"
-        )
+        need = "{} needs a delay spread, which scales its delays: give {delay_spread} in seconds"
+        raise ValueError(Message(need + ", such as 100e-9 for 100 ns", name))
     spread = checked_quantity("delay_spread", delay_spread)
     low, high = _SPREAD_RANGE
     if not low <= spread < high:
-        meant = f"{spread:g} nanoseconds write {spread:g}e-9"
-        raise ValueError(
-            f"delay_spread is in seconds, from {low:g} to below {high:g}, got {spread:g}: "
-            f"for {meant if 1 <= spread < 1e6 else '100 nanoseconds write 100e-9'}"
-        )
+        meant = spread if 1 <= spread < 1e6 else 100
+        rule = f"is in seconds, from {low:g} to below {high:g}, got {spread:g}"
+        hint = f"for {meant:g} nanoseconds write {meant:g}e-9"
+        raise ValueError(_checks.about("delay_spread", f"{rule}: {hint}"))
     return spread

@@ -11,7 +11,6 @@ from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo.model import correlation
 from ncsimo.model.channel import FADINGS, Channel, taps_of
-from ncsimo.model.doppler import clarke_correlation
 
 _SERVED = ("powers", "fading", "pulse", "paths", "correlation", "doppler")
 _RANK_TOLERANCE = 1e-14  # of the strongest tap's scattered power
@@ -38,9 +37,11 @@ class ChannelStatistics:
     _correlation: correlation.Correlation | None
 
     @property
-    def is_still(self) -> bool:
+    def is_static(self) -> bool:
         """ρ is 1 throughout a block."""
         return not (self.is_memoryless or self._doppler)
+
+    is_still = is_static
 
     @property
     def has_line_of_sight(self) -> bool:
@@ -81,10 +82,12 @@ class ChannelStatistics:
         return antennas**2 / correlation.squared_norm(self._correlation, antennas)
 
     def time_correlation(self, lags: ArrayLike) -> Floats:
-        """ρ at each lag, in symbols."""
+        """ρ at each lag n, in symbols. Under Doppler it is J₀(2π·doppler·n): Clarke's model."""
         if self._doppler:
-            return clarke_correlation(self._doppler, np.asarray(lags, np.float64))
-        return np.where(np.equal(lags, 0), 1.0, float(self.is_still))
+            from scipy.special import j0
+
+            return np.asarray(j0(2 * np.pi * self._doppler * np.asarray(lags, np.float64)))
+        return np.where(np.equal(lags, 0), 1.0, float(self.is_static))
 
     def independent_powers(self, who: str) -> Floats:
         """The powers g, for `who` serves only the paper's channel."""
