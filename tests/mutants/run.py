@@ -1,82 +1,109 @@
-"""Put faults into a copy of the kernel, one at a time, and see the statistical tests catch each.
+"""Put faults into a copy of the project, one at a time, and see the tests catch each.
 
-    python tests/mutants/run.py [words of a fault's name]
+    python tests/mutants/run.py [faults-NAME.toml] [words of a fault's name]
 
-Only a failed statistical assertion counts. A crash, or a pinned value that changed, does not.
+A fault replaces the text `old` by `new` in a `file` of rust/kernel/src, or of python/ncsimo.
+`tests` lists the files or the single tests that should catch it, the quickest first. A fault with
+no such list meets the engines' statistical tests.
+
+Only a failed assertion counts, and no crash. Name no test of pinned values: any change fails that.
 """
 
 import os
 import shutil
 import subprocess
 import sys
-import tempfile
 import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
 ROOT = Path(__file__).parents[2]
+# It stays between runs, so that cargo compiles only the functions that a fault changes.
+COPY = ROOT / "target" / "mutants"
 FAULTS = {
-    name: fault
+    name: fault | {"list": file.name}
     for file in sorted(Path(__file__).parent.glob("faults*.toml"))
     for name, fault in tomllib.loads(file.read_text(encoding="utf-8")).items()
 }
-SOURCES = ("Cargo.toml", "Cargo.lock", "pyproject.toml", "README.md", "THIRD-PARTY-NOTICES.txt")
-SOURCES += ("rust", "python", "tests")
-TESTS = [
+SOURCES = ("Cargo.toml", "Cargo.lock", "pyproject.toml", "rust", "python", "tests")
+ENGINE_TESTS = tuple(
     f"tests/simulation/test_{name}.py" for name in ("moments", "error_rates", "against_reference")
-]
+)
 NO_TESTS = 5  # pytest's status
+ENVIRONMENT = os.environ | {
+    "CARGO_PROFILE_RELEASE_LTO": "off",
+    "CARGO_PROFILE_RELEASE_OPT_LEVEL": "2",
+    "CARGO_PROFILE_RELEASE_CODEGEN_UNITS": "256",
+    "CARGO_INCREMENTAL": "1",
+    "CARGO_TARGET_DIR": str(COPY / "target"),
+    "PYO3_PYTHON": sys.executable,
+    "PYO3_BUILD_EXTENSION_MODULE": "1",
+    "PYTHONPATH": str(COPY / "python"),
+}
 
 
-def tests_of(fault):
-    return ["tests/adaptive/test_receiver.py"] if fault["file"].startswith("receivers/") else TESTS
+def file_of(fault, project):
+    folder = "python/ncsimo" if fault["file"].endswith(".py") else "rust/kernel/src"
+    return project / folder / fault["file"]
 
 
-def copy_project(copy):
-    for name in SOURCES:
-        if (ROOT / name).is_dir():
-            built = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")
-            shutil.copytree(ROOT / name, copy / name, ignore=built)
-        else:
-            shutil.copy(ROOT / name, copy / name)
-
-
-def first_failure(copy, paths):
-    """Build the copy, and return the first statistical test that fails, with its message."""
-    environment = os.environ | {
-        "CARGO_PROFILE_RELEASE_LTO": "off",  # only to build sooner
-        "CARGO_PROFILE_RELEASE_CODEGEN_UNITS": "16",
-        "PYTHONPATH": str(copy / "python"),
+def files_in(project):
+    paths = (path for name in SOURCES for path in (project / name, *(project / name).rglob("*")))
+    return {
+        path.relative_to(project)
+        for path in paths
+        if path.is_file() and path.suffix not in (".so", ".pyd", ".pyc")
     }
 
-    def run(*arguments):
-        command = [sys.executable, "-m", *arguments]
-        return subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True)
 
-    build = run("maturin", "build", "--release", "--out", "wheel")
-    if build.returncode:
-        sys.exit(f"the copy does not build:\n{build.stderr}")
-    shutil.unpack_archive(next((copy / "wheel").glob("*.whl")), copy / "python", "zip")
+def update_copy():
+    """Write only the files that differ, since cargo goes by their times."""
+    names = files_in(ROOT)
+    for name in files_in(COPY) - names:
+        (COPY / name).unlink()
+    for name in names:
+        copy, content = COPY / name, (ROOT / name).read_bytes()
+        if not copy.exists() or copy.read_bytes() != content:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(content)
 
+
+def run(*command):
+    return subprocess.run(command, cwd=COPY, env=ENVIRONMENT, capture_output=True, text=True)
+
+
+def build():
+    # Python supplies its own symbols at import, which macOS's linker must be told.
+    linking = ["--", "-Clink-arg=-Wl,-undefined,dynamic_lookup"] if sys.platform == "darwin" else []
+    built = run("cargo", "rustc", "--release", "-p", "ncsimo-bindings", *linking)
+    if built.returncode:
+        sys.exit(f"the copy does not build:\n{built.stderr}")
+    library = "lib_kernel.dylib" if sys.platform == "darwin" else "lib_kernel.so"
+    shutil.copy(COPY / "target/release" / library, COPY / "python/ncsimo/_kernel.abi3.so")
+
+
+def first_failure(tests):
+    """The first of `tests` that fails in the copy, with its message."""
+    marks = "statistical" if tests == ENGINE_TESTS else "not slow"
+    command = (sys.executable, "-m", "pytest", *tests, "-m", marks, "-x", "--junitxml=report.xml")
     # Fixed cases first, because Hypothesis spends minutes shrinking a statistical failure.
     for selection in ("not generated", "generated"):
-        tests = run(
-            "pytest", *paths, "-m", "statistical", "-k", selection, "-x", "--junitxml=r.xml"
-        )
-        if tests.returncode not in (0, 1, NO_TESTS):
-            sys.exit(f"the tests did not run:\n{tests.stdout}{tests.stderr}")
-        for test in ElementTree.parse(copy / "r.xml").iter("testcase"):
+        ran = run(*command, "--tb=line", "-k", selection)
+        if ran.returncode not in (0, 1, NO_TESTS):
+            sys.exit(f"the tests did not run:\n{ran.stdout}{ran.stderr}")
+        for test in ElementTree.parse(COPY / "report.xml").iter("testcase"):
             for failure in (*test.iter("failure"), *test.iter("error")):
                 return test.get("name"), failure.get("message").splitlines()[0]
     return None
 
 
-def is_caught(copy, name, fault):
-    path = copy / "rust" / "kernel" / "src" / fault["file"]
-    original = path.read_text(encoding="utf-8")
-    path.write_text(original.replace(fault["old"], fault["new"]), encoding="utf-8")
-    failure = first_failure(copy, tests_of(fault))
-    path.write_text(original, encoding="utf-8")
+def is_caught(name, fault):
+    update_copy()
+    path = file_of(fault, COPY)
+    faulty = path.read_text(encoding="utf-8").replace(fault["old"], fault["new"])
+    path.write_text(faulty, encoding="utf-8")
+    build()
+    failure = first_failure(tuple(fault.get("tests", ENGINE_TESTS)))
     if failure is None:
         print(f"SURVIVED  {name}", flush=True)
         return False
@@ -86,18 +113,24 @@ def is_caught(copy, name, fault):
 
 
 def main():
-    words = " ".join(sys.argv[1:])
-    chosen = {name: fault for name, fault in FAULTS.items() if words in name}
+    lists = {Path(argument).name for argument in sys.argv[1:] if argument.endswith(".toml")}
+    words = " ".join(argument for argument in sys.argv[1:] if not argument.endswith(".toml"))
+    chosen = {
+        name: fault
+        for name, fault in FAULTS.items()
+        if words in name and (not lists or fault["list"] in lists)
+    }
     if not chosen:
-        sys.exit(f"no fault is named {words!r}")
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder)
-        copy_project(copy)
-        paths = sorted({path for fault in chosen.values() for path in tests_of(fault)})
-        if failure := first_failure(copy, paths):
-            sys.exit(f"the kernel fails without a fault: {failure}")
-        print("passed    the kernel without a fault", flush=True)
-        caught = [is_caught(copy, name, fault) for name, fault in chosen.items()]
+        sys.exit(f"no fault matches {' '.join(sys.argv[1:])!r}")
+    update_copy()
+    build()
+    named = tuple(sorted({test for fault in chosen.values() for test in fault.get("tests", ())}))
+    unnamed = ENGINE_TESTS if any("tests" not in fault for fault in chosen.values()) else ()
+    for tests in filter(None, (named, unnamed)):
+        if failure := first_failure(tests):
+            sys.exit(f"the tests fail without a fault: {failure}")
+    print("passed    the project without a fault", flush=True)
+    caught = [is_caught(name, fault) for name, fault in chosen.items()]
     print(f"{sum(caught)} of {len(caught)} faults caught")
     sys.exit(not all(caught))
 

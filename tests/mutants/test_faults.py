@@ -1,9 +1,12 @@
 import pytest
 
-from mutants.run import FAULTS, ROOT
+from mutants.run import FAULTS, ROOT, file_of
 
 
 @pytest.mark.parametrize("name", FAULTS)
 def test_each_fault_still_applies(name):
-    source = (ROOT / "rust" / "kernel" / "src" / FAULTS[name]["file"]).read_text(encoding="utf-8")
-    assert source.count(FAULTS[name]["old"]) == 1
+    fault = FAULTS[name]
+    assert file_of(fault, ROOT).read_text(encoding="utf-8").count(fault["old"]) == 1
+    for test in fault.get("tests", ()):
+        file, _, function = test.partition("[")[0].partition("::")
+        assert f"def {function}" in (ROOT / file).read_text(encoding="utf-8")
