@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import ncsimo as nc
+from ncsimo.designs.methods import METHODS
 
 TDL = "--channel TDL-A --symbol-rate 20MHz"
 SHAPED = "sweep --channel ETU --symbol-rate 500kHz --roll-off"
@@ -27,7 +28,7 @@ CASES = [
     ("sweep --antennas 1:2000 --snr 0:50:0.1", "the options make 1,002,000 points"),
     ("sweep --antennas 1:200 --snr 1:126 --plot ser.png", "--plot: the grid makes 126 curves"),
     ("sweep --levels 1", "--levels must be a whole number from 2 to 64"),
-    ("sweep --method pam,qam", "--method must be one of pam, paper, optimal, adaptive, got 'qam'"),
+    ("sweep --method pam,qam", f"--method must be one of {', '.join(METHODS)}, got 'qam'"),
     ("sweep --estimator fast", "--estimator must be one of"),
     ("sweep --equalizer-length 513", "--equalizer-length must be a whole number from 1 to 512"),
     ("sweep --precision 5", "--precision must be above 0 and below 1"),
@@ -95,7 +96,10 @@ CASES = [
     ("sweep --snr 6 --ebn0 3", "--ebn0 stands in place of --snr"),
     ("sweep --ebn0 999", "--ebn0 must be from"),
     ("sweep --channel 0,-3,-10", "for 0,-3,-10 dB write 1,0.5012,0.1"),
-    ("sweep --method adaptive --equalizer-length 8", "--equalizer-length is for a linear method"),
+    (
+        "sweep --method adaptive --equalizer-length 8",
+        "--equalizer-length is for --method pam, paper or optimal",
+    ),
     ("sweep --scheme late.json --store late.json", "--store would overwrite 'late.json'"),
     (f"{SHAPED} 25", "--roll-off is a ratio from 0 to 1, got 25: for 25 % write 0.25"),
     (f"{SHAPED} 0.25 --timing 20ns", "--timing must be a number of symbols"),

@@ -1,4 +1,4 @@
-"""docs/command-line.md is true."""
+"""docs/command-line.md is true, and so is the output shown on other pages."""
 
 import re
 from pathlib import Path
@@ -7,26 +7,62 @@ import pytest
 import typer
 
 from ncsimo.cli.app import app
+from ncsimo.cli.options import METHOD_NAMES
+from ncsimo.designs.methods import METHODS
 
-PAGE = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+OTHER_PAGES = [
+    page
+    for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+    if page.name != "command-line.md" and "$ ncsimo " in page.read_text(encoding="utf-8")
+]
+_NUMBER = re.compile(r"-?\d[\d.]*(e[+-]\d+)?")
 
 
-def _figures_hidden(text):
-    """Streams may change between releases, and the last digits between platforms."""
-    return [re.sub(r"-?\d[\d.]*(e[+-]\d+)?", "#", line).split() for line in text.splitlines()]
+def _check_console(ncsimo, block):
+    """Run each command of a console block. A line "..." stands for any lines.
+
+    Streams may change between releases and the last digits between platforms, so a number need
+    only be near the one shown.
+    """
+    for example in block.replace("\\\n", " ").split("$ ncsimo ")[1:]:
+        line, _, shown = example.partition("\n")
+        printed, position = ncsimo(line).out.splitlines(), 0
+        for index, passage in enumerate(re.split(r"^\.\.\.\n", shown, flags=re.MULTILINE)):
+            lines = passage.splitlines()
+            starts = range(position, len(printed) + 1) if index else [0]
+            fitting = (at for at in starts if _agree(printed[at : at + len(lines)], lines))
+            start = next(fitting, None)
+            assert start is not None, "\n".join([line, *printed])
+            position = start + len(lines)
+        assert position == len(printed) or not lines, "\n".join([line, *printed])
+
+
+def _agree(printed, shown):
+    if [_NUMBER.sub("#", at).split() for at in printed] != [
+        _NUMBER.sub("#", at).split() for at in shown
+    ]:
+        return False
+    ours, theirs = (_NUMBER.finditer(" ".join(lines)) for lines in (printed, shown))
+    return all(
+        float(our[0].rstrip("."))
+        # An energy or a tap near 0 hardly bears on the SER, so a design leaves it loose.
+        == pytest.approx(float(their[0].rstrip(".")), rel=0.15, abs=0 if their[1] else 1e-3)
+        for our, their in zip(ours, theirs, strict=True)
+    )
+
+
+def _blocks(text, languages):
+    return re.findall(rf"^```({languages})\n(.*?)^```", text, flags=re.DOTALL | re.MULTILINE)
 
 
 def test_the_examples_run_and_print_what_is_shown(ncsimo):
-    blocks = re.findall(r"^```(console|sh)\n(.*?)^```", PAGE, flags=re.DOTALL | re.MULTILINE)
+    blocks = _blocks(PAGE, "console|sh")
     assert len(blocks) == PAGE.count("```") / 2
     for language, block in blocks:
         if language == "console":
-            line, shown = block.removeprefix("$ ncsimo ").split("\n", 1)
-            outcome = ncsimo(line)
-            assert _figures_hidden(outcome.out) == _figures_hidden(shown)
-            for ours, theirs in zip(outcome.out.split(), shown.split(), strict=True):
-                if re.fullmatch(r"\d\.\d\d\d?e-\d+", theirs):  # an SER
-                    assert float(ours) == pytest.approx(float(theirs), rel=0.15, abs=0)
+            _check_console(ncsimo, block)
             continue
         for line in block.splitlines():
             command, _, file = line.removeprefix("ncsimo ").partition(" > ")
@@ -34,6 +70,24 @@ def test_the_examples_run_and_print_what_is_shown(ncsimo):
             assert outcome.err == ""
             if file:
                 Path(file).write_text(outcome.out, encoding="utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", OTHER_PAGES, ids=lambda page: page.name)
+def test_the_other_pages_console_blocks_print_what_is_shown(ncsimo, page):
+    for _, block in _blocks(page.read_text(encoding="utf-8"), "console"):
+        _check_console(ncsimo, block)
+
+
+@pytest.mark.parametrize("shown", ["...\npam 428 9.92e-05\n", "...\npaper 328 9.92e-05\n", "pam\n"])
+def test_a_wrong_console_block_is_noticed(ncsimo, shown):
+    _check_console(ncsimo, "$ ncsimo size \\\n --method pam\n...\npam 328 9.92e-05\n")
+    with pytest.raises(AssertionError):
+        _check_console(ncsimo, f"$ ncsimo size --method pam\n{shown}")
+
+
+def test_help_names_every_method():
+    assert list(METHOD_NAMES) == list(METHODS)
 
 
 def test_every_option_is_documented_and_no_other():

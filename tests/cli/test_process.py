@@ -21,7 +21,7 @@ def test_help_imports_nothing_heavy():
 import contextlib, sys
 from ncsimo.cli import main
 from ncsimo.cli.app import app
-for command in ["", *(each.callback.__name__ for each in app.registered_commands)]:
+for command in ["", *(each.name for each in app.registered_commands)]:
     with contextlib.suppress(SystemExit):
         main(f"{command} --help".split())
 sys.exit(str({"numpy", "scipy", "pandas", "matplotlib", "dask", "pydantic"} & set(sys.modules)))

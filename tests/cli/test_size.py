@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ncsimo as nc
-from ncsimo.cli.size_output import SizeOutput
+from ncsimo.cli.size import SizeOutput
 from ncsimo.study.writing import table_text
 
 QUICK = "size --levels 2 --target-ser 0.01 --method pam"

@@ -1,10 +1,8 @@
-"""The subcommands, joined into one program."""
+"""The subcommands: their help and their options. Each runs the module of its name."""
 
-import dataclasses
-import functools
 import inspect
 from collections import Counter
-from collections.abc import Callable
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
@@ -12,8 +10,8 @@ from typer.core import TyperCommand
 
 import ncsimo as nc
 from ncsimo._warnings import NcsimoWarning, warn
-from ncsimo.cli import channel, design, plot, reproduce, size, sweep
 from ncsimo.cli.messages import INTERRUPTED, say
+from ncsimo.cli.options import CHANNEL, OPTIONS, STOP, Option
 
 app = typer.Typer(
     add_completion=False,
@@ -34,55 +32,181 @@ class _Command(TyperCommand):
         """Warn of a repeated option that takes one value, of which typer keeps the last."""
         _, _, given = self.make_parser(ctx).parse_args(list(args))
         for option, times in Counter(given).items():
-            is_switch = getattr(option, "is_flag", False) and not option.secondary_opts
-            if times > 1 and not option.multiple and not is_switch:
-                flag = "/".join([*option.opts, *option.secondary_opts])
-                warn(f"{flag} is given {times} times, and only the last counts", NcsimoWarning)
+            flags = [*option.opts, *option.secondary_opts]
+            can_differ = option.metavar or len(flags) > 1
+            if times > 1 and can_differ and not option.multiple:
+                warn(
+                    f"{'/'.join(flags)} is given {times} times, and only the last counts",
+                    NcsimoWarning,
+                )
         return super().parse_args(ctx, args)
 
-    def invoke(self, ctx: Any) -> Any:
+
+def _parameter(option: Option, is_required: bool) -> inspect.Parameter:
+    """What typer reads an option from."""
+    default = option.default or option.otherwise
+    help = option.help + (f"  [default: {default}]" if default else "")
+    if option.flag.startswith("-"):
+        declared = typer.Option(
+            option.flag, metavar=option.takes or None, help=help, show_default=False
+        )
+    else:
+        declared = typer.Argument(metavar=f"{option.flag}...", help=help)
+    kind: Any = list[str] if option.repeats else str if option.takes else bool
+    return inspect.Parameter(
+        option.keyword.lower(),
+        inspect.Parameter.KEYWORD_ONLY,
+        default=inspect.Parameter.empty if is_required else None,
+        annotation=Annotated[kind | None, declared],
+    )
+
+
+def _add(name: str, help: str, *chosen: str | Option, required: tuple[str, ...] = ()) -> None:
+    """A subcommand with the `chosen` options, each a flag or a variant from `_with`."""
+    listed = (OPTIONS[each] if isinstance(each, str) else each for each in chosen)
+    options = {option.flag.partition("/")[0]: option for option in listed}
+
+    def run(**typed: Any) -> None:
         try:
-            return super().invoke(ctx)
+            from ncsimo.cli.given import Given
+
+            texts = {flag: typed[option.keyword.lower()] for flag, option in options.items()}
+            import_module(f"ncsimo.cli.{name}").run(Given(texts, options))
         except KeyboardInterrupt as interrupt:
-            say(" ".join(getattr(interrupt, "__notes__", ["Interrupted."])))
+            say(" ".join(vars(interrupt).get("__notes__", ["Interrupted."])))
             raise typer.Exit(INTERRUPTED) from None
 
-
-def _with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """`command`, with each parameter that is a dataclass spread out into an option a field."""
-    parameters = inspect.signature(command).parameters
-    groups = {
-        name: inspect.signature(parameter.annotation).parameters
-        for name, parameter in parameters.items()
-        if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(parameter.annotation)
-    }
-
-    @functools.wraps(command)
-    def run(**typed: Any) -> None:
-        gathered = {
-            name: parameters[name].annotation(**{field: typed.pop(field) for field in fields})
-            for name, fields in groups.items()
-        }
-        command(**gathered, **typed)
-
-    options = [
-        option.replace(kind=option.KEYWORD_ONLY)
-        for name, parameter in parameters.items()
-        for option in groups.get(name, {name: parameter}).values()
-    ]
-    run.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]
-    return run
+    parameters = [_parameter(option, flag in required) for flag, option in options.items()]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    app.command(name, cls=_Command, help=inspect.cleandoc(help))(run)
 
 
-for _command in (
-    sweep.sweep,
-    design.design,
-    size.size,
-    channel.channel,
-    plot.plot,
-    reproduce.reproduce,
-):
-    app.command(cls=_Command)(_with_groups(_command))
+def _with(flag: str, **changes: Any) -> Option:
+    """An option with a subcommand's own default, or with one value in place of a list."""
+    return OPTIONS[flag]._replace(**changes)
+
+
+_NOISE = ("--snr", "--ebn0")
+_RUNNING = ("--seed", "--store", "--scheduler", "--threads", "--progress")
+_OUTPUT = ("--format", "--plot", "--size", "--title")
+_PRECISION = _with("--precision", otherwise="1% if sampled, 10% if simulated")
+_LISTS = """A LIST is values and ranges between commas, such as 0,6 or -6:20:2,inf. A range is
+    start:end:step, and includes its end."""
+
+_add(
+    "sweep",
+    f"""Find the SER over a grid of channels, antennas, SNRs and designs.
+
+    Each --method is designed anew at every point. None is run beside a --scheme unless it is given.
+
+    {_LISTS}
+
+    Each simulated point ends at the first of its stop rules that is met:
+
+    \b
+      no stop option                       +/-5 %, or 1e9 symbols
+      only --precision or --max-errors     the rules given, or 1e9 symbols
+      with --max-symbols or --max-seconds  the rules given, and no other
+
+    So --max-symbols 1e8 alone runs all 1e8 symbols at every point; add --precision 0.05 to end the
+    easy points early.
+
+    \b
+    Example:
+      ncsimo sweep --antennas 50:400:50 --method pam,paper --plot ser.png
+    """,
+    _with("--antennas", default="50:400:50"),
+    *(*_NOISE, "--levels", "--method", "--scheme", "--estimator", "--equalizer-length"),
+    *(*CHANNEL, *STOP, *_RUNNING, *_OUTPUT, "--x", "--y", "--ylim"),
+)
+_add(
+    "design",
+    """Design the energies and the receiver for one link, or for several at once.
+
+    Prints the scheme, and its SER beside that of PAM and of the paper's Algorithm 1. With several
+    SNRs or channels, it finds the linear scheme whose worst SER among them is least. A scheme
+    with no exact SER is simulated.
+
+    \b
+    Examples:
+      ncsimo design --antennas 200 --snr 6 --levels 4 --out scheme.json
+      ncsimo design --antennas 200 --snr 3,6,9
+    """,
+    _with("--antennas", takes="N", default="200"),
+    *_NOISE,
+    _with("--levels", takes="N"),
+    _with("--method", takes="NAME"),
+    _with("--equalizer-length", takes="N"),
+    *("--delay", "--frame-length", *CHANNEL, _PRECISION),
+    _with("--max-symbols", default="1e7"),
+    _with("--seed", default="1"),
+    _with("--out", help="Save the scheme as JSON, for `sweep --scheme` or Scheme.load."),
+    *(*_OUTPUT, "--progress"),
+)
+_add(
+    "size",
+    f"""Find the fewest antennas that reach a target SER.
+
+    Shows each method as it finishes, compared with the first one that reaches the target. A method
+    whose error floor lies above the target is listed with that floor. One with no exact SER is
+    sized by simulation.
+
+    {_LISTS}
+
+    \b
+    Example:
+      ncsimo size --snr 6 --levels 4 --target-ser 1e-4 --method pam,optimal
+    """,
+    *("--target-ser", *_NOISE, "--levels"),
+    _with("--method", default="pam,paper,optimal"),
+    *("--model", "--equalizer-length", *CHANNEL, _PRECISION, *_RUNNING, *_OUTPUT, "--x", "--ylim"),
+)
+_add(
+    "channel",
+    """Show a channel's taps and effects, and how zero forcing copes with them.
+
+    It gives the effective number of antennas for each of --antennas, and tries each
+    --equalizer-length beside the default one.
+
+    \b
+    Example:
+      ncsimo channel --channel TDL-D --symbol-rate 5MHz --delay-spread 100ns --roll-off 0.25
+    """,
+    *CHANNEL,
+    _with("--antennas", default="64,256,1024"),
+    _with("--equalizer-length", otherwise="twice and four times the default"),
+    *_OUTPUT,
+)
+_add(
+    "plot",
+    """Draw earlier results: the error rates of sweep, or the antennas of size.
+
+    \b
+    Example:
+      ncsimo sweep --method pam,paper --format csv > results.csv
+      ncsimo plot results.csv --out ser.pdf
+    """,
+    "RESULTS",
+    _with("--out", help="The figure, as .png, .pdf, .svg or .eps."),
+    *("--size", "--title", "--x", "--y", "--ylim", "--kind"),
+    required=("RESULTS", "--out"),
+)
+_add(
+    "reproduce",
+    """Redraw the paper's figures, and check its claims.
+
+    Writes each figure as PNG and PDF with its data as CSV, Table I as table1.csv, and report.md,
+    and prints the path of each file. The paper does not state its tap powers, so --channel is the
+    profile to assume.
+
+    \b
+    Example:
+      ncsimo reproduce --out paper/ --quick
+    """,
+    _with("--out", takes="FOLDER", help="Where to write. It is made if need be."),
+    *("--only", "--quick", *CHANNEL, _with("--seed", default="1"), "--threads", "--progress"),
+    required=("--out",),
+)
 
 
 def _print_version(wanted: bool) -> None:

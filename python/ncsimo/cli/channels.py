@@ -5,10 +5,12 @@ from collections import Counter
 from typing import NamedTuple
 
 import ncsimo as nc
-from ncsimo.cli import tables, values
+from ncsimo.cli import tables
+from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, say
+from ncsimo.model.channel import described, settings_of
+from ncsimo.model.statistics import statistics_of
 
-_WORDS = {"delay-spread": "delay spread", "symbol-rate": "symbol rate", "k-factor": "K-factor"}
 _NEAREST_TAP_NOTE = "This is the nearest-tap model: --roll-off adds a real pulse's interference."
 
 
@@ -20,17 +22,10 @@ class Variant(NamedTuple):
     is_nearest_tap_model: bool
 
 
-def phrase(flag: str, text: str) -> str:
-    """An option and its value, in prose."""
-    return f"{_WORDS.get(flag, flag)} {text}"
-
-
 class Channels:
     """One or more channels, each under a name of its own."""
 
     def __init__(self, variants: list[Variant]) -> None:
-        from ncsimo.model.channel import described
-
         flags = dict.fromkeys(flag for variant in variants for flag in variant.cells)
         self._differing = [
             flag for flag in flags if len({variant.cells.get(flag) for variant in variants}) > 1
@@ -57,22 +52,16 @@ class Channels:
 
     def value_counts(self) -> dict[str, int]:
         """How many values each column of the channels' settings has, if it has several."""
-        from ncsimo.model.channel import settings_of
-
         settings = [settings_of(channel) for channel in self.each]
         names = dict.fromkeys(name for each in settings for name in each)
         counts = {name: len({each.get(name) for each in settings}) for name in names}
         return {name: count for name, count in counts.items() if count > 1}
 
-    def antennas(self, texts: list[str] | None, default: str) -> list[int]:
+    def antennas(self, given: Given) -> list[int]:
         """The values of --antennas. A correlation matrix gives its own as the default."""
-        from ncsimo.model.link import checked_antennas
-        from ncsimo.model.statistics import statistics_of
-
         ranges = (statistics_of(channel).antenna_range for channel in self.each)
-        default = next((str(least) for least, most in ranges if least == most), default)
-        found = values.many("--antennas", texts or [default], values.COUNT, checked_antennas)
-        counts = [int(count) for count in found]
+        own = [least for least, most in ranges if least == most and "--antennas" not in given]
+        counts: list[int] = own[:1] or given.numbers("--antennas")
         with blame("--antennas"):
             for channel in self.each:
                 for count in (min(counts), max(counts)):
@@ -82,11 +71,9 @@ class Channels:
     def heading(self) -> str:
         """What all the channels share, as prose."""
         first = next(iter(self.variants.values())).cells
-        shared = [
-            text if flag == "channel" else phrase(flag, text)
-            for flag, text in first.items()
-            if flag not in self._differing
-        ]
+        cells = {flag: text for flag, text in first.items() if flag not in self._differing}
+        shared = [cells.pop("channel")] if "channel" in cells else []
+        shared += tables.phrases(cells)
         subject = "Channel" if len(self.each) == 1 else f"{len(self.each):,} channels"
         if shared:
             subject += f"{',' * (len(self.each) > 1)} {', '.join(shared)}"

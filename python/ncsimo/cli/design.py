@@ -1,114 +1,72 @@
 """``ncsimo design``."""
 
-from itertools import product
-from typing import Annotated, Any
+from itertools import product, zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
 
 import ncsimo as nc
+from ncsimo._estimate import cells_of, estimate_of
 from ncsimo._warnings import NcsimoWarning, warn
-from ncsimo.cli import design_output, options, parsing, values
-from ncsimo.cli.channel_options import ChannelOptions
+from ncsimo.cli import rates, tables
+from ncsimo.cli.channel_options import channels_of
 from ncsimo.cli.channels import Channels
-from ncsimo.cli.design_output import Design
-from ncsimo.cli.figure_options import FigureOptions
-from ncsimo.cli.messages import InputError, blame
-from ncsimo.cli.options import option
+from ncsimo.cli.figures import figure_of
+from ncsimo.cli.given import Given
+from ncsimo.cli.messages import InputError, blame, in_options, is_refusal
+from ncsimo.cli.methods import either, method_options, methods_of, simulated
+from ncsimo.cli.rates import Rate
+from ncsimo.designs.methods import METHODS, Method
+from ncsimo.model.constellation import equalizer_length_of
+from ncsimo.model.statistics import statistics_of
+from ncsimo.model.zero_forcing import zero_forcing
+from ncsimo.study import writing
+from ncsimo.study.axes import SnrAxis, ebn0_db_of
 
-_DEFAULT_ANTENNAS = "200"
-_DEFAULT_SYMBOLS = "1e7"
 _SIMULATED_PRECISION = 0.1
-_BASELINES = ("pam", "paper")
+# How the table states each of a scheme's fields that is a number of symbols.
+_SPANS = {"delay": "Decision delay", "frame_length": "Frame length"}
 
 
-def design(
-    *,
-    antennas: Annotated[
-        str | None, option("--antennas", "N", "Receive antennas.", _DEFAULT_ANTENNAS)
-    ] = None,
-    snr: options.Snrs = None,
-    ebn0: options.Ebn0s = None,
-    levels: Annotated[
-        str, option("--levels", "N", "The number of energy levels.", options.DEFAULT_LEVELS)
-    ] = options.DEFAULT_LEVELS,
-    method: Annotated[
-        str, option("--method", "NAME", f"{options.METHOD_NAMES}.", "optimal")
-    ] = "optimal",
-    equalizer_length: Annotated[
-        str | None, option("--equalizer-length", "N", "Equalizer taps.", options.DEFAULT_LENGTH)
-    ] = None,
-    delay: Annotated[
-        str | None, option("--delay", "N", "The decision delay, in symbols.", "the best")
-    ] = None,
-    frame_length: Annotated[
-        str | None,
-        option(
-            "--frame-length", "N", "The symbols that adaptive learns from.", "256, less if Doppler"
-        ),
-    ] = None,
-    channel: ChannelOptions,
-    precision: options.Precision = None,
-    max_symbols: Annotated[
-        str | None,
-        option("--max-symbols", "N", "The most to simulate for adaptive.", _DEFAULT_SYMBOLS),
-    ] = None,
-    seed: Annotated[str | None, option("--seed", "N", "Fixes adaptive's counts.", "1")] = None,
-    out: Annotated[
-        str | None,
-        option("--out", "FILE", "Save the scheme as JSON, for `sweep --scheme` or Scheme.load."),
-    ] = None,
-    output_format: options.Format = "table",
-    plot: options.Plot = None,
-    drawing: FigureOptions,
-    progress: options.Progress = None,
-) -> None:
-    """Design the energies and the receiver for one link, or for several at once.
+class Design(NamedTuple):
+    """A scheme, and how it does on one link."""
 
-    Prints the scheme, and its SER beside that of PAM and of the paper's Algorithm 1. With several
-    SNRs or channels, it finds the linear scheme whose worst SER among them is least.
+    method: Method
+    link: nc.Link
+    scheme: Any
+    result: nc.SerResult | nc.SimulationResult
+    approximation: nc.SerResult | None
 
-    \b
-    Examples:
-      ncsimo design --antennas 200 --snr 6 --levels 4 --out scheme.json
-      ncsimo design --antennas 200 --snr 3,6,9
-    """
-    from ncsimo.designs.methods import METHODS
-    from ncsimo.model.constellation import checked_levels
 
-    output_format = parsing.output_format(output_format)
-    channels = channel.build()
-    count = values.one("--levels", levels, values.COUNT, checked_levels)
-    links = _links(channels, antennas, parsing.noise(snr, ebn0), count)
-    method = values.name("--method", method, METHODS)
-    if len(links) > 1 and method != "optimal":
-        raise InputError(f"--method {method} serves one link: only optimal designs for several")
-    linear = _linear_receiver(links, equalizer_length, delay)
-    own = {"--frame-length": frame_length, "--max-symbols": max_symbols, "--seed": seed}
-    for flag, text in own.items():
-        if text is not None and method != "adaptive":
-            raise InputError(f"{flag} is for --method adaptive")
-    adaptive = {"frame_length": _frame_length(frame_length)}
-    share = parsing.precision(precision)
-    with blame("--max-symbols", "symbols"):
-        most = values.number("--max-symbols", max_symbols or _DEFAULT_SYMBOLS, values.COUNT)
-        stop = nc.Stop(precision=share or _SIMULATED_PRECISION, symbols=most)
-    simulation: dict[str, Any] = {"stop": stop, "seed": parsing.seed(seed or "1")}
-    exact: dict[str, Any] = {} if share is None else {"precision": share}
-    file = None if out is None else parsing.output_file("--out", out, channel.files)
-    figure = drawing.checked("--plot", plot, {**channel.files, "--out": [out]})
+def run(given: Given) -> None:
+    output_format, channels = given.output_format(), channels_of(given)
+    levels, (method,) = given.number("--levels"), methods_of(given)
+    links = _links(given, channels, levels)
+    compared = _compared(method) if len(links) == 1 else []
+    options = _checked_options(given, method, compared, links)
+    share, progress = given.number("--precision"), given.text("--progress")
+    stop = nc.Stop(precision=share or _SIMULATED_PRECISION, symbols=given.number("--max-symbols"))
+    seed, file, figure = given.number("--seed"), given.output_file("--out"), figure_of(given)
 
-    def designed(name: str) -> Any:
-        keywords: dict[str, Any] = adaptive if name == "adaptive" else linear
+    def designed(method: Method) -> Any:
+        own = {name: value for name, value in options.items() if name in method.options}
         served = links if len(links) > 1 else links[0]
-        return nc.design(served, count, name, **keywords, progress=progress)
+        return nc.design(served, levels, method.name, **own, progress=progress)
 
-    def evaluated(name: str, scheme: Any, link: "nc.Link") -> Design:
-        if name == "adaptive":
-            simulated = nc.simulate(link, scheme, **simulation, progress=progress)
-            return Design(name, link, scheme, simulated, None)
+    def evaluated(method: Method, scheme: Any, link: nc.Link) -> Design:
+        if not method.abilities.exact_ser:
+            counted = nc.simulate(link, scheme, stop=stop, seed=seed, progress=progress)
+            return Design(method, link, scheme, counted, None)
+        exact = {"precision": share} if share else {}
         result = nc.ser(link, scheme, **exact, progress=progress)
-        return Design(name, link, scheme, result, _approximation(name, link, scheme))
+        # Equation (12) holds for zero forcing, on the paper's channel.
+        holds = not method.minimises_exact_ser and not statistics_of(link.channel).effects
+        return Design(
+            method, link, scheme, result, nc.ser(link, scheme, "paper") if holds else None
+        )
 
     rows: list[Design] = []
-    unwritten = {flag for flag, text in (("--out", out), ("--plot", plot)) if text is not None}
+    unwritten = {flag for flag in ("--out", "--plot") if flag in given}
     try:
         scheme = designed(method)
         try:
@@ -118,67 +76,171 @@ def design(
         finally:  # a full disk must not cost a finished design
             rows += (evaluated(method, scheme, link) for link in links)
         if figure is not None:
-            worst = design_output.worst(rows).link
+            worst = max(rows, key=lambda row: row.result.log10_ser).link
             figure.save(lambda ax: nc.plot.scheme(worst, scheme, ax=ax))
             unwritten.remove("--plot")
-        for name in _compared(method) if len(links) == 1 else ():
-            if reason := parsing.why_no_design(links[0], count, name):
-                warn(f"{name} is left out of the comparison: {reason}", NcsimoWarning)
-            else:
-                rows.append(evaluated(name, designed(name), links[0]))
+        for other in compared:
+            if _has_answer(other, links[0], levels):
+                rows.append(evaluated(other, designed(other), links[0]))
     except KeyboardInterrupt as interrupt:
         if unwritten:
             interrupt.add_note(f"Interrupted, with nothing for {' or '.join(sorted(unwritten))}.")
         raise
     finally:
         if rows:
-            design_output.write(rows, output_format, channels, len(links), by_ebn0=bool(ebn0))
+            _write(rows, output_format, channels, len(links), "--ebn0" in given)
 
 
-def _links(
-    channels: Channels, antennas: str | None, noise: dict[str, list[float]], levels: int
-) -> "list[nc.Link]":
-    from ncsimo.study.axes import SnrAxis
-
-    if antennas is not None:
-        values.number("--antennas", antennas, values.COUNT)  # one array, so no list
-    (count,) = channels.antennas(None if antennas is None else [antennas], _DEFAULT_ANTENNAS)
+def _links(given: Given, channels: Channels, levels: int) -> list[nc.Link]:
+    (count,), noise = channels.antennas(given), given.noise()
     axis = SnrAxis(noise.get("snr_db"), noise.get("ebn0_db"))
     snrs = [axis.snr_db(value, levels) for value in axis.values]
     return [nc.Link(channel, count, snr_db) for channel, snr_db in product(channels.each, snrs)]
 
 
-def _linear_receiver(
-    links: "list[nc.Link]", equalizer_length: str | None, delay: str | None
+def _compared(method: Method) -> list[Method]:
+    """The others that have an exact SER. The slow, best one stands only beside a simulated one."""
+    exact = [each for each in METHODS.values() if each.abilities.exact_ser and each != method]
+    best = [each for each in exact if each.minimises_exact_ser]
+    return best * (method in simulated()) + [each for each in exact if each not in best]
+
+
+def _checked_options(
+    given: Given, method: Method, compared: list[Method], links: list[nc.Link]
 ) -> dict[str, Any]:
-    from ncsimo.model.zero_forcing import checked_length, zero_forcing
-
-    length, lag = None, None
-    if equalizer_length is not None:
-        length = values.one("--equalizer-length", equalizer_length, values.COUNT, checked_length)
-    if delay is not None:
-        lag = values.number("--delay", delay, values.COUNT)
-        if len(links) == 1:  # for several, the default length is the design's to choose
-            with blame("--delay"):
-                zero_forcing(links[0].channel, length, lag)  # type: ignore[arg-type]
-    return {"equalizer_length": length, "delay": lag}
-
-
-def _frame_length(text: str | None) -> int | None:
-    from ncsimo.model.adaptive_scheme import checked_frame_length
-
-    if text is None:
-        return None
-    return values.one("--frame-length", text, values.COUNT, checked_frame_length)
+    if len(links) > 1 and not method.minimises_exact_ser:
+        able = either([each for each in METHODS.values() if each.minimises_exact_ser])
+        raise InputError(f"--method {method.name} serves one link: only {able} designs for several")
+    for flag in ("--max-symbols", "--seed"):
+        if flag in given and method not in simulated():
+            raise InputError(f"{flag} is for --method {either(simulated())}")
+    options = method_options(given, [method, *compared])
+    # For several links, the default length is the design's to choose.
+    if "delay" in options and len(links) == 1:
+        with blame("--delay"):
+            zero_forcing(links[0].channel, options.get("equalizer_length"), options["delay"])
+    return options
 
 
-def _compared(method: str) -> list[str]:
-    return ["optimal"] * (method == "adaptive") + [name for name in _BASELINES if name != method]
+def _has_answer(method: Method, link: nc.Link, levels: int) -> bool:
+    try:
+        method.check(link, levels)
+    except ValueError as error:
+        if not is_refusal(error):
+            raise
+        warn(f"{method.name} is left out of the comparison: {in_options(error)}", NcsimoWarning)
+        return False
+    return True
 
 
-def _approximation(method: str, link: "nc.Link", scheme: "nc.Scheme") -> "nc.SerResult | None":
-    """Equation (12), where its premises hold: zero forcing, on the paper's channel."""
-    from ncsimo.model.statistics import statistics_of
+def _write(
+    designs: list[Design], output_format: str, channels: Channels, links: int, by_ebn0: bool
+) -> None:
+    """The first of `designs` is the one that was asked for, on the first of its `links`."""
+    channels.note_beside(output_format)
+    if output_format == "table":
+        _show(designs, channels, links, by_ebn0)
+    else:
+        rows = [_row(design) for design in designs]
+        print(writing.rows_text(output_format, list(rows[0]), rows), end="", flush=True)
 
-    holds = method in _BASELINES and not statistics_of(link.channel).effects
-    return nc.ser(link, scheme, "paper") if holds else None
+
+def _ebn0_db(design: Design) -> float:
+    return ebn0_db_of(design.link.snr_db, len(design.scheme.energies))
+
+
+def _fields(scheme: Any) -> dict[str, Any]:
+    """Those that this kind of scheme has, as plain numbers and lists."""
+    names = vars(scheme).keys() & {"energies", "thresholds", "equalizer", *_SPANS}
+    return {name: np.asarray(vars(scheme)[name]).tolist() for name in names}
+
+
+def _row(design: Design) -> writing.Row:
+    method, link, scheme, result, approximation = design
+    ser, low, high = map(writing.probability, Rate.of(result)[:3])
+    fields, cells = _fields(scheme), cells_of(result)
+    return {
+        "antennas": link.antennas,
+        "snr_db": link.snr_db,
+        "levels": len(scheme.energies),
+        "method": method.name,
+        "ser": ser,
+        "low": low,
+        "high": high,
+        "log10_ser": result.log10_ser,
+        "paper_approximation": approximation and writing.probability(approximation.log10_ser),
+        **{name: fields.get(name) for name in ("energies", "thresholds", "equalizer", "delay")},
+        "channel_name": link.channel.name,
+        "equalizer_length": equalizer_length_of(scheme),
+        "ebn0_db": _ebn0_db(design),
+        "ber": None if writing.underflows(result.log10_ser) else result.ber,
+        "frame_length": fields.get("frame_length"),
+        **{name: cells.get(name) for name in ("errors", "symbols", "seed")},
+    }
+
+
+def _show(designs: list[Design], channels: Channels, links: int, by_ebn0: bool) -> None:
+    method, link, scheme, result, _ = designs[0]
+    array = f"Method {_named(method)}, for {tables.count(link.antennas, 'antenna')}"
+    noises = [f"{_ebn0_db(each) if by_ebn0 else each.link.snr_db:.12g}" for each in designs]
+    if links == 1:
+        purpose = f"{array} at {'an Eb/N0' if by_ebn0 else 'an SNR'} of {noises[0]} dB."
+        labels = [{"method": _named(design.method)} for design in designs]
+    else:
+        purpose = f"{array}: the linear scheme whose worst SER on {links:,} links is least."
+        labels = [
+            channels.cells(design.link.channel.name) | {"ebn0_db" if by_ebn0 else "snr_db": noise}
+            for design, noise in zip(designs, noises, strict=True)
+        ]
+    found = [Rate.of(design.result) for design in designs]
+    name = "exact SER" if method.abilities.exact_ser else "SER"
+    comparison = [
+        label
+        | rate.cells(name, 3 if rate.mark else 4)
+        | {
+            "BER": rate.beside(design.result.ber, 3) if by_ebn0 else "",
+            "equation (12)": f"~ {design.approximation:.3e}" if design.approximation else "",
+        }
+        for label, design, rate in zip(labels, designs, found, strict=True)
+    ]
+    notes = rates.notes(found, for_bounds="A larger --max-symbols lowers it.")
+    *_, errors, symbols = estimate_of(result)
+    if errors is not None:
+        notes.append(
+            f"The SER of {method.name} is simulated, with seed {cells_of(result)['seed']}: "
+            f"{tables.count(errors, 'error')} in {symbols:,} symbols. The others are exact."
+        )
+    if any(design.approximation for design in designs):
+        notes.append(rates.APPROXIMATION_NOTE)
+    tables.show(
+        f"{channels.heading()}\n{tables.prose(purpose)}",
+        _levels(_fields(scheme)),
+        _receiver(_fields(scheme)),
+        tables.table(comparison),
+        tables.prose(*notes),
+    )
+
+
+def _named(method: Method) -> str:
+    """Its name, and its label too if that says more."""
+    return method.name if method.name in method.label.lower() else f"{method.name} ({method.label})"
+
+
+def _levels(fields: dict[str, Any]) -> str:
+    edges = [f"{threshold:#.6g}" for threshold in fields.get("thresholds", ())]
+    return tables.table(
+        [
+            {
+                "level": str(level),
+                "energy": f"{energy:#.6g}" if energy else "0",
+                "threshold above": edge or "",
+            }
+            for level, (energy, edge) in enumerate(zip_longest(fields["energies"], edges))
+        ]
+    )
+
+
+def _receiver(fields: dict[str, Any]) -> str:
+    taps = ", ".join(f"{tap:.6g}" for tap in fields.get("equalizer", ()))
+    spans = (f"{_SPANS[at]}: {tables.count(fields[at], 'symbol')}" for at in _SPANS if at in fields)
+    return tables.prose(taps and f"Equalizer: {taps}", *spans)

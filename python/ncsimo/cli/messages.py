@@ -1,65 +1,54 @@
 """Errors and warnings as plain messages on standard error, in the words of the command line."""
 
 import io
-import re
 import shutil
 import sys
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
+from ncsimo._errors import Message, message_of
 from ncsimo._text import printable
 from ncsimo._warnings import NcsimoWarning, warn
+from ncsimo.cli.options import FLAGS
 
 FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 
-# The library's messages name its arguments. These are the names that are no English word too.
-_OPTIONS = {
-    "snr_db": "--snr",
-    "equalizer_length": "--equalizer-length",
-    "symbol_rate": "--symbol-rate",
-    "delay_spread": "--delay-spread",
-    "target_ser": "--target-ser",
-    "ebn0_db": "--ebn0",
-    "frame_length": "--frame-length",
-    "roll_off": "--roll-off",
-    "k_factor_db": "--k-factor",
-    "floor_db": "--floor",
-    "angle_deg": "--angle",
+_WORDS = FLAGS | {
     "spread_deg": "the scattering",
-    "estimator='statistic'": "--estimator statistic",
-    "kind='sweep'": "--kind sweep",
-    "kind='size'": "--kind size",
     "normalize=False": "--no-normalize",
 }
-# These are English words, so they stand for options only as the subject of a refusal.
-_REFUSAL = re.compile(
-    r"(channel|delay|doppler|estimator|method|only|size|store|x|y) ('\w+' )?(must|cannot|is) "
-)
-_QUOTED_OR_ARGUMENT = re.compile(rf"(?<!\w)'[^']*'(?!\w)|\b(?:{'|'.join(_OPTIONS)})(?!\w)")
 
 
 class InputError(Exception):
     """Bad input. Its arguments are a message that names the option, and any lines of detail."""
 
 
-def in_options(message: object) -> str:
-    """A message of the library's, with options in place of its arguments.
+def in_options(message: BaseException | str) -> str:
+    """An error, a warning or a note of the library's, with options for the arguments it names.
 
-    >>> in_options("give a finite snr_db, not 'snr_db'")
-    "give a finite --snr, not 'snr_db'"
+    >>> in_options(Message("give a finite {snr_db}, or use {estimator='statistic'}"))
+    'give a finite --snr, or use --estimator statistic'
     """
     if isinstance(message, OSError) and message.strerror:
         name = "" if message.filename is None else f": {str(message.filename)!r}"
         return message.strerror + name
-    if str(message).startswith("cannot read results from"):  # its names are a file's columns
-        return str(message)
-    text = _QUOTED_OR_ARGUMENT.sub(lambda found: _OPTIONS.get(found[0], found[0]), str(message))
-    return f"--{text}" if _REFUSAL.match(text) else text
+    text = message if isinstance(message, str) else message_of(message)
+    if not isinstance(text, Message):
+        return text
+    return text.worded({field: _as_typed(field) for field in text.parts[1::2]})
+
+
+def _as_typed(field: str) -> str:
+    """A field is an argument's name, alone or with its value."""
+    name, _, value = field.partition("=")
+    if field in _WORDS or name not in _WORDS:
+        return _WORDS.get(field, field)
+    return " ".join([_WORDS[name], value.strip("'")])
 
 
 def is_refusal(error: ValueError) -> bool:
@@ -68,21 +57,13 @@ def is_refusal(error: ValueError) -> bool:
 
 
 @contextmanager
-def blame(option: str, argument: str | None = None, also: Sequence[str] = ()) -> Iterator[None]:
-    """Report what the library refuses here as a fault in `option`, which it calls `argument`.
-
-    A message that starts with the name of one of the options in `also` goes to that one.
-    """
+def blame(flag: str) -> Iterator[None]:
+    """Report what the library refuses here as a fault in `flag`, unless it names another."""
     try:
         yield
     except (ValueError, TypeError, OSError) as error:
         message = in_options(error)
-        subject, _, rest = message.partition(" ")
-        if subject == (argument or option.removeprefix("--")):
-            message = f"{option} {rest}"
-        elif f"--{subject}" in also:
-            message = f"--{message}"
-        raise InputError(message if message.startswith("--") else f"{option}: {message}") from None
+        raise InputError(message if message.startswith("--") else f"{flag}: {message}") from None
 
 
 def unused(flag: str, reason: str) -> None:

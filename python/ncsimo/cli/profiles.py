@@ -4,12 +4,15 @@ import re
 from typing import Any, Literal, NamedTuple
 
 import ncsimo as nc
-from ncsimo.cli import parsing, values
+from ncsimo.cli import units, values
+from ncsimo.cli.given import path
 from ncsimo.cli.messages import InputError, blame
+from ncsimo.formats.matrix_file import read_matrix
+from ncsimo.model.standard_profiles import NAMES, SCALED_NAMES, checked_name, is_standard_name
 
 _POWERS = re.compile(r"\[?(?:[\d\s.,+\-−]|(?<=[\d.])e|nan|inf|db)*\]?", re.IGNORECASE)
-_POWER = values.Kind("linear tap powers between commas, such as 0.7,0.2,0.1")
-_EXPONENTIAL = values.Kind("exp:TAPS:DECAY with two numbers, such as exp:4:2")
+_POWER = units.Kind("linear tap powers between commas, such as 0.7,0.2,0.1")
+_EXPONENTIAL = units.Kind("exp:TAPS:DECAY with two numbers, such as exp:4:2")
 _CORRELATION = re.compile(r"\s*(exp:|scattering:|none\s*$)?(.*)", re.IGNORECASE | re.DOTALL)
 
 ProfileKind = Literal["typed", "scaled", "fixed", "file"]
@@ -22,7 +25,7 @@ class Profile(NamedTuple):
 
     def channel(self, **keywords: Any) -> "nc.Channel":
         if self.kind == "file":
-            return nc.Channel.from_file(parsing.path(self.text), **keywords)
+            return nc.Channel.from_file(path(self.text), **keywords)
         if self.kind == "typed":
             return _typed_out(self.text, keywords)
         return nc.Channel.standard(self.text, **keywords)
@@ -30,8 +33,6 @@ class Profile(NamedTuple):
 
 def profiles_in(texts: list[str]) -> list[Profile]:
     """The distinct profiles. Commas part several, unless they are among tap powers or in a path."""
-    from ncsimo.model.standard_profiles import is_standard_name
-
     found = []
     for text in texts:
         items = [item.strip() for item in text.split(",") if item.strip()]
@@ -45,15 +46,13 @@ def _is_exponential(text: str) -> bool:
 
 
 def _profile(text: str) -> Profile:
-    from ncsimo.model.standard_profiles import NAMES, SCALED_NAMES, checked_name, is_standard_name
-
     if is_standard_name(text):
         name = checked_name(text)
         return Profile(name, "scaled" if name in SCALED_NAMES else "fixed")
     if _is_exponential(text) or _POWERS.fullmatch(text):
         return Profile(text, "typed")
     with blame("--channel"):
-        if parsing.path(text).exists():
+        if path(text).exists():
             return Profile(text, "file")
     raise InputError(
         f"--channel must be exp:TAPS:DECAY, tap powers such as 0.7,0.2,0.1, one of "
@@ -101,10 +100,10 @@ def correlations_in(texts: list[str]) -> dict[str, Antennas]:
         for given, numbers in (item.groups() for item in items if item):
             model = (given or model).strip().lower()
             if model == "exp:":
-                rhos = values.many("--correlation", [numbers], values.PLAIN, float)
+                rhos = values.many("--correlation", [numbers], units.PLAIN, float)
                 found |= {f"exp:{rho:.12g}": Antennas("exp", rho) for rho in rhos}
             elif model == "scattering:":
-                spreads = values.many("--correlation", [numbers], values.DEGREES, float)
+                spreads = values.many("--correlation", [numbers], units.DEGREES, float)
                 found |= {f"scattering:{at:.12g}": Antennas("scattering", at) for at in spreads}
             elif numbers:
                 raise _no_correlation(text)
@@ -114,12 +113,10 @@ def correlations_in(texts: list[str]) -> dict[str, Antennas]:
 
 
 def _matrix(text: str) -> "nc.Correlation":
-    from ncsimo.formats.matrix_file import read_matrix
-
     with blame("--correlation"):
-        if not text or not parsing.path(text).exists():
+        if not text or not path(text).exists():
             raise _no_correlation(text)
-        return nc.Correlation.matrix(read_matrix(parsing.path(text)))
+        return nc.Correlation.matrix(read_matrix(path(text)))
 
 
 def _no_correlation(text: str) -> InputError:

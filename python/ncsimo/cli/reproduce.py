@@ -1,54 +1,42 @@
 """``ncsimo reproduce``."""
 
-from typing import Annotated
-
-import typer
+import os
+from pathlib import Path
 
 from ncsimo._text import printable
-from ncsimo.cli import options, parsing, values
-from ncsimo.cli.channel_options import ChannelOptions
-from ncsimo.cli.options import option
+from ncsimo.cli import values
+from ncsimo.cli.channel_options import channels_of
+from ncsimo.cli.given import Given, path
+from ncsimo.cli.messages import InputError, blame
 
 
-def reproduce(
-    out: Annotated[str, option("--out", "FOLDER", "Where to write. It is made if need be.")],
-    only: Annotated[
-        list[str] | None,
-        option("--only", "LIST", "Some of fig01, fig03 to fig10, table1 and report.", "all"),
-    ] = None,
-    quick: Annotated[
-        bool, typer.Option("--quick", help="Fewer points and shorter simulations.")
-    ] = False,
-    *,
-    channel: ChannelOptions,
-    seed: Annotated[str, option("--seed", "N", "Fixes the counts.", "1")] = "1",
-    threads: options.Threads = None,
-    progress: options.Progress = None,
-) -> None:
-    """Redraw the paper's figures, and check its claims.
-
-    Writes each figure as PNG and PDF with its data as CSV, Table I as table1.csv, and report.md,
-    and prints the path of each file. The paper does not state its tap powers, so --channel is the
-    profile to assume.
-
-    \b
-    Example:
-      ncsimo reproduce --out paper/ --quick
-    """
-    folder = parsing.output_folder("--out", out)
-    channels = channel.build()
+def run(given: Given) -> None:
+    folder = _output_folder(given.text("--out"))
+    channels = channels_of(given)
     profile = channels.only("reproduce")
 
-    from ncsimo.reproduction import reproduce as reproduction
+    from ncsimo.reproduction import reproduce  # slow to load, so bad input is refused first
 
-    written = reproduction.reproduce(
+    written = reproduce.reproduce(
         folder,
-        only=None if only is None else values.items("--only", only),
+        only=values.items("--only", given.texts("--only")) if "--only" in given else None,
         channel=profile,
-        quick=quick,
-        seed=parsing.seed(seed),
-        threads=parsing.threads(threads),
-        progress=progress,
+        quick=bool(given.text("--quick")),
+        seed=given.number("--seed"),
+        threads=given.number("--threads"),
+        progress=given.text("--progress"),
     )
     channels.note_beside("paths")
-    print(*(printable(str(path)) for path in written), sep="\n", flush=True)
+    print(*(printable(str(file)) for file in written), sep="\n", flush=True)
+
+
+def _output_folder(text: str) -> Path:
+    """A folder that can be written to, or made."""
+    folder = path(text)
+    with blame("--out"):
+        nearest = next(place for place in (folder, *folder.parents) if place.exists())
+    if not text or not nearest.is_dir():
+        raise InputError(f"--out must name a folder, and {text and str(nearest)!r} is not one")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"--out: no permission to write in {str(nearest)!r}")
+    return folder

@@ -1,99 +1,200 @@
 """``ncsimo size``."""
 
 import math
+import sys
+from collections.abc import Sequence
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
+
+import pandas as pd
 
 import ncsimo as nc
-from ncsimo.cli import options, parsing, study_options, values
-from ncsimo.cli.channel_options import ChannelOptions
-from ncsimo.cli.figure_options import CurveOptions
-from ncsimo.cli.messages import InputError, blame, unused
-from ncsimo.cli.options import Texts, option
-from ncsimo.cli.size_output import SizeOutput
-from ncsimo.cli.study_options import RunOptions
+from ncsimo.analysis.ser import MODELS
+from ncsimo.cli import rates, tables
+from ncsimo.cli.channel_options import channels_of
+from ncsimo.cli.channels import Channels
+from ncsimo.cli.given import Given
+from ncsimo.cli.messages import InputError, blame, in_options, unused
+from ncsimo.cli.methods import either, method_options, methods_of, simulated
+from ncsimo.cli.rates import Rate
+from ncsimo.cli.studies import Study
+from ncsimo.designs.sizing import check_sizable
+from ncsimo.study import writing
+from ncsimo.study.size import reporting_rows
+from ncsimo.study.writing import Row
 
-_DEFAULT_TARGET = "1e-4"
-_DEFAULT_METHODS = "pam,paper,optimal"
+_AXES = ("snr_db", "ebn0_db", "levels", "target_ser", "equalizer_length")
+_ERASE_LINE = "\r\x1b[2K"
 
 
-def size(
-    *,
-    target_ser: Annotated[
-        Texts, option("--target-ser", "LIST", "SERs to reach.", _DEFAULT_TARGET)
-    ] = None,
-    snr: options.Snrs = None,
-    ebn0: options.Ebn0s = None,
-    levels: options.Levels = None,
-    method: Annotated[
-        Texts, option("--method", "LIST", f"{options.METHOD_NAMES}.", _DEFAULT_METHODS)
-    ] = None,
-    model: Annotated[
-        str,
-        option("--model", "NAME", "exact, or paper to size by the paper's approximation.", "exact"),
-    ] = "exact",
-    equalizer_length: options.EqualizerLengths = None,
-    channel: ChannelOptions,
-    precision: options.Precision = None,
-    running: RunOptions,
-    output_format: options.Format = "table",
-    plot: options.Plot = None,
-    drawing: CurveOptions,
-) -> None:
-    """Find the fewest antennas that reach a target SER.
-
-    Shows each method as it finishes, compared with the first one that reaches the target. A method
-    whose error floor lies above the target is listed with that floor. adaptive is sized by
-    simulation.
-
-    A LIST is values and ranges between commas, such as 0,6 or -6:20:2,inf. A range is
-    start:end:step, and includes its end.
-
-    \b
-    Example:
-      ncsimo size --snr 6 --levels 4 --target-ser 1e-4 --method pam,optimal
-    """
-    from ncsimo._checks import positive
-    from ncsimo.analysis.ser import MODELS
-    from ncsimo.designs.methods import METHODS
-    from ncsimo.designs.sizing import check_sizable
-    from ncsimo.study.size import reporting_rows
-
-    output_format = parsing.output_format(output_format)
-    channels = channel.build()
+def run(given: Given) -> None:
+    output_format, channels = given.output_format(), channels_of(given)
     with blame("--correlation"):
         for each in channels.each:
             check_sizable(each)
-    methods = values.names("--method", method or [_DEFAULT_METHODS], METHODS)
+    methods = methods_of(given)
     grid: dict[str, Any] = {
-        **parsing.noise(snr, ebn0),
-        "levels": parsing.levels(levels),
-        "target_ser": values.many(
-            "--target-ser",
-            target_ser or [_DEFAULT_TARGET],
-            values.PLAIN,
-            partial(positive, "target_ser", below=1),
-        ),
-        "equalizer_length": parsing.equalizer_lengths(equalizer_length, methods),
-        "method": methods,
+        **given.noise(),
+        "levels": given.numbers("--levels"),
+        "target_ser": given.numbers("--target-ser"),
+        **method_options(given, methods),
+        "method": [method.name for method in methods],
     }
-    points = len(channels.each) * math.prod(len(axis) for axis in grid.values() if axis)
-    study_options.check_points(points)
-    model = values.name("--model", model, MODELS)
-    if model == "paper" and (precision is not None or "adaptive" in methods):
-        other = "--method adaptive" if precision is None else "--precision"
+    model, precision = given.name("--model", MODELS), given.number("--precision")
+    by_simulation = [method.name for method in methods if method in simulated()]
+    if model == "paper" and (precision or by_simulation):
+        other = "--precision" if precision else f"--method {by_simulation[0]}"
         raise InputError(f"{other} cannot go with --model paper, a formula for linear schemes")
-    arguments = running.arguments(channel.files)
-    arguments["precision"] = parsing.precision(precision)
-    drawn = None
-    if figure := drawing.checked("--plot", plot, {**channel.files, "--store": [running.store]}):
-        drawn = study_options.curves(figure, drawing, grid, channels, points)
+    study = Study(given, channels, grid, len(channels.each) * math.prod(map(len, grid.values())))
+    if "--seed" in given and not by_simulation:
+        unused("--seed", f"only --method {either(simulated())} is simulated")
 
-    simulates = "adaptive" in methods
-    if running.seed is not None and not simulates:
-        unused("--seed", "only --method adaptive is simulated")
-
-    output = SizeOutput(output_format, channels, grid, model)
-    study = partial(nc.size, channels.each, **grid, **arguments, model=model)
+    output = SizeOutput(output_format, channels, grid, model, by_simulation)
+    size = partial(nc.size, model=model, precision=precision)
     with reporting_rows(output.add):
-        running.run(study, output.finish, drawn, simulates=simulates)
+        study.run(size, output.finish, simulates=bool(by_simulation))
+
+
+class SizeOutput:
+    """Prints nothing until a row reaches its target, since if none does, that is an error."""
+
+    def __init__(
+        self,
+        output_format: str,
+        channels: Channels,
+        grid: dict[str, Any],
+        model: str,
+        simulated: list[str],
+    ) -> None:
+        self._format, self._channels, self._model = output_format, channels, model
+        self._axes = {name: list(map(_text, grid[name])) for name in _AXES if name in grid}
+        self._methods: list[str] = grid["method"]
+        self._simulated = simulated
+        self._rows: list[Row] = []
+        self._printed = 0
+        self._table = tables.GrowingTable(self._widest_cases(), self._widest_results())
+
+    def add(self, row: Row, columns: Sequence[str]) -> None:
+        self._rows.append({**row, "note": row["note"] and in_options(row["note"])})
+        if self._printed or row["antennas"] is not None:
+            self._print_waiting(columns)
+
+    def finish(self, table: pd.DataFrame, is_whole: bool) -> None:
+        if is_whole and not self._printed:
+            raise InputError("no method reaches --target-ser", *self._reasons())
+        columns = list(table.columns)
+        self._print_waiting(columns)
+        if self._format == "table":
+            if notes := tables.prose(*self._notes()):
+                tables.show(f"\n{notes}")
+        elif not self._rows:
+            print(writing.rows_text(self._format, columns, []), end="", flush=True)
+        elif self._format == "json":
+            print("\n]", flush=True)
+
+    def _print_waiting(self, columns: Sequence[str]) -> None:
+        for row in self._rows[self._printed :]:
+            if not self._printed:
+                self._channels.note_beside(self._format)
+            text = self._text(row, columns, is_first=not self._printed)
+            if sys.stdout.isatty() and sys.stderr.isatty():
+                text = _ERASE_LINE + text  # the progress bar is on that line
+            self._printed += 1  # first, or a Ctrl-C while printing would repeat the row
+            print(text, end="", flush=True)
+
+    def _text(self, row: Row, columns: Sequence[str], is_first: bool) -> str:
+        if self._format == "table":
+            lines = self._table.lines(self._case(row), self._results(row))
+            return "\n".join([self._heading(), "", *lines] if is_first else lines) + "\n"
+        whole = writing.rows_text(self._format, columns, [row])
+        if self._format == "csv":
+            return whole if is_first else whole.partition("\n")[2]
+        return ("[" if is_first else ",") + whole.strip()[1:-1].rstrip()
+
+    def _heading(self) -> str:
+        shared = tables.phrases({name: at[0] for name, at in self._axes.items() if len(at) == 1})
+        model = [] if self._methods == self._simulated else [f"model {self._model}"]
+        return f"{self._channels.heading()}\n{tables.sentence([*model, *shared])}".rstrip()
+
+    def _case(self, row: Row) -> dict[str, str]:
+        """The settings that differ among the rows, but for the method."""
+        varying = (name for name, texts in self._axes.items() if len(texts) > 1)
+        return self._channels.cells(row["channel_name"]) | {at: _text(row[at]) for at in varying}
+
+    def _widest_cases(self) -> dict[str, str]:
+        cells = [self._channels.cells(name) for name in self._channels.variants]
+        texts = {flag: [each[flag] for each in cells] for flag in cells[0]}
+        texts |= {name: each for name, each in self._axes.items() if len(each) > 1}
+        return {name: max(each, key=len) for name, each in texts.items()}
+
+    def _widest_results(self) -> dict[str, str]:
+        """Likely cells, so that the columns seldom have to move."""
+        simulates, baselines = bool(self._simulated), self._methods[:-1]
+        return {
+            "method": max(self._methods, key=len),
+            "antennas": "1000",
+            "range": "1000-1000" * simulates,
+            "SER": "1.00e-04" + " +/-10 %" * simulates,
+            "comparison": f"99 % fewer than {max(baselines, key=len)}" if baselines else "",
+        }
+
+    def _results(self, row: Row) -> dict[str, str]:
+        antennas, low, high = row["antennas"], row["antennas_low"], row["antennas_high"]
+        mark = "~ " if row["model"] == "paper" else ""
+        return {
+            "method": row["method"],
+            "antennas": "none" if antennas is None else f"{mark}{antennas}",
+            "range": "" if low == high else f"{low}-{high}",
+            "SER": "" if antennas is None else _ser(Rate.of(row["result"])),
+            "comparison": _comparison(row),
+        }
+
+    def _reasons(self) -> list[str]:
+        """Why a row has no antennas, or what limits it."""
+        reasons = []
+        for row in filter(lambda row: row["note"], self._rows):
+            case = tables.phrases(self._case(row))
+            reasons.append(f"{', '.join([row['method'], *case])}: {row['note'].rstrip('.')}.")
+        return reasons
+
+    def _notes(self) -> list[str]:
+        rows = [row for row in self._rows if row["antennas"] is not None]
+        interval = "+/- gives the 95 % interval, and range the antennas that it allows."
+        notes = rates.notes([Rate.of(row["result"]) for row in rows], interval=interval)
+        for seed in {row["seed"] for row in rows} - {None}:
+            methods = " and ".join(self._simulated)
+            notes.append(f"The SER of {methods} is simulated, with seed {seed}.")
+        if any(row["model"] == "paper" for row in rows):
+            notes.append(
+                f"{rates.APPROXIMATION_NOTE} The SER shown is exact: it is what so many antennas "
+                "really give."
+            )
+        return [*notes, *self._reasons()]
+
+
+def _text(value: float | None) -> str:
+    return "" if value is None else f"{value:.12g}"
+
+
+def _ser(rate: Rate) -> str:
+    share = max(10 ** (rate.high - rate.value) - 1, 1 - 10 ** (rate.low - rate.value))
+    spread = f" +/-{math.ceil(100 * share)} %" if rate.has_interval else ""
+    return rate.cells("SER", 3)["SER"] + spread
+
+
+def _comparison(row: Row) -> str:
+    """
+    >>> _comparison({"antennas": 159, "saved": 169, "baseline": "pam"})
+    '52 % fewer than pam'
+    """
+    if row["saved"] is None:
+        return ""
+    if not row["saved"]:
+        return f"as many as {row['baseline']}"
+    percent = 100 * abs(row["saved"]) / (row["saved"] + row["antennas"])
+    # Rounding must make neither 0 % of a difference, nor 100 % of a saving.
+    if percent < 1 or (row["saved"] > 0 and percent > 99):
+        amount = f"{abs(row['saved']):,}"
+    else:
+        amount = f"{percent:.0f} %"
+    return f"{amount} {'fewer' if row['saved'] > 0 else 'more'} than {row['baseline']}"

@@ -3,52 +3,102 @@
 import math
 import shutil
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-import ncsimo as nc
-from ncsimo._text import printable, scientific
+from rich.cells import cell_len
+
+from ncsimo._text import printable
 from ncsimo.cli.messages import wrapped
 
-APPROXIMATION_NOTE = (
-    "~ marks the paper's approximation, equation (12), which can be far below the true SER."
-)
-BOUND_NOTE = "< marks an upper bound: no error was seen."
-INTERVAL_NOTE = "low and high are the ends of the 95 % interval."
+_WIDTH = 79
+_LEFT = ("channel", "correlation", "method", "estimator", "SER", "comparison")
+_PHRASES = {
+    "delay-spread": "delay spread {}",
+    "symbol-rate": "symbol rate {}",
+    "k-factor": "K-factor {}",
+    "antennas": "{} antennas",
+    "snr_db": "SNR {} dB",
+    "ebn0_db": "Eb/N0 {} dB",
+    "levels": "{} levels",
+    "target_ser": "target SER {}",
+    "length": "equalizer length {}",
+    "equalizer_length": "equalizer length {}",
+}
 
-WIDTH = 79
 
-
-def table(rows: Sequence[Mapping[str, str]], left: Collection[str] = ()) -> str:
+def table(rows: Sequence[Mapping[str, str]]) -> str:
     """Aligned columns under their names. One that is empty in every row is left out.
 
-    >>> print(table([{"method": "pam", "antennas": "328", "note": ""}], left=["method"]))
+    >>> print(table([{"method": "pam", "antennas": "328", "note": ""}]))
     method  antennas
     pam          328
     """
-    from rich.cells import cell_len
-
     names = [name for name in rows[0] if any(row[name] for row in rows)]
-    lines = [names, *([printable(row[name]) for name in names] for row in rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    widths = {name: max(_width(name, row[name]) for row in rows) for name in names}
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
-    gap = "  " if sum(widths) + 2 * (len(names) - 1) <= room else " "
-
-    return "\n".join(
-        gap.join(map(padded, line, widths, (name in left for name in names))).rstrip()
-        for line in lines
-    )
+    gap = "  " if _fits(widths, room) else " "
+    return "\n".join(_line(row, widths, gap) for row in [{name: name for name in names}, *rows])
 
 
-def padded(cell: str, width: int, is_left: bool) -> str:
-    from rich.cells import cell_len
+class GrowingTable:
+    """Each row has a case and results. Where both do not fit, the case heads a group of rows.
 
-    padding = " " * (width - cell_len(cell))
-    return cell + padding if is_left else padding + cell
+    The header is printed again when a cell needs more room than those before it.
+
+    Args:
+        cases, results: The widest cell that each column is likely to have. A column stays out
+            while it is empty.
+    """
+
+    def __init__(self, cases: dict[str, str], results: dict[str, str]) -> None:
+        self._widths = {name: _width(name, cell) for name, cell in (cases | results).items()}
+        self._header = ""
+        self._case: dict[str, str] = {}
+
+    def lines(self, case: dict[str, str], results: dict[str, str]) -> list[str]:
+        """The row, after any header and heading that it needs."""
+        cells = case | results
+        for name, cell in cells.items():
+            self._widths[name] = max(self._widths[name], _width(name, cell))
+        widths = {name: width for name, width in self._widths.items() if width}
+        is_grouped = not _fits(widths, _WIDTH)
+        if is_grouped:
+            widths = {name: width for name, width in widths.items() if name in results}
+        lines = []
+        if (header := _line({name: name for name in widths}, widths)) != self._header:
+            lines += ["", header] if self._header else [header]
+            self._header, self._case = header, {}
+        if is_grouped and case != self._case:
+            lines += ["", sentence(phrases(case)).removesuffix(".") + ":"] if phrases(case) else []
+        self._case = case
+        return [*lines, _line(cells, widths)]
+
+
+def _width(name: str, cell: str) -> int:
+    return max(len(name), cell_len(printable(cell))) if cell else 0
+
+
+def _fits(widths: dict[str, int], room: float) -> bool:
+    return sum(widths.values()) + 2 * (len(widths) - 1) <= room
+
+
+def _line(cells: Mapping[str, str], widths: dict[str, int], gap: str = "  ") -> str:
+    padded = []
+    for name, width in widths.items():
+        cell = printable(cells[name])
+        padding = " " * (width - cell_len(cell))
+        padded.append(cell + padding if name in _LEFT else padding + cell)
+    return gap.join(padded).rstrip()
+
+
+def phrases(cells: Mapping[str, str]) -> list[str]:
+    """The cells that are not empty, as prose."""
+    return [_PHRASES.get(name, name + " {}").format(cell) for name, cell in cells.items() if cell]
 
 
 def prose(*paragraphs: str) -> str:
     """Each paragraph that is not empty, on lines of its own."""
-    return "\n".join(wrapped(printable(text), WIDTH) for text in paragraphs if text)
+    return "\n".join(wrapped(printable(text), _WIDTH) for text in paragraphs if text)
 
 
 def sentence(phrases: Sequence[str]) -> str:
@@ -75,25 +125,3 @@ def count(number: float, noun: str) -> str:
 
 def decibels(ratio: float) -> str:
     return f"{round(10 * math.log10(ratio), 1) + 0.0:.1f}" if ratio > 0 else "-inf"
-
-
-def result_cells(result: "nc.SerResult | nc.SimulationResult") -> tuple[str, str, str]:
-    """An SER, and the ends of any interval. With no error seen it is an upper bound."""
-    ser, low, high = log10_interval(result)
-    if getattr(result, "errors", None) == 0:
-        return f"< {scientific(high)}", "", ""
-    if low == high:
-        return scientific(ser, 4), "", ""
-    return scientific(ser, 4), scientific(low, 4), scientific(high, 4)
-
-
-def log10_interval(result: "nc.SerResult | nc.SimulationResult") -> tuple[float, float, float]:
-    """The logarithms of the SER, and of the ends of its interval."""
-    if isinstance(result, nc.SerResult):
-        return result.log10_ser, result._log10_low, result._log10_high
-    low = math.log10(result.low) if result.low else -math.inf
-    return result.log10_ser, low, math.log10(result.high)
-
-
-def method_cell(method: str) -> str:
-    return "paper (Algorithm 1)" if method == "paper" else method

@@ -6,83 +6,32 @@ The arithmetic is decimal, so that 0:1:0.1 holds 0.3 and 100ns is 1e-7, to the l
 import math
 import re
 import reprlib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal, InvalidOperation
-from typing import NamedTuple, TypeVar
 
+from ncsimo._checks import MAX_GRID_POINTS
 from ncsimo._warnings import NcsimoWarning, warn
+from ncsimo.cli import units
 from ncsimo.cli.messages import InputError, blame
 
-_Checked = TypeVar("_Checked")
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:inf(?:inity)?|[\d_.]+(?:e[+-]?\d+)?))\s*(.*)", re.DOTALL)
 
 
-class Kind(NamedTuple):
-    """A kind of quantity: how a message describes it, and its units in lower case."""
-
-    description: str
-    units: Mapping[str, str] = {}
-    shown_in: tuple[str, ...] = ()
-    """The units that tables use, smallest first."""
-    needs_unit: bool = False
-
-
-def _prefixed(*units: str) -> dict[str, str]:
-    prefixes = {"": "1", "k": "1e3", "m": "1e6", "g": "1e9"}
-    return {prefix + unit: scale for prefix, scale in prefixes.items() for unit in units}
-
-
-COUNT = Kind("a whole number, such as 200 or 1e6")
-PLAIN = Kind("a number, such as 0.5 or 1e-4")
-DECIBELS = Kind("a number of dB, such as 6, -2.5 or inf", {"db": "1"}, ("dB",))
-SHARE = Kind("a share, such as 0.05 or 5%", {"%": "0.01"})
-DURATION = Kind("a time, such as 30, 30s, 5min or 2h", {"s": "1", "min": "60", "h": "3600"})
-DELAY = Kind(
-    "a time in s, ms, us, ns or ps, such as 100ns",
-    {"s": "1", "ms": "1e-3", "us": "1e-6", "μs": "1e-6", "ns": "1e-9", "ps": "1e-12"},
-    ("ps", "ns", "us", "ms"),
-)
-RATE = Kind(
-    "a rate in Hz, Bd or S/s, with k, M or G, such as 20MHz",
-    _prefixed("", "hz", "bd", "baud", "sps", "s/s", "sym/s"),
-    ("Bd", "kBd", "MBd", "GBd"),
-)
-FREQUENCY = Kind(
-    "a frequency with its unit, such as 500Hz or 28GHz",
-    _prefixed("hz"),
-    ("Hz", "kHz", "MHz", "GHz"),
-    needs_unit=True,
-)
-SPEED = Kind(
-    "a speed with its unit, km/h, m/s or mph, such as 120km/h",
-    {"km/h": "1", "kmh": "1", "kph": "1", "m/s": "3.6", "mph": "1.609344"},
-    ("km/h",),
-    needs_unit=True,
-)
-DEGREES = Kind("a number of degrees, such as 10", {"deg": "1", "°": "1"})
-
-
-def number(option: str, text: str, kind: Kind) -> float:
+def number(option: str, text: str, kind: units.Kind) -> float:
     """One number, in the base unit. A whole one is an int, so that a seed keeps every digit.
 
-    >>> number("--symbol-rate", "30.72 MHz", RATE)
+    >>> number("--symbol-rate", "30.72 MHz", units.RATE)
     30720000
     """
     return _native(_decimal(option, text, kind))
 
 
-def one(option: str, text: str, kind: Kind, check: Callable[[float], _Checked]) -> _Checked:
-    """One number that passes the library's `check`."""
-    with blame(option):
-        return check(number(option, text, kind))
-
-
 def many(
-    option: str, texts: Sequence[str], kind: Kind, check: Callable[[float], object]
+    option: str, texts: Sequence[str], kind: units.Kind, check: Callable[[float], object]
 ) -> list[float]:
     """The distinct values of lists and ranges, in the order typed, all of which pass `check`.
 
-    >>> many("--snr", ["0:0.3:0.1", "6,inf"], DECIBELS, float)
+    >>> many("--snr", ["0:0.3:0.1", "6,inf"], units.DECIBELS, float)
     [0, 0.1, 0.2, 0.3, 6, inf]
     """
     found: list[float] = []
@@ -95,46 +44,34 @@ def many(
     return list(dict.fromkeys(found))
 
 
-def with_shared_unit(option: str, text: str, kind: Kind) -> str:
+def with_shared_unit(option: str, text: str, kind: units.Kind) -> str:
     """A list or a range, with a unit that only its last number has written after each.
 
-    >>> with_shared_unit("--delay-spread", "10,50:300:50ns", DELAY)
+    >>> with_shared_unit("--delay-spread", "10,50:300:50ns", units.DELAY)
     '10ns,50ns:300ns:50ns'
     """
     pieces = re.split(r"([,:])", text.rstrip(", "))
     numbers = {place: found for place, piece in enumerate(pieces) if (found := _split(piece))}
-    units = [found[2] for found in numbers.values() if found[2]]
+    named = [found[2] for found in numbers.values() if found[2]]
     bare = {place: found[1] for place, found in numbers.items() if not found[2]}
-    if not units or len(set(kind.units.values())) < 2 or not set(units) <= set(kind.units):
+    if not named or len(set(kind.units.values())) < 2 or not set(named) <= set(kind.units):
         return text
     if not any(digits.strip("+-0.") for digits in bare.values()):  # 0 is 0 in any unit
         return text
-    if len(units) > 1 or max(numbers) in bare or any("e" in digits for digits in bare.values()):
+    if len(named) > 1 or max(numbers) in bare or any("e" in digits for digits in bare.values()):
         raise InputError(f"{option} {text}: give each number its unit, or only the last")
-    return "".join(piece + units[0] * (place in bare) for place, piece in enumerate(pieces))
+    return "".join(piece + named[0] * (place in bare) for place, piece in enumerate(pieces))
 
 
-def shown(value: float, kind: Kind) -> str:
+def shown(value: float, kind: units.Kind) -> str:
     """A value as it could be typed.
 
-    >>> shown(1e-7, DELAY), shown(0, FREQUENCY), shown(0.25, SHARE)
+    >>> shown(1e-7, units.DELAY), shown(0, units.FREQUENCY), shown(0.25, units.SHARE)
     ('100ns', '0Hz', '0.25')
     """
     scales = {unit: float(kind.units[unit.lower()]) for unit in kind.shown_in} or {"": 1.0}
     unit = [next(iter(scales)), *(unit for unit in scales if scales[unit] <= abs(value))][-1]
     return f"{value / scales[unit]:.12g}{unit}"
-
-
-def name(option: str, text: str, allowed: Collection[str]) -> str:
-    """One of the `allowed` names, typed in any letter case."""
-    if (found := text.strip().lower()) not in allowed:
-        raise InputError(f"{option} must be one of {', '.join(allowed)}, got {reprlib.repr(text)}")
-    return found
-
-
-def names(option: str, texts: Sequence[str], allowed: Collection[str]) -> list[str]:
-    """The distinct names in lists, in the order typed."""
-    return list(dict.fromkeys(name(option, item, allowed) for item in items(option, texts)))
 
 
 def items(option: str, texts: Sequence[str]) -> list[str]:
@@ -150,7 +87,7 @@ def _split(text: str) -> re.Match[str] | None:
     return _NUMBER_AND_UNIT.fullmatch(text.strip().casefold().replace("−", "-"))
 
 
-def _decimal(option: str, text: str, kind: Kind) -> Decimal:
+def _decimal(option: str, text: str, kind: units.Kind) -> Decimal:
     found = _split(text)
     if found and not found[2] and kind.needs_unit and found[1].strip("0."):
         found = None
@@ -170,9 +107,7 @@ def _native(value: Decimal) -> float:
     return int(value) if abs(value) < 10**20 and value == value.to_integral() else float(value)
 
 
-def _range(option: str, text: str, kind: Kind) -> list[float]:
-    from ncsimo._checks import MAX_GRID_POINTS
-
+def _range(option: str, text: str, kind: units.Kind) -> list[float]:
     parts = text.split(":")
     # A step of 1 would mean little beside a unit, as in 50ns:300ns.
     needs_step = len(set(kind.units.values())) > 1

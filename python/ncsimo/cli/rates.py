@@ -1,0 +1,78 @@
+"""Error rates as the tables print them: with their intervals, their marks, and notes on both."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ncsimo._estimate import estimate_of
+from ncsimo._text import scientific
+from ncsimo.study.writing import Row, underflows
+
+APPROXIMATION_NOTE = (
+    "~ marks the paper's approximation, equation (12), which can be far below the true SER."
+)
+_BOUND_NOTE = "< marks an upper bound: no error was seen."
+_INTERVAL_NOTE = "low and high are the ends of the 95 % interval."
+_DIGITS = range(3, 7)
+
+
+class Rate(NamedTuple):
+    """The logarithms of a rate and of its interval's ends, so that none is printed as 0."""
+
+    value: float
+    low: float
+    high: float
+    mark: str = ""
+    """"< " for an upper bound, and "~ " for the paper's approximation."""
+
+    @classmethod
+    def of(cls, result: Any) -> "Rate":
+        value, low, high, errors, trials = estimate_of(result)
+        if trials is None:  # calculated, so it may lie below what a double holds
+            return cls(result.log10_ser, result._log10_low, result._log10_high)
+        return cls(_log10(value), _log10(low), _log10(high), "< " * (errors == 0))
+
+    @classmethod
+    def in_row(cls, row: Row) -> "Rate":
+        value = row["log10_ser"]
+        mark = "< " if row["errors"] == 0 else "~ " if row["estimator"] == "paper" else ""
+        if row["low"] == row["high"] or underflows(value):
+            return cls(value, value, value, mark)
+        return cls(value, _log10(row["low"]), _log10(row["high"]), mark)
+
+    @property
+    def has_interval(self) -> bool:
+        return self.low != self.high and not self.mark
+
+    def cells(self, name: str, digits: int) -> dict[str, str]:
+        """The rate under `name`, then "low" and "high"."""
+        value, low, high = (scientific(log, digits) for log in (self.value, self.low, self.high))
+        shows = self.has_interval
+        return {name: self.mark + value, "low": low * shows, "high": high * shows}
+
+    def beside(self, ber: float | None, digits: int) -> str:
+        """The cell of the BER that goes with this rate."""
+        return "" if ber is None or underflows(self.value) else f"{self.mark}{ber:.{digits - 1}e}"
+
+
+def digits_for(rates: Iterable[Rate]) -> int:
+    """Enough to tell the ends of each interval from its estimate."""
+    shares = (
+        10 ** (at.high - at.value) - 10 ** (at.low - at.value) for at in rates if at.has_interval
+    )
+    least = min(shares, default=1)
+    return next((digits for digits in _DIGITS if least > 10 ** (1 - digits)), _DIGITS[-1])
+
+
+def notes(
+    rates: Sequence[Rate], *, interval: str = _INTERVAL_NOTE, for_bounds: str = ""
+) -> list[str]:
+    """What the marks among `rates` mean. `for_bounds` says how to do better than a bound."""
+    marks = {rate.mark for rate in rates}
+    found = [interval] * any(rate.has_interval for rate in rates)
+    found += [f"{_BOUND_NOTE} {for_bounds}".rstrip()] * ("< " in marks)
+    return found + [APPROXIMATION_NOTE] * ("~ " in marks)
+
+
+def _log10(value: float) -> float:
+    return math.log10(value) if value else -math.inf
