@@ -51,7 +51,7 @@ pub(crate) struct Tap {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Gains {
     pub scattered: f32,
-    pub sight: f32,
+    pub line_of_sight: f32,
 }
 
 #[derive(Clone, Debug)]
@@ -87,7 +87,7 @@ pub(crate) struct ScaledChannel {
     pub memory: usize,
     /// μ if there is a line of sight, and then the columns of F.
     pub filters: Vec<Vec<Tap>>,
-    pub has_sight: bool,
+    pub has_line_of_sight: bool,
     pub fading: Fading<TimeFactor>,
     /// The real components of y: 2M.
     pub components: usize,
@@ -107,8 +107,8 @@ impl ScaledChannel {
         require((0.0..f64::INFINITY).contains(&channel.noise_power), "noise_power")?;
         require((1..=1_000_000).contains(antennas), "antennas")?;
 
-        let has_sight = line_of_sight.iter().any(|&mean| mean != 0.0);
-        let columns = has_sight.then_some(line_of_sight).into_iter().chain(factor);
+        let has_line_of_sight = line_of_sight.iter().any(|&mean| mean != 0.0);
+        let columns = has_line_of_sight.then_some(line_of_sight).into_iter().chain(factor);
         let power: f64 = columns.clone().flatten().map(|gain| gain * gain).sum();
         let unit = (peak * power + channel.noise_power).max(f64::MIN_POSITIVE);
         require(unit.is_finite() && columns.clone().count() > 0, "factor")?;
@@ -117,7 +117,7 @@ impl ScaledChannel {
             unit,
             memory: length - 1,
             filters: columns.map(|column| taps(column, (peak / unit).sqrt())).collect(),
-            has_sight,
+            has_line_of_sight,
             fading: match &channel.fading {
                 Fading::Block => Fading::Block,
                 Fading::Symbol => Fading::Symbol,
@@ -131,9 +131,11 @@ impl ScaledChannel {
 
     /// The line of sight's input comes first, if there is one.
     pub fn inputs(&self) -> usize {
-        let sight = usize::from(self.has_sight);
+        let line_of_sight = usize::from(self.has_line_of_sight);
         match &self.fading {
-            Fading::Doppler(factor) => sight + (self.filters.len() - sight) * factor.columns,
+            Fading::Doppler(factor) => {
+                line_of_sight + (self.filters.len() - line_of_sight) * factor.columns
+            }
             Fading::Block | Fading::Symbol => self.filters.len(),
         }
     }
@@ -166,6 +168,6 @@ fn gains(modes: &[(f64, f64)], antennas: usize) -> Result<Vec<Gains>, InvalidInp
     let valid = modes.iter().flat_map(|&(r, b)| [r, b]).all(|x| (0.0..f64::INFINITY).contains(&x));
     require(modes.len() <= antennas && valid, "modes")?;
     let of_mode =
-        |&(r, b): &(f64, f64)| Gains { scattered: r.sqrt() as f32, sight: b.sqrt() as f32 };
+        |&(r, b): &(f64, f64)| Gains { scattered: r.sqrt() as f32, line_of_sight: b.sqrt() as f32 };
     Ok(modes.iter().map(of_mode).flat_map(|gains| [gains; 2]).collect())
 }

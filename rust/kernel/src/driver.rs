@@ -8,10 +8,10 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{io, thread};
 
-use crate::blocks::run_chunk;
+use crate::chain::Chain;
 use crate::job::{Chunk, Job};
+use crate::measures::{SymbolErrors, Tally};
 use crate::receivers::Receiver;
-use crate::tally::{Counting, Tally};
 use crate::watch::Watch;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -34,16 +34,17 @@ pub fn run(
     mut poll: impl FnMut(u64) -> bool,
 ) -> io::Result<Vec<Tally>> {
     let tallies: Vec<OnceLock<Tally>> = chunks.iter().map(|_| OnceLock::new()).collect();
+    let chain = Chain { job, window: receiver.window(), receiver: Some(receiver) };
     let next = AtomicUsize::new(0);
     let work = |watch: &Watch| {
         loop {
             let index = next.fetch_add(1, Relaxed);
             let Some(&chunk) = chunks.get(index) else { return };
-            let mut counting = Counting::new(job, receiver);
-            if run_chunk(job, receiver.window(), chunk, &mut counting, watch).is_err() {
+            let mut measure = SymbolErrors::new(job);
+            if chain.run(chunk, &mut measure, watch).is_err() {
                 return;
             }
-            tallies[index].get_or_init(|| counting.finish());
+            tallies[index].get_or_init(|| measure.finish());
         }
     };
     if threads == 0 {

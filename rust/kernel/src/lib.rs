@@ -4,18 +4,19 @@
 //! alone. Every vector [`Path`] runs the same source on the same logical lanes, so all give the
 //! same bits.
 
-mod blocks;
+mod chain;
 mod channel;
 mod driver;
 mod engines;
 mod error;
 mod job;
+mod measures;
 mod receivers;
 mod samplers;
 mod simd;
+mod source;
 mod stream;
 pub mod tails;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -26,8 +27,8 @@ pub use driver::run;
 pub use engines::EngineKind;
 pub use error::InvalidInput;
 pub use job::{Chunk, Job, Setup};
+pub use measures::Tally;
 pub use receivers::*;
 pub use simd::Path;
 pub use stream::{STREAM_VERSION, discard_words};
-pub use tally::Tally;
 pub use trace::{Recorder, Trace};

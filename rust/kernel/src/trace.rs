@@ -3,12 +3,13 @@
 use std::io;
 use std::sync::OnceLock;
 
-use crate::blocks::{Sink, Tile, layout, run_chunk};
+use crate::chain::Chain;
 use crate::driver::run_watched;
 use crate::error::{InvalidInput, require};
 use crate::job::{Chunk, Job};
-use crate::receivers::{Detector, Receiver, Window};
-use crate::watch::{Cancelled, Watch};
+use crate::measures::{Measure, Tile};
+use crate::receivers::{Receiver, Window};
+use crate::watch::Watch;
 
 const MAX_TIMES: u64 = 1 << 27;
 
@@ -25,9 +26,7 @@ pub struct Trace {
 
 /// Makes the very signals that [`crate::run`] counts for a chunk.
 pub struct Recorder<'a> {
-    job: &'a Job,
-    window: Window,
-    receiver: Option<&'a dyn Receiver>,
+    chain: Chain<'a>,
     chunk: Chunk,
 }
 
@@ -40,7 +39,7 @@ impl<'a> Recorder<'a> {
         job.check_window(window)?;
         let times = job.setup.block_length + window.memory as u64;
         require(chunk.blocks.saturating_mul(times) <= MAX_TIMES, "blocks")?;
-        Ok(Self { job, window, receiver: None, chunk })
+        Ok(Self { chain: Chain { job, window, receiver: None }, chunk })
     }
 
     /// Records the decisions of `receiver` too.
@@ -53,7 +52,9 @@ impl<'a> Recorder<'a> {
         chunk: Chunk,
     ) -> Result<Self, InvalidInput> {
         job.check(receiver)?;
-        Ok(Self { receiver: Some(receiver), ..Self::new(job, receiver.window(), chunk)? })
+        let mut recorder = Self::new(job, receiver.window(), chunk)?;
+        recorder.chain.receiver = Some(receiver);
+        Ok(recorder)
     }
 
     /// The signals, or `None` if `poll` ended the work, as it can in [`crate::run`].
@@ -64,7 +65,7 @@ impl<'a> Recorder<'a> {
         let trace = OnceLock::new();
         let work = |watch: &Watch| {
             let mut recording = Recording::new(self);
-            if run_chunk(self.job, self.window, self.chunk, &mut recording, watch).is_ok() {
+            if self.chain.run(self.chunk, &mut recording, watch).is_ok() {
                 trace.get_or_init(|| recording.trace);
             }
         };
@@ -73,8 +74,7 @@ impl<'a> Recorder<'a> {
     }
 }
 
-struct Recording<'a> {
-    detector: Option<Box<dyn Detector + 'a>>,
+struct Recording {
     trace: Trace,
     unit: f64,
     memory: usize,
@@ -84,11 +84,10 @@ struct Recording<'a> {
     first_time: usize,
 }
 
-impl<'a> Recording<'a> {
-    fn new(&Recorder { job, window, receiver, chunk }: &Recorder<'a>) -> Self {
+impl Recording {
+    fn new(&Recorder { chain: Chain { job, window, receiver }, chunk }: &Recorder<'_>) -> Self {
         let (blocks, block_length) = (chunk.blocks as usize, job.setup.block_length as usize);
         Self {
-            detector: receiver.map(|receiver| receiver.detector(layout(job))),
             trace: Trace {
                 sent: vec![0; blocks * block_length],
                 energy: vec![0.0; blocks * (window.memory + block_length)],
@@ -104,21 +103,16 @@ impl<'a> Recording<'a> {
     }
 }
 
-impl Sink for Recording<'_> {
-    fn take(&mut self, tile: &Tile<'_>, watch: &Watch) -> Result<(), Cancelled> {
-        let decided = self
-            .detector
-            .as_mut()
-            .map(|detector| detector.decide(tile.energy, tile.times, tile.blocks, watch))
-            .transpose()?;
+impl Measure for Recording {
+    fn add(&mut self, tile: &Tile<'_>) {
         let known = if self.first_time == 0 { 0 } else { self.memory };
         for lane in 0..tile.blocks {
             let block = self.first_block + lane;
             let start = block * self.block_length + self.first_time;
             for time in 0..tile.times {
                 self.trace.sent[start + time] = tile.sent[time * tile.stride + lane];
-                if let Some(decided) = decided {
-                    self.trace.decided[start + time] = decided[time * tile.stride + lane];
+                if !tile.decided.is_empty() {
+                    self.trace.decided[start + time] = tile.decided[time * tile.stride + lane];
                 }
             }
             let energy = &mut self.trace.energy[start + block * self.memory..];
@@ -128,14 +122,10 @@ impl Sink for Recording<'_> {
         }
         self.blocks = tile.blocks;
         self.first_time += tile.times;
-        Ok(())
     }
 
     fn end_blocks(&mut self) {
         self.first_block += self.blocks;
         self.first_time = 0;
-        if let Some(detector) = &mut self.detector {
-            detector.start_blocks();
-        }
     }
 }

@@ -64,14 +64,14 @@ pub fn spread<const TIMES: usize, const WIDTH: usize>(values: [f32; TIMES]) -> [
 pub fn apply_doppler<'a, const TIMES: usize, const WIDTH: usize>(
     simd: impl Simd,
     factor: &TimeFactor,
-    has_sight: bool,
+    has_line_of_sight: bool,
     first_time: usize,
     outputs: impl Iterator<Item = [f32; SPAN]>,
     mut inputs: impl Iterator<Item = &'a mut [f32; SPAN]>,
 ) {
     let rows: [_; TIMES] = std::array::from_fn(|time| factor.row(first_time + time));
     for (filter, output) in outputs.enumerate() {
-        if filter == 0 && has_sight {
+        if filter == 0 && has_line_of_sight {
             // The line of sight has no Doppler shift.
             *inputs.next().expect("it has an input") = output;
             continue;

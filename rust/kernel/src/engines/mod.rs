@@ -27,8 +27,8 @@ pub trait Engine<'a> {
     /// No call of [`Self::energies`] will ask for more than `most_times`.
     fn new(channel: &'a ScaledChannel, path: Path, most_times: usize) -> Self;
 
-    /// The next energies are the first of new blocks, with new channels.
-    fn start_blocks(&mut self, stream: &mut Stream);
+    /// Gives each block a new channel. The next energies are the first of those blocks.
+    fn draw_channels(&mut self, stream: &mut Stream, watch: &Watch) -> Result<(), Cancelled>;
 
     /// Writes z for the next `times` times. `amplitudes` begins L − 1 times earlier.
     ///

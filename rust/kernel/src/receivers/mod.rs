@@ -44,11 +44,8 @@ pub trait Receiver: Send + Sync {
     fn detector(&self, layout: Layout) -> Box<dyn Detector + '_>;
 }
 
-/// One thread's working copy of a [`Receiver`]. It may keep state within a block.
+/// One thread's working copy of a [`Receiver`].
 pub trait Detector {
-    /// The next decisions are the first of new blocks.
-    fn start_blocks(&mut self) {}
-
     /// The next `times` decisions of each of the leading `blocks`.
     ///
     /// `energy` begins [`Window::memory`] times earlier, and has room for a last span that runs

@@ -72,7 +72,7 @@ impl Gamma {
         let centre = simd.float(self.root as f32);
         let slope = simd.float((self.root * self.step) as f32);
         // −1.5·d·t⁴ over x⁴, on the scale of the uniform.
-        let doubt = simd.float((-1.5 / (81.0 * self.d) * RANGE) as f32);
+        let rejection_bound = simd.float((-1.5 / (81.0 * self.d) * RANGE) as f32);
         // At a large shape that bound passes 1 before t falls to −1/2.
         let lowest = (1.5 * self.d < 16.0).then_some((-0.5 / self.step) as f32);
         for (values, &words) in spans_mut(values).iter_mut().zip(spans(words)) {
@@ -82,7 +82,7 @@ impl Gamma {
             let x = simd.span(*values);
             let square = x * x;
             // Negative where the candidate is in doubt.
-            let mut margin = (doubt * square).mul_add(square, uniforms.i32_to_f32());
+            let mut margin = (rejection_bound * square).mul_add(square, uniforms.i32_to_f32());
             if let Some(lowest) = lowest {
                 margin = margin | x.less(simd.float(lowest));
             }

@@ -9,7 +9,7 @@ use crate::samplers::fill_normal;
 use crate::simd::Path;
 use crate::stream::{Position, Stream};
 
-/// The chance that one call of a helper here fails a true sampler.
+/// The probability that one call of a helper here fails a true sampler.
 const FALSE_ALARM: f64 = 1e-7;
 
 fn stream(key: u8, chunk: u64) -> Stream {

@@ -79,7 +79,7 @@ impl<'a> Gram<'a> {
         drawn[used..].fill(0.0);
         for (row, diagonal) in self.diagonal.iter().enumerate() {
             let entries = &mut spans_mut(drawn)[entries_in(row, self.inputs)..];
-            if row == 0 && self.channel.has_sight {
+            if row == 0 && self.channel.has_line_of_sight {
                 entries[0].fill(self.channel.components as f32);
             } else {
                 diagonal.transform(stream, &mut entries[0]);
@@ -106,11 +106,11 @@ impl<'a> Gram<'a> {
             fill_normal(stream, draws);
             vectorised!(stream.path, |simd| {
                 for (input, draws) in spans_mut(draws).chunks_mut(gains.len()).enumerate() {
-                    let (scale, is_sight) =
-                        (self.scales[input], input == 0 && self.channel.has_sight);
+                    let (scale, is_line_of_sight) =
+                        (self.scales[input], input == 0 && self.channel.has_line_of_sight);
                     for (draw, gains) in draws.iter_mut().zip(gains) {
-                        *draw = if is_sight {
-                            [scale * gains.sight; SPAN]
+                        *draw = if is_line_of_sight {
+                            [scale * gains.line_of_sight; SPAN]
                         } else {
                             (simd.span(*draw) * simd.float(scale * gains.scattered)).array()
                         };
@@ -148,7 +148,7 @@ impl<'a> Gram<'a> {
                         apply_doppler::<2, LANES>(
                             simd,
                             factor,
-                            self.channel.has_sight,
+                            self.channel.has_line_of_sight,
                             first_time + 4 * index + 2 * span,
                             filtered.iter().map(|output| output[span]),
                             expanded.iter_mut().map(|input| &mut input[span]),

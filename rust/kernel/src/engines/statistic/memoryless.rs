@@ -24,27 +24,27 @@ pub struct Memoryless<'a> {
     chi_square: Gamma,
     filtered: Buffer<f32>,
     /// a and p, for each value of a batch.
-    sight: Buffer<f32>,
+    line_of_sight: Buffer<f32>,
     scattered: Buffer<f32>,
     draws: Buffer<f32>,
 }
 
 impl<'a> Memoryless<'a> {
     pub fn new(channel: &'a ScaledChannel) -> Self {
-        let freedom = channel.components - usize::from(channel.has_sight);
+        let freedom = channel.components - usize::from(channel.has_line_of_sight);
         Self {
             channel,
-            single_taps: channel.single_taps().filter(|_| !channel.has_sight),
+            single_taps: channel.single_taps().filter(|_| !channel.has_line_of_sight),
             chi_square: Gamma::chi_square(freedom, 1.0 / channel.components as f64),
             filtered: buffer(channel.filters.len() * PAIR),
-            sight: buffer(BATCH),
+            line_of_sight: buffer(BATCH),
             scattered: buffer(BATCH),
             draws: buffer(BATCH),
         }
     }
 
     pub fn is_like_noise(&self) -> bool {
-        !self.channel.has_sight && self.channel.gains.is_none()
+        !self.channel.has_line_of_sight && self.channel.gains.is_none()
     }
 
     /// Writes z, for a signal that is like the noise.
@@ -57,7 +57,8 @@ impl<'a> Memoryless<'a> {
     pub fn rms(&mut self, stream: &mut Stream, amplitudes: &[f32], power: &mut [f32]) {
         self.receive(stream.path, amplitudes, power.len());
         // A line of sight to independent antennas rotates into one component.
-        let rotated = [Gains { scattered: 1.0, sight: (self.channel.components as f32).sqrt() }];
+        let rotated =
+            [Gains { scattered: 1.0, line_of_sight: (self.channel.components as f32).sqrt() }];
         let gains = self.channel.gains.as_deref().unwrap_or(&rotated);
         match self.channel.gains {
             None => self.scale_chi_squares(stream, 0.0, power),
@@ -69,9 +70,11 @@ impl<'a> Memoryless<'a> {
         for gains in gains {
             fill_normal(stream, draws);
             vectorised!(stream.path, |simd| {
-                let terms = spans(&self.sight).iter().zip(spans(spreads)).zip(spans(draws));
-                for (power, ((&sight, &spread), &draw)) in spans_mut(power).iter_mut().zip(terms) {
-                    let mean = simd.span(sight) * simd.float(scale * gains.sight);
+                let terms = spans(&self.line_of_sight).iter().zip(spans(spreads)).zip(spans(draws));
+                for (power, ((&line_of_sight, &spread), &draw)) in
+                    spans_mut(power).iter_mut().zip(terms)
+                {
+                    let mean = simd.span(line_of_sight) * simd.float(scale * gains.line_of_sight);
                     let spread = simd.span(spread) * simd.float(scale * gains.scattered);
                     let y = simd.span(draw).mul_add(spread, mean);
                     *power = y.mul_add(y, simd.span(*power)).array();
@@ -91,14 +94,14 @@ impl<'a> Memoryless<'a> {
         }
         let filtered = &mut pairs_mut(&mut self.filtered)[..self.channel.filters.len()];
         vectorised!(path, |simd| {
-            let outputs = pairs_mut(&mut self.sight).iter_mut().zip(pairs_mut(scattered));
-            for (index, (sight, scattered)) in outputs.enumerate() {
+            let outputs = pairs_mut(&mut self.line_of_sight).iter_mut().zip(pairs_mut(scattered));
+            for (index, (line_of_sight, scattered)) in outputs.enumerate() {
                 filter(simd, &self.channel.filters, &amplitudes[index * PAIR..], LANES, filtered);
-                if self.channel.has_sight {
-                    *sight = filtered[0];
+                if self.channel.has_line_of_sight {
+                    *line_of_sight = filtered[0];
                 }
                 let mut sums = Sums::zero(simd);
-                for output in &filtered[usize::from(self.channel.has_sight)..] {
+                for output in &filtered[usize::from(self.channel.has_line_of_sight)..] {
                     sums.add(simd.pair(output), simd.pair(output));
                 }
                 *scattered = sums.array();

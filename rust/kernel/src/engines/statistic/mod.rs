@@ -61,8 +61,12 @@ impl<'a> Engine<'a> for Statistic<'a> {
         }
     }
 
-    fn start_blocks(&mut self, _: &mut Stream) {
+    fn draw_channels(&mut self, stream: &mut Stream, watch: &Watch) -> Result<(), Cancelled> {
         self.time = 0;
+        match &mut self.signal {
+            Signal::Lasting(gram) => gram.next_blocks(stream, watch),
+            Signal::Memoryless(_) => Ok(()),
+        }
     }
 
     fn energies(
@@ -74,9 +78,6 @@ impl<'a> Engine<'a> for Statistic<'a> {
         watch: &Watch,
     ) -> Result<(), Cancelled> {
         let energy = &mut energy[..(times * LANES).next_multiple_of(PAIR)];
-        if let (Signal::Lasting(gram), 0) = (&mut self.signal, self.time) {
-            gram.next_blocks(stream, watch)?;
-        }
         for (index, energy) in energy.chunks_mut(BATCH).enumerate() {
             watch.checkpoint()?;
             let amplitudes = &amplitudes[index * BATCH..];

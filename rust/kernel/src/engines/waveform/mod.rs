@@ -66,10 +66,11 @@ impl<'a> Engine<'a> for Waveform<'a> {
         }
     }
 
-    fn start_blocks(&mut self, stream: &mut Stream) {
+    fn draw_channels(&mut self, stream: &mut Stream, _: &Watch) -> Result<(), Cancelled> {
         let taps = self.tap_stream.take().map_or_else(|| stream.branch(), |(taps, _)| taps);
         let start = taps.position.clone();
         (self.tap_stream, self.time) = (Some((taps, start)), 0);
+        Ok(())
     }
 
     fn energies(
@@ -151,11 +152,12 @@ impl Waveform<'_> {
                         }
                     }
                     Fading::Doppler(factor) => {
-                        let (sight, now) = (channel.has_sight, self.time + group * TIMES);
+                        let (line_of_sight, now) =
+                            (channel.has_line_of_sight, self.time + group * TIMES);
                         apply_doppler::<TIMES, OCTET>(
                             simd,
                             factor,
-                            sight,
+                            line_of_sight,
                             now,
                             outputs,
                             inputs.iter_mut(),

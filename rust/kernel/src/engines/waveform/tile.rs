@@ -17,18 +17,18 @@ pub fn tap_times(channel: &ScaledChannel) -> usize {
 /// Draws the gains of each input, for the components from `first` on.
 pub fn draw_taps(stream: &mut Stream, channel: &ScaledChannel, first: usize, taps: &mut [f32]) {
     fill_normal(stream, taps);
-    let sight_octets = usize::from(channel.has_sight) * tap_times(channel);
+    let mean_octets = usize::from(channel.has_line_of_sight) * tap_times(channel);
     let octets =
         taps.as_chunks_mut::<OCTET>().0.chunks_exact_mut(channel.inputs() * tap_times(channel));
     for (first, taps) in (first..).step_by(OCTET).zip(octets) {
-        let (sight, scattered) = taps.split_at_mut(sight_octets);
+        let (line_of_sight, scattered) = taps.split_at_mut(mean_octets);
         let Some(gains) = &channel.gains else {
-            sight.fill([1.0; OCTET]);
+            line_of_sight.fill([1.0; OCTET]);
             continue;
         };
         let gains: [_; OCTET] =
             std::array::from_fn(|lane| gains.get(first + lane).copied().unwrap_or_default());
-        sight.fill(gains.map(|gains| gains.sight));
+        line_of_sight.fill(gains.map(|gains| gains.line_of_sight));
         for taps in scattered {
             *taps = std::array::from_fn(|lane| taps[lane] * gains[lane].scattered);
         }

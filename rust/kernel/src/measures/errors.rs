@@ -1,10 +1,8 @@
-//! Counting decisions.
+//! Counting symbol errors.
 
-use crate::blocks::{Sink, Tile, layout};
+use super::{Measure, Tile};
 use crate::job::Job;
-use crate::receivers::{Detector, Receiver};
 use crate::simd::{LANES, Path, SPAN, Simd, set_lanes, spans, vectorised};
-use crate::watch::{Cancelled, Watch};
 
 /// The counts of some whole blocks. A burst is the number of errors in one block.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -17,37 +15,8 @@ pub struct Tally {
     pub largest_burst: u64,
 }
 
-/// Gives each tile's z to a receiver, and counts its decisions.
-pub(crate) struct Counting<'a> {
-    detector: Box<dyn Detector + 'a>,
-    counter: Counter,
-}
-
-impl<'a> Counting<'a> {
-    pub fn new(job: &Job, receiver: &'a dyn Receiver) -> Self {
-        Self { detector: receiver.detector(layout(job)), counter: Counter::new(job) }
-    }
-
-    pub fn finish(self) -> Tally {
-        self.counter.finish()
-    }
-}
-
-impl Sink for Counting<'_> {
-    fn take(&mut self, tile: &Tile<'_>, watch: &Watch) -> Result<(), Cancelled> {
-        self.counter
-            .count(tile, self.detector.decide(tile.energy, tile.times, tile.blocks, watch)?);
-        Ok(())
-    }
-
-    fn end_blocks(&mut self) {
-        self.counter.end_blocks();
-        self.detector.start_blocks();
-    }
-}
-
 /// Counts the symbols sent with vector code, and only the errors one by one.
-struct Counter {
+pub struct SymbolErrors {
     path: Path,
     /// Its diagonal stays empty until the end.
     tally: Tally,
@@ -55,8 +24,8 @@ struct Counter {
     open_bursts: [u64; LANES],
 }
 
-impl Counter {
-    fn new(job: &Job) -> Self {
+impl SymbolErrors {
+    pub fn new(job: &Job) -> Self {
         let levels = job.levels;
         Self {
             path: job.setup.path,
@@ -66,7 +35,7 @@ impl Counter {
         }
     }
 
-    fn finish(mut self) -> Tally {
+    pub fn finish(mut self) -> Tally {
         for (level, row) in self.tally.confusion.chunks_mut(self.sent.len()).enumerate() {
             row[level] = self.sent[level] - row.iter().sum::<u64>();
         }
@@ -74,8 +43,8 @@ impl Counter {
     }
 
     #[inline(always)]
-    fn count_spans(&mut self, simd: impl Simd, tile: &Tile<'_>, decided: &[u32]) {
-        let (sent, decided) = (spans(tile.sent), spans(decided));
+    fn count_spans(&mut self, simd: impl Simd, tile: &Tile<'_>) {
+        let (sent, decided) = (spans(tile.sent), spans(tile.decided));
         let mut others = 0;
         for (level, count) in (1..).zip(&mut self.sent[1..]) {
             let mut lanes = simd.word(0);
@@ -115,16 +84,18 @@ impl Counter {
         self.tally.confusion[sent as usize * self.sent.len() + decided as usize] += 1;
         self.open_bursts[lane] += 1;
     }
+}
 
-    fn count(&mut self, tile: &Tile<'_>, decided: &[u32]) {
+impl Measure for SymbolErrors {
+    fn add(&mut self, tile: &Tile<'_>) {
         let mut counted = 0;
         if tile.blocks == tile.stride {
-            vectorised!(self.path, |simd| self.count_spans(simd, tile, decided));
+            vectorised!(self.path, |simd| self.count_spans(simd, tile));
             counted = tile.sent.len() / SPAN * SPAN;
         }
         for time in (counted..tile.sent.len()).step_by(tile.stride) {
             for lane in 0..tile.blocks {
-                let (sent, decided) = (tile.sent[time + lane], decided[time + lane]);
+                let (sent, decided) = (tile.sent[time + lane], tile.decided[time + lane]);
                 self.sent[sent as usize] += 1;
                 if sent != decided {
                     self.count_error(sent, decided, lane);
