@@ -75,7 +75,7 @@ def with_a_new_field(value, setting):
 
 @pytest.mark.parametrize("kind", ARGUMENTS)
 def test_every_argument_is_changed_here(kind):
-    parts = {"channel", "link", "scheme", "name"}
+    parts = {"channel", "link", "scheme", "name", "measure"}
     assert set(inspect.signature(kind).parameters) - parts == set(ARGUMENTS[kind])
 
 

@@ -10,14 +10,15 @@ import pytest
 from scipy.io import savemat
 
 from ncsimo import Channel, NcsimoWarning
-from ncsimo.formats.profile_file import paths_in
-from ncsimo.formats.profile_rows import noise_floor_advice
+from ncsimo.formats.profile_doubts import noise_floor_advice
+from ncsimo.formats.profile_file import profile_in
 from spreadsheets import workbook
 
 
 def paths(content):
     """A slash ends a line."""
-    return paths_in(content.replace(" / ", "\n").encode() if isinstance(content, str) else content)
+    content = content.replace(" / ", "\n").encode() if isinstance(content, str) else content
+    return profile_in(content, symbol_rate=1e7)
 
 
 def holds(content, nanoseconds, powers):
@@ -193,7 +194,7 @@ def test_headings_with_words_of_their_own():
 def test_a_row_marked_as_the_line_of_sight(name, cells):
     rows = "1,0,-0.5,{} / 1,0,-13,{} / 2,100,-17,{}".format(*cells)
     found = paths(f"tap,delay_ns,power_db,{name} / 0,0,-inf, / {rows}")
-    assert found.sight == 0
+    assert found.los == 0
     assert 10 * np.log10(found.powers[0] / found.powers[1]) == pytest.approx(12.5)
 
 

@@ -7,8 +7,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from ncsimo import Channel, NcsimoWarning
-from ncsimo.formats.profile_file import paths_in
-from ncsimo.model.profile import paths_of, profile_of_file
+from ncsimo.formats.profile_file import profile_in
+from ncsimo.model.profile import paths_of
 from spreadsheets import workbook
 
 RATE = 20e6  # taps 50 ns apart
@@ -20,8 +20,8 @@ ROWS = [["Delay (ns)", "Power (dB)"], [0, 0], [50, -10], [150, -20]]
 
 
 def taps(content, rate=RATE):
-    paths = paths_in(content.encode() if isinstance(content, str) else content)
-    return list(paths_of(profile_of_file(paths, rate), None, None).powers)
+    paths = profile_in(content.encode() if isinstance(content, str) else content, rate)
+    return list(paths_of(paths, None, None).powers)
 
 
 def test_from_file(tmp_path):

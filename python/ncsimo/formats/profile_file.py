@@ -8,13 +8,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ncsimo import _checks
 from ncsimo._checks import Floats, shown
+from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
-from ncsimo.formats import profile_extras, profile_rows
-from ncsimo.formats.profile_columns import Column, chosen_columns, delays_in, powers_in
-from ncsimo.formats.profile_headings import POWERS, SECONDS, heading, recognize
+from ncsimo.formats import profile_columns, profile_doubts
+from ncsimo.formats.profile_columns import POWERS, SECONDS, Column, heading
 from ncsimo.formats.tables.cells import count_numbers, is_comment
 from ncsimo.formats.tables.forms import FormError
 from ncsimo.formats.tables.reader import table_in
@@ -27,56 +28,68 @@ _LEAST_LIKELY_SPAN = 5e-10
 _LEAST_SYMBOLS = 1e-4
 
 
-class Paths(NamedTuple):
+class Profile(NamedTuple):
+    """Linear powers, at delays in seconds if there is a `symbol_rate`, and in symbols if not."""
+
     delays: Floats
     powers: Floats
-    time_column: str = ""
-    """The heading of the delays if they are in seconds. Otherwise they are in symbols."""
+    symbol_rate: float | None = None
     los: int | None = None
     """The index of the path that is the line of sight."""
+    may_have_noise_floor: bool = False
+
+    def only(self, kept: NDArray[np.bool_]) -> "Profile":
+        los = int(kept[: self.los].sum()) if self.los is not None and kept[self.los] else None
+        return self._replace(delays=self.delays[kept], powers=self.powers[kept], los=los)
 
 
-def paths_in(content: bytes) -> Paths:
+def profile_in(content: bytes, symbol_rate: float | None) -> Profile:
     table = _table(content)
     columns = [Column.of(table, index) for index in range(len(table.header))]
-    delay_columns, power_columns = chosen_columns(table, columns)
+    delay_columns, power_columns = profile_columns.chosen_columns(table, columns)
     if not power_columns:
         raise ValueError(
             f"none of the columns {shown(table.header)} is a power: head them {_EXAMPLES}"
         )
     extras = [column for column in columns if column not in delay_columns + power_columns]
     # Where a row's place is its delay, deleting one would move all those below it.
-    read = partial(powers_in, remedy="delete the row" if delay_columns else _EMPTY_TAP)
+    read = partial(
+        profile_columns.powers_in, remedy="delete the row" if delay_columns else _EMPTY_TAP
+    )
     powers = _agreed(table, power_columns, read, lambda powers: powers / powers.max())
     if delay_columns:
-        delays = _agreed(table, delay_columns, delays_in, lambda delays: delays - delays.min())
+        delays = _agreed(
+            table, delay_columns, profile_columns.delays_in, lambda delays: delays - delays.min()
+        )
     else:
         delays = np.arange(float(len(powers)))
-    profile_extras.require_one_profile(table, extras, delays)
-    los = profile_extras.line_of_sight_row(table, extras)
+    profile_doubts.require_one_profile(table, extras, delays)
+    los = profile_doubts.line_of_sight_row(table, extras)
     if not delay_columns:
         _check_lone_powers(table, extras)
-        return Paths(delays, powers, los=los)
-    paths = Paths(delays, powers, los=los)
-    first = delay_columns[0]
-    if first.heading.unit in SECONDS:
-        paths = paths._replace(time_column=table.header[first.place])
-    elif first.heading.quantity == "tap" and profile_extras.counts_rows(table.texts(first.place)):
-        profile_extras.require_no_stray_delays(table, extras, numbered=True)
-    paths = _real_paths(table, paths, power_columns[0].heading.unit)
-    _check_span(paths.delays, table.header[first.place], first.heading.unit)
-    return paths
+        return Profile(delays, powers, None, los, may_have_noise_floor=True)
+    place, (quantity, unit, _) = delay_columns[0]
+    name, timed = shown(table.header[place]), unit in SECONDS
+    if quantity == "tap" and not timed and profile_doubts.counts_rows(table.texts(place)):
+        profile_doubts.require_no_stray_delays(table, extras, numbered=True)
+    profile = Profile(delays, powers, symbol_rate if timed else None, los, True)
+    profile = _real_paths(table, profile, power_columns[0].heading.unit, timed)
+    _check_span(profile.delays, name, unit)
+    if timed and symbol_rate is None:
+        need = "{} holds times, so it takes a {symbol_rate}, in hertz, to make taps of them"
+        raise ValueError(Message(need, name))
+    return profile
 
 
 def _table(content: bytes) -> Table:
     try:
-        table = table_in(content, recognize, _checks.MAX_PROFILE_BYTES)
+        table = table_in(content, profile_columns.recognize, _checks.MAX_PROFILE_BYTES)
     except FormError as error:
         raise ValueError(
             f"{error}, with one path a row under delay_ns,power_db; or load it in Python, and "
             "give its delays and powers to Channel.from_paths"
         ) from None
-    profile_rows.require_one_table(table)
+    profile_doubts.require_one_table(table)
     cells = [cell for cell in table.rows[0].cells if cell]
     if len(table.rows) == len(cells) == 1 and re.search(r"\d[,\s]\d", cells[0]):
         raise ValueError(
@@ -111,7 +124,7 @@ def _agreed(
 
 
 def _check_lone_powers(table: Table, extras: list[Column]) -> None:
-    profile_extras.require_no_stray_delays(table, extras, numbered=False)
+    profile_doubts.require_no_stray_delays(table, extras, numbered=False)
     if len(table.rows) > _checks.MAX_TAPS:
         raise ValueError(
             f"its {len(table.rows):,} powers would be as many taps, and a channel has "
@@ -125,29 +138,26 @@ def _check_lone_powers(table: Table, extras: list[Column]) -> None:
         )
 
 
-def _real_paths(table: Table, paths: Paths, power_unit: str) -> Paths:
+def _real_paths(table: Table, profile: Profile, power_unit: str, timed: bool) -> Profile:
     """Without the rows that have no power, unless they are empty taps listed in their order."""
-    delays, powers, time_column, los = paths
-    real = profile_rows.have_power(delays, powers)
+    delays, powers = profile.delays, profile.powers
+    real = profile_doubts.have_power(delays, powers)
     earliest = delays == delays.min()
     lone_zero = earliest.sum() == 1 and not powers[earliest].any() and delays.min() >= 0
-    if time_column and not power_unit and lone_zero and powers.max() > 1:
+    if timed and not power_unit and lone_zero and powers.max() > 1:
         raise ValueError(
             "the earliest path has a power of 0, which suggests dB with the minus signs left out: "
             "head the column attenuation_db if so, or else power_linear"
         )
     if power_unit == "db":
-        profile_rows.require_no_padding(table, delays, powers, real)
-    profile_rows.require_one_run(table, delays, real)
-    if not time_column and np.all(np.diff(delays) > 0):
-        return paths
-    los = int(real[:los].sum()) if los is not None and real[los] else None
-    return Paths(delays[real], powers[real], time_column, los)
+        profile_doubts.require_no_padding(table, delays, powers, real)
+    profile_doubts.require_one_run(table, delays, real)
+    return profile if not timed and np.all(np.diff(delays) > 0) else profile.only(real)
 
 
 def _check_span(delays: Floats, name: str, unit: str) -> None:
     span, timed = float(np.ptp(delays)), unit in SECONDS
-    problem = f"under {shown(name)} the profile spans {span:.3g} {'s' if timed else 'symbols'}"
+    problem = f"under {name} the profile spans {span:.3g} {'s' if timed else 'symbols'}"
     if 0 < span < (_LEAST_SPAN if timed else _LEAST_SYMBOLS):
         raise ValueError(f"{problem}, as no channel does: check the unit in that heading")
     if 0 < span < _LEAST_LIKELY_SPAN and unit not in ("ps", "m"):

@@ -12,11 +12,10 @@ from ncsimo._checks import Floats
 from ncsimo._errors import Message, message_of
 from ncsimo._value import Record, Value
 from ncsimo.formats import text_file
-from ncsimo.formats.profile_file import paths_in
+from ncsimo.formats.profile_file import Profile, profile_in
 from ncsimo.model import naming, profile, standard_profiles
 from ncsimo.model.correlation import Correlation, correlation_from, correlation_settings
 from ncsimo.model.paths import Paths, Taps, sampled, sums_to_one, tap_fields
-from ncsimo.model.profile import Profile
 from ncsimo.model.pulse import RaisedCosine
 
 Fading = Literal["block", "symbol"]
@@ -221,8 +220,8 @@ class Channel(Value):
         rate = None if symbol_rate is None else profile.checked_quantity("symbol_rate", symbol_rate)
         channel._set_fading(fading, correlation, doppler)
         try:
-            rows = paths_in(text_file.read_bytes(file, _checks.MAX_PROFILE_BYTES))
-            paths = profile.above_floor(profile.profile_of_file(rows, rate), floor_db)
+            rows = profile_in(text_file.read_bytes(file, _checks.MAX_PROFILE_BYTES), rate)
+            paths = profile.above_floor(rows, floor_db)
             channel._set_taps(paths, pulse, k_factor_db, normalize)
         except ValueError as error:
             cause = Message("cannot read a profile from {!r}: {}", str(file), message_of(error))

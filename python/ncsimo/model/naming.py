@@ -52,7 +52,8 @@ class Description(NamedTuple):
 
     def parts(self, in_words: bool = False) -> Parts:
         if self.label:
-            return split_name(self.label, self.settings)
+            parts = split_name(self.label, self.settings)
+            return parts if parts.keys() & self.settings.keys() else {"profile": self.label}
         return {"profile": (in_words and self.source.in_words) or self.source.name, **self.effects}
 
     def named(self, name: object) -> Self:
@@ -98,8 +99,6 @@ def split_name(name: str, settings: Mapping[str, float]) -> Parts:
     for phrase, key in keys.items():
         if key == "delay_spread" and first.endswith(f" {phrase}"):
             first, others = first.removesuffix(f" {phrase}"), [phrase, *others]
-    if not keys.keys() & others:
-        return {"profile": name}
     return {"profile": first} | {keys.get(part, part): part for part in others}
 
 

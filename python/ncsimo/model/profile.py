@@ -1,7 +1,6 @@
 """From a power delay profile, with paths at any delay, to paths in symbols."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +8,8 @@ from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
-from ncsimo.formats import profile_file
-from ncsimo.formats.profile_rows import noise_floor_advice
+from ncsimo.formats.profile_doubts import noise_floor_advice
+from ncsimo.formats.profile_file import Profile
 from ncsimo.model.paths import MAX_PATHS, Paths
 from ncsimo.model.pulse import RaisedCosine
 
@@ -19,18 +18,6 @@ _HALF_SLACK = 1e-9  # of a symbol: far above rounding error, far below any delay
 _LEAST_LIKELY_RATE = 1e4  # the widest radio channels, written in MHz, stay below it
 _LEAST_SPAN = 1e-12  # in seconds: a third of a millimetre
 _MAX_SHAPED_PATHS = 4096
-
-
-class Profile(NamedTuple):
-    """Linear powers, at delays in seconds if there is a `symbol_rate`, and in symbols if not."""
-
-    delays: Floats
-    powers: Floats
-    symbol_rate: float | None = None
-    los: int | None = None
-    """The index of the path that is the line of sight."""
-    advice: str = ""
-    """What to do about rows that look like a noise floor."""
 
 
 def checked_quantity(name: str, value: object) -> float:
@@ -70,15 +57,7 @@ def profile_of_arrays(delays: object, powers: object, symbol_rate: object) -> Pr
             "check that they were not converted twice"
         )
     rate = checked_quantity("symbol_rate", symbol_rate)
-    return Profile(seconds, strengths, rate, advice=noise_floor_advice(strengths))
-
-
-def profile_of_file(paths: profile_file.Paths, symbol_rate: float | None) -> Profile:
-    if paths.time_column and symbol_rate is None:
-        need = "{} holds times, so it takes a {symbol_rate}, in hertz, to make taps of them"
-        raise ValueError(Message(need, _checks.shown(paths.time_column)))
-    rate = symbol_rate if paths.time_column else None
-    return Profile(paths.delays, paths.powers, rate, paths.los, noise_floor_advice(paths.powers))
+    return Profile(seconds, strengths, rate, may_have_noise_floor=True)
 
 
 def above_floor(profile: Profile, floor_db: object) -> Profile:
@@ -90,15 +69,14 @@ def above_floor(profile: Profile, floor_db: object) -> Profile:
         rule = "counts down from the strongest path, so it is positive"
         meant = f"for paths within {-depth:g} dB of it write {-depth:g}"
         raise ValueError(_checks.about("floor_db", f"{rule}, got {depth:g}: {meant}"))
-    delays, powers, rate, los, _ = profile
-    kept = powers >= powers.max() * 10 ** (-depth / 10) * (1 - 1e-12)
-    los = int(kept[:los].sum()) if los is not None and kept[los] else None
-    return Profile(delays[kept], powers[kept], rate, los)
+    kept = profile.powers >= profile.powers.max() * 10 ** (-depth / 10) * (1 - 1e-12)
+    return profile.only(kept)._replace(may_have_noise_floor=False)
 
 
 def paths_of(profile: Profile, pulse: RaisedCosine | None, k_factor_db: object) -> Paths:
     """The paths in symbols after the earliest. Without a pulse, each joins the nearest tap."""
-    delays, powers, rate, los, _ = profile
+    delays, powers, rate, los, measured = profile
+    floor_advice = noise_floor_advice(powers) if measured else ""
     advice = "if these are times, head them delay_ns or the like"
     if rate is not None:
         advice = Message(
@@ -106,7 +84,7 @@ def paths_of(profile: Profile, pulse: RaisedCosine | None, k_factor_db: object) 
         )
         with np.errstate(over="ignore"):
             delays = delays * rate
-    advice = profile.advice or Message("{}; {floor_db} drops faint paths", advice)
+    advice = floor_advice or Message("{}; {floor_db} drops faint paths", advice)
     delays, slack = _after_earliest(delays, advice)
     if rate and rate < _LEAST_LIKELY_RATE and np.ptp(profile.delays) and delays.max() < 0.5 - slack:
         slip = f"is in hertz, got {rate:g}, which puts every path on one tap"
@@ -115,8 +93,8 @@ def paths_of(profile: Profile, pulse: RaisedCosine | None, k_factor_db: object) 
     if k_factor_db is not None:
         paths = _with_k_factor(paths, k_factor_db)
     paths = _on_nearest_taps(paths, slack) if pulse is None else _for_pulse(paths, slack, pulse)
-    if profile.advice:
-        warn(Message("the profile may mislead: {}", profile.advice), NcsimoWarning)
+    if floor_advice:
+        warn(Message("the profile may mislead: {}", floor_advice), NcsimoWarning)
     return paths
 
 

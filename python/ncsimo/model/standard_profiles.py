@@ -10,7 +10,8 @@ import numpy as np
 from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo._errors import Message
-from ncsimo.model.profile import Profile, checked_quantity
+from ncsimo.formats.profile_file import Profile
+from ncsimo.model.profile import checked_quantity
 
 SCALED_NAMES = ("TDL-A", "TDL-B", "TDL-C", "TDL-D", "TDL-E")
 NAMES = (*SCALED_NAMES, "TDLA30", "TDLB100", "TDLC300", "TDLD30", "EPA", "EVA", "ETU")

@@ -1,22 +1,48 @@
-"""From a file's bytes to its table: CSV, TSV, text in columns or .xlsx."""
+"""Finding the table in a file's bytes, among titles and comments: CSV, TSV, columns or .xlsx."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple
 
 from ncsimo._checks import shown
-from ncsimo.formats.tables import delimited
-from ncsimo.formats.tables.body import with_rows
-from ncsimo.formats.tables.cells import Row, count_numbers, is_comment
+from ncsimo.formats.tables.cells import (
+    SEPARATORS,
+    SPACES,
+    UNIT,
+    Row,
+    count_numbers,
+    heading_splits,
+    is_comment,
+    lines_of,
+    rows_of,
+    uncommented,
+)
 from ncsimo.formats.tables.forms import FormError, refuse_binary_forms, refuse_text_forms
-from ncsimo.formats.tables.header import SEARCHED_ROWS, Header, Recognizer, best_header
-from ncsimo.formats.tables.table import Table
+from ncsimo.formats.tables.table import Table, with_rows
 from ncsimo.formats.tables.workbook import sheets_of
 from ncsimo.formats.text_file import decode
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+Recognizer = Callable[[list[str]], int]
+"""Counts the kinds of wanted column that a row of cells names."""
+
+_SEARCHED_ROWS = 500
+_WIDEST = 256
+_OTHER_SEPARATOR = re.compile("[,;|]")
+_UNIT_CELL = re.compile(rf"|-|[(\[].*[)\]]|{UNIT}|m|lin|linear|symbols", re.IGNORECASE)
+
+
+class _Header(NamedTuple):
+    rank: tuple[int, ...]
+    cells: list[str]
+    start: int
+    """How many rows are above it."""
+    end: int
+    """How many rows are above the data."""
 
 
 class _Reading(NamedTuple):
@@ -25,10 +51,11 @@ class _Reading(NamedTuple):
     rows: Callable[[], Iterator[Row]]
     separator: str = ""
     lines: list[str] | None = None
+    """Given where spaces part the columns."""
     sheet: str | None = None
 
     def top(self) -> list[Row]:
-        return list(islice(self.rows(), SEARCHED_ROWS))
+        return list(islice(self.rows(), _SEARCHED_ROWS))
 
 
 def is_workbook(content: bytes) -> bool:
@@ -44,7 +71,7 @@ def table_in(content: bytes, recognize: Recognizer, limit: int) -> Table:
     found = [
         (header, reading)
         for reading in readings
-        if (header := best_header(reading.top(), recognize, reading.lines))
+        if (header := max(_headers(reading, recognize), key=itemgetter(0), default=None))
     ]
     if not found:
         return _without_header(readings)
@@ -53,7 +80,7 @@ def table_in(content: bytes, recognize: Recognizer, limit: int) -> Table:
     return _under(header, reading)
 
 
-def _merit(header: Header, reading: _Reading) -> tuple[int, ...]:
+def _merit(header: _Header, reading: _Reading) -> tuple[int, ...]:
     """Tabs that fit win over spaces, which would cut a text such as "TDL-A 100 ns" into numbers."""
     known, numbers, fits, uncommented = header.rank[:4]
     tabbed = reading.separator == "\t" and fits and len(header.cells) > 1
@@ -63,12 +90,12 @@ def _merit(header: Header, reading: _Reading) -> tuple[int, ...]:
 def _readings(content: bytes, limit: int) -> list[_Reading]:
     refuse_binary_forms(content)
     if not content.startswith(_ZIP):
-        lines = delimited.lines_of(decode(content))
+        lines = lines_of(decode(content))
         refuse_text_forms(lines)
         readings = _text_readings(lines)
         for outer in readings[1:3]:  # semicolons and commas
             # Unpacking changes only lines that are quoted or padded with empty cells.
-            if any(line.endswith(('"', outer.separator)) for line in lines[:SEARCHED_ROWS]):
+            if any(line.endswith(('"', outer.separator)) for line in lines[:_SEARCHED_ROWS]):
                 readings += _packed_readings(outer)
         return readings
     readings = []
@@ -81,12 +108,12 @@ def _readings(content: bytes, limit: int) -> list[_Reading]:
 def _text_readings(lines: list[str], sheet: str | None = None) -> list[_Reading]:
     return [
         _Reading(
-            partial(delimited.rows_of, lines, separator),
+            partial(rows_of, lines, separator),
             separator,
-            lines if separator == delimited.SPACES else None,
+            lines if separator == SPACES else None,
             sheet,
         )
-        for separator in delimited.SEPARATORS
+        for separator in SEPARATORS
     ]
 
 
@@ -109,15 +136,13 @@ def _require_one_sheet(readings: list[_Reading]) -> None:
         )
 
 
-def _under(header: Header, reading: _Reading) -> Table:
-    row_word = "line" if reading.sheet is None else "row"
-    above = list(islice(reading.rows(), header.end))
-    below = next(islice(reading.rows(), header.end, None), Row(0, [])).cells
-    if count_numbers(header.cells) >= max(2, len(header.cells) / 2) and not count_numbers(
-        below[:1]
-    ):
+def _under(header: _Header, reading: _Reading) -> Table:
+    below = next(islice(reading.rows(), header.end, None), Row(0, [])).cells[:1]
+    if count_numbers(header.cells) >= max(2, len(header.cells) / 2) and not count_numbers(below):
         raise FormError("transposed, with its headings down the first column")
-    for line, cells in above[: header.start]:
+    row_word = "line" if reading.sheet is None else "row"
+    above = list(islice(reading.rows(), header.start))
+    for line, cells in above:
         full = len(cells) == len(header.cells) and count_numbers(cells) >= max(header.rank[1], 1)
         if full and not is_comment(cells) and count_numbers(cells[:1]):
             raise ValueError(
@@ -125,7 +150,7 @@ def _under(header: Header, reading: _Reading) -> Table:
                 "if they are another table's, keep one table; if not, move the header to the top, "
                 "or start that line with #"
             )
-    notes = [" ".join(cells) for _, cells in above[: header.start]]
+    notes = [" ".join(cells) for _, cells in above]
     table = Table(header.cells, [], notes, reading.separator, row_word)
     return with_rows(table, islice(reading.rows(), header.end, None))
 
@@ -146,3 +171,51 @@ def _without_header(readings: list[_Reading]) -> Table:
     notes = [" ".join(cells).strip() for _, cells in above]
     table = Table([], [], notes, reading.separator, "line" if reading.sheet is None else "row")
     return with_rows(table, islice(reading.rows(), len(above), None))
+
+
+def _headers(reading: _Reading, recognize: Recognizer) -> Iterator[_Header]:
+    """Each row at the top that may be the header, in each way to read it."""
+    top, lines, rows_of_data = reading.top(), reading.lines, 0
+    uncommented_rows = [at for at, row in enumerate(top) if not is_comment(row.cells)]
+    for start, row in enumerate(top):
+        commented = is_comment(row.cells)
+        if len(row.cells) > _WIDEST:
+            continue
+        if not commented and count_numbers(row.cells[:1]):
+            if (rows_of_data := rows_of_data + 1) > 20:
+                return
+            continue
+        following = top[start + 1].cells if start + 1 < len(top) else []
+        units = [uncommented(cell) for cell in following]
+        units = units if all(map(_UNIT_CELL.fullmatch, units)) else []
+        end = start + 1 + bool(units)
+        data = next((top[at].cells for at in uncommented_rows if at >= end), [])[:_WIDEST]
+        numbers = count_numbers(data)
+        if data and not numbers:
+            continue
+        for cells in _spellings(row, lines):
+            named = _with_units(cells, units, spaced=lines is not None)
+            # Cut at its spaces, "delay_ns,RSRP (dBm)" would seem to name two columns.
+            if lines and len(named) > len(data) and _OTHER_SEPARATOR.search("".join(cells)):
+                continue
+            if known := recognize(named):
+                fits = len(named) == len(data)
+                rank = (known, numbers, fits, not commented, bool(units), -count_numbers(cells))
+                yield _Header((*rank, start if commented else -start), named, start, end)
+
+
+def _spellings(row: Row, lines: list[str] | None) -> list[list[str]]:
+    """numpy's savetxt writes the header as a comment, and # may head a column too."""
+    if lines is None:
+        return [[uncommented(row.cells[0]), *row.cells[1:]]]
+    line = lines[row.line - 1].strip()[: 40 * _WIDEST]
+    splits = heading_splits(uncommented(line))
+    return splits + [["", *cells] for cells in splits if line.startswith("#")]
+
+
+def _with_units(cells: list[str], units: list[str], *, spaced: bool) -> list[str]:
+    """A header whose units have a row of their own. Spaces show no empty cell: align right."""
+    units = list(filter(None, units)) if spaced else units
+    padding = [""] * (len(cells) - len(units))
+    aligned = padding + units if spaced else units + padding
+    return [f"{name} {unit}".strip() for name, unit in zip(cells, aligned, strict=False)]
