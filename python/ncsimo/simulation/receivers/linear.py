@@ -10,7 +10,7 @@ from ncsimo.model.scheme import Scheme
 
 
 class LinearReceiver:
-    frame, possible_burst = 1, 0
+    frame, possible_burst, version = 1, 0, 1
 
     def __init__(self, scheme: Scheme) -> None:
         self.scheme = scheme
