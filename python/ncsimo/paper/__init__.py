@@ -20,43 +20,56 @@ number in `pam` and `algorithm1`. The arguments that many functions share:
 SER [2.553e-05, 3.909e-34] (the paper's approximation, equation 41)
 """
 
-from ncsimo.paper._design_ser import algorithm1_ser, error_floor, floor_t_max, pam_ser
 from ncsimo.paper._designs import (
     Algorithm1,
     DecisionRegions,
     Pam,
+    Quadratic,
+    Recursion,
     algorithm1,
     decision_regions,
+    energy_quadratic,
+    energy_recursion,
+    next_energy,
     pam,
+    t_limit,
+    total_energy,
 )
-from ncsimo.paper._energy import (
+from ncsimo.paper._metric import (
     EnergyTerms,
+    ErrorRate,
+    LevelErrors,
     Moments,
     ZeroForcing,
     energy_moments,
     energy_terms,
+    level_errors,
+    metric_moments,
+    ser,
+    variance_factor,
     zero_forcing,
 )
-from ncsimo.paper._error_rate import ErrorRate
-from ncsimo.paper._flat import chernoff_bound, flat_ser, rate_function, rate_function_bound
-from ncsimo.paper._metric import LevelErrors, level_errors, metric_moments, ser, variance_factor
-from ncsimo.paper._recursion import (
-    Quadratic,
-    Recursion,
-    energy_quadratic,
-    energy_recursion,
-    next_energy,
-    t_limit,
-    total_energy,
+from ncsimo.paper._tails import (
+    chernoff_bound,
+    descent,
+    flat_ser,
+    rate_function,
+    rate_function_bound,
 )
-from ncsimo.paper._separation import (
+from ncsimo.paper._trends import (
+    AntennaLaw,
     algorithm1_separation,
+    algorithm1_ser,
+    antenna_law,
+    descent_case,
+    error_floor,
+    floor_t_max,
+    normalized_distance,
     pam_end_ratio,
     pam_separation,
+    pam_ser,
     separation_case,
 )
-from ncsimo.paper._tail import descent
-from ncsimo.paper._trends import AntennaLaw, antenna_law, descent_case, normalized_distance
 
 __all__ = [
     "Algorithm1",

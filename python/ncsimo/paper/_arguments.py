@@ -15,7 +15,6 @@ from ncsimo.model.zero_forcing import zero_forcing
 from ncsimo.paper._gaussian import Gaussian
 from ncsimo.paper.core import wanted_tap, warn_of_ignored_effects
 
-METHODS = ("pam", "paper")
 LARGEST = 1e50  # products of a few such numbers stay inside the range of a double
 
 

@@ -1,15 +1,18 @@
-"""The paper's two designs: Algorithm 1 with (27) and (28), and non-negative PAM."""
+"""Non-negative PAM, and Algorithm 1 with its recursion: (21) to (28), and Appendix C."""
 
 import math
 from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
 from ncsimo.paper import _arguments
-from ncsimo.paper._arguments import aligned, per_point
+from ncsimo.paper._arguments import LARGEST, aligned, per_point
+from ncsimo.paper._gaussian import Gaussian
 
 
 class Pam(NamedTuple):
@@ -96,3 +99,153 @@ def decision_regions(
     model, levels = _arguments.constellation(channel, energies, antennas, snr_db, gain, t=ratio)
     distance, mean = math.sqrt(2) * ratio * model.spread(levels), model.mean(levels)
     return DecisionRegions(distance, mean - distance, mean + distance)
+
+
+class Quadratic(NamedTuple):
+    """A, B and C of equation (24), and B² − 4AC of (70)."""
+
+    a: Floats
+    b: Floats
+    c: Floats
+    discriminant: Floats
+
+
+class Recursion(NamedTuple):
+    """a(T) and b(T) of equation (72): p_{i+1} = factor·p_i + increment."""
+
+    factor: Floats
+    increment: Floats
+
+
+def t_limit(channel: Channel, *, antennas: ArrayLike, gain: ArrayLike | None = None) -> Floats:
+    """√(M/2)/(w·g_0), the upper end of the range of T in equation (25) and Algorithm 1.
+
+    >>> print(t_limit(Channel([1]), antennas=200).round(9))
+    10.0
+    """
+    return per_point(_arguments.points(channel, antennas, gain=gain).t_limit)
+
+
+def energy_quadratic(
+    channel: Channel,
+    energy: ArrayLike,
+    t: ArrayLike,
+    *,
+    antennas: ArrayLike,
+    snr_db: ArrayLike,
+    levels: ArrayLike = 4,
+    gain: ArrayLike | None = None,
+) -> Quadratic:
+    """Equations (23), (24) and (68) to (70): A·p² + B·p + C, with roots `energy` and the next.
+
+    >>> a, b, c, _ = energy_quadratic(Channel([1]), 0, 5, antennas=200, snr_db=0)
+    >>> print(round(-b / a, 9))
+    2.0
+    """
+    current = _arguments.within("energy", energy, 0)[..., None]
+    model, ratio = _at(channel, t, antennas, snr_db, levels, gain, energy=current)
+    _arguments.require("t", ratio, ratio >= 1 / LARGEST, "above 0, since (24) divides by it")
+    # σ_ψ(p) = slope·p + floor, and `edge` is B_1 of (68).
+    slope, floor = model.spread_factor * model.wanted_power, model.spread_factor * model.background
+    edge = current + np.sqrt(2) * ratio * model.spread(current)
+    a = slope**2 - 1 / (2 * ratio**2)
+    b = edge / ratio**2 + 2 * slope * floor
+    c = floor**2 - edge**2 / (2 * ratio**2)
+    return Quadratic(*map(per_point, aligned(a, b, c, 2 * (model.spread(edge) / ratio) ** 2)))
+
+
+def energy_recursion(
+    channel: Channel,
+    t: ArrayLike,
+    *,
+    antennas: ArrayLike,
+    snr_db: ArrayLike,
+    levels: ArrayLike = 4,
+    gain: ArrayLike | None = None,
+) -> Recursion:
+    """Equation (72), corrected: a(T) = (√M + √2·T·w·g_0)/(√M − √2·T·w·g_0), and b(T).
+
+    The print has 1 for the first √M. b(T) is (a(T) − 1)·√ζ(0)/g_0.
+
+    >>> print(np.round(energy_recursion(Channel([1]), 5, antennas=200, snr_db=0), 9))
+    [3. 2.]
+    """
+    model, ratio = _at(channel, t, antennas, snr_db, levels, gain)
+    return Recursion(*map(per_point, aligned(*_recursion(model, ratio))))
+
+
+def next_energy(
+    channel: Channel,
+    energy: ArrayLike,
+    t: ArrayLike,
+    *,
+    antennas: ArrayLike,
+    snr_db: ArrayLike,
+    levels: ArrayLike = 4,
+    gain: ArrayLike | None = None,
+) -> Floats:
+    """Equations (25) and (71), corrected: the p_{i+1} that solves (21) for p_i = `energy`.
+
+    The printed numerator lacks a factor √M on its last term, p_i.
+
+    >>> next_energy(Channel([1]), [0, 2], 5, antennas=200, snr_db=0)
+    array([2., 8.])
+    """
+    current = _arguments.within("energy", energy, 0)[..., None]
+    model, ratio = _at(channel, t, antennas, snr_db, levels, gain, energy=current)
+    factor, increment = _recursion(model, ratio)
+    return per_point(factor * current + increment)
+
+
+def total_energy(
+    channel: Channel,
+    t: ArrayLike,
+    *,
+    antennas: ArrayLike,
+    snr_db: ArrayLike,
+    levels: ArrayLike = 4,
+    gain: ArrayLike | None = None,
+    derivative: int = 0,
+) -> Floats:
+    """Equation (73): Σp_i = Σ_i (K − i)·b(T)·a(T)^(i−1), from p_1 = 0. It is K at T_max.
+
+    ``derivative=1`` gives its slope in T, the sum of (74) and (75) with a(T) corrected.
+    Proposition 3 says that this slope is positive.
+
+    >>> total_energy(Channel([1]), [0, 5], antennas=200, snr_db=0, levels=3)
+    array([ 0., 10.])
+    """
+    order = _checks.whole("derivative", derivative, 0, 1)
+    model, ratio = _at(channel, t, antennas, snr_db, levels, gain)
+    factor, increment = _recursion(model, ratio)
+    index = model.indices[1:]
+    with np.errstate(over="ignore", invalid="ignore"):
+        powers = factor ** (index - 1)
+        if order == 0:
+            terms = (model.levels - index) * increment * powers
+        else:  # p_{i+1} = offset·(a^i − 1), and da/dT = (a + 1)²/(2·t_limit)
+            offset = model.background / model.wanted_power
+            terms = offset * index * powers * (factor + 1) ** 2 / (2 * model.t_limit)
+    used = (index < model.levels) & (model.background > 0)
+    return per_point(np.where(used, terms, 0).sum(axis=-1, keepdims=True))
+
+
+def _at(
+    channel: Channel,
+    t: ArrayLike,
+    antennas: ArrayLike,
+    snr_db: ArrayLike,
+    levels: ArrayLike,
+    gain: ArrayLike | None,
+    **others: Floats,
+) -> tuple[Gaussian, Floats]:
+    ratio = _arguments.within("t", t, 0)[..., None]
+    model = _arguments.points(channel, antennas, snr_db, levels, gain, t=ratio, **others)
+    allowed = "below t_limit = sqrt(antennas / 2) / (gain * first tap's power)"
+    _arguments.require("t", ratio, ratio < model.t_limit, allowed)
+    return model, ratio
+
+
+def _recursion(model: Gaussian, ratio: Floats) -> tuple[Floats, Floats]:
+    growth = 2 * ratio / (model.t_limit - ratio)
+    return 1 + growth, growth * model.background / model.wanted_power

@@ -125,7 +125,10 @@ class Gaussian:
         self.require_wanted_tap()
         return 1 / (math.sqrt(2) * self.spread_factor * self.wanted_power)
 
-    @property
+    def pam_distance(self) -> Floats:
+        """x_pam of (57), from the second level down to its threshold."""
+        return self.pam_step / 2 / (math.sqrt(2) * self.spread(self.pam_step))
+
     def t_max(self) -> Floats:
         return self.algorithm1()[2] * self.t_limit
 

@@ -1,18 +1,19 @@
-"""Figures one journal column wide."""
+"""Figures one journal column wide, each a stack of panels above one legend."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
 from matplotlib import style
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ncsimo.plot import style as _style
 from ncsimo.plot.legend import entries_of
-from ncsimo.plot.style import COLUMN_INCHES, PRINT_POINTS, Look
-from ncsimo.reproduction.workbench import METHODS
+from ncsimo.plot.style import COLUMN_INCHES, PRINT_POINTS
+from ncsimo.reproduction.workbench import DESIGNS, Workbench
 
 _PRINT: dict[str, Any] = {
     "font.size": PRINT_POINTS,
@@ -30,55 +31,46 @@ _PRINT: dict[str, Any] = {
 }
 
 
+class PaperFigure(NamedTuple):
+    """A figure is drawn from its table alone, so its CSV file holds all that it shows."""
+
+    caption: str
+    tabulate: Callable[[Workbench], pd.DataFrame]
+    draw: Callable[[pd.DataFrame], Figure]
+
+
 def print_style() -> AbstractContextManager[None]:
     """Matplotlib's defaults at the sizes of print, whatever the user's own settings."""
     return style.context(["default", _PRINT])
 
 
-def column(panels: int, panel_inches: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
-    """A figure of panels one above another, with room for a legend below them."""
-    figure = Figure(figsize=(COLUMN_INCHES, panels * panel_inches + 0.8), layout="constrained")
-    return figure, list(figure.subplots(panels, squeeze=False, **sharing)[:, 0])
-
-
-def label_panels(axes: list[Axes], x: str, y: str, titles: list[str]) -> None:
-    """Letter the panels. Those that share their x axis name it once."""
-    for letter, ax, title in zip(ascii_lowercase, axes, titles, strict=False):
-        named = ax is axes[-1] or not ax.get_shared_x_axes().joined(ax, axes[-1])
-        _style.label_axes(ax, x if named else "", y)
+def panels(
+    data: pd.DataFrame,
+    by: list[str],
+    draw: Callable[[Axes, pd.DataFrame], str],
+    labels: tuple[str, str],
+    inches: float,
+    legend: dict[str, Any] | None = None,
+    **sharing: Any,
+) -> Figure:
+    """A lettered panel for each group of rows. `draw` fills one, and returns its title."""
+    groups = [rows for _, rows in data.groupby(by, sort=False)]
+    figure = Figure(figsize=(COLUMN_INCHES, len(groups) * inches + 0.8), layout="constrained")
+    axes = list(figure.subplots(len(groups), squeeze=False, **sharing)[:, 0])
+    for letter, ax, rows in zip(ascii_lowercase, axes, groups, strict=False):
+        title = draw(ax, rows)
+        names_x = ax is axes[-1] or not sharing.get("sharex")
+        _style.label_axes(ax, labels[0] if names_x else "", labels[1])
         ax.set_title(f"({letter}) {title}" if len(axes) > 1 else title)
-    _style.figure_of(axes[0]).align_ylabels(axes)
-
-
-def legend(figure: Figure, entries: dict[str, Artist], columns: int = 2, **options: Any) -> None:
-    place: dict[str, Any] = {"loc": "outside lower center", "ncols": columns}
-    figure.legend(entries.values(), entries.keys(), **place, **options)
-
-
-def shared_legend(figure: Figure, axes: list[Axes]) -> None:
-    """One legend below all panels, in place of those that `ncsimo.plot` gave each."""
-    for ax in axes:
-        if own := ax.get_legend():
+        if own := ax.get_legend():  # from `ncsimo.plot`
             own.remove()
-    legend(figure, {label: handle for handle, label in entries_of(*axes)})
+    figure.align_ylabels(axes)
+    options: dict[str, Any] = {"loc": "outside lower center", "ncols": 2, **(legend or {})}
+    figure.legend(*zip(*entries_of(*axes), strict=True), **options)
+    return figure
 
 
-def distinct_look(index: int) -> Look:
-    """A look that differs from its neighbours in its dashes too, for greyscale."""
-    return _style.look(index)._replace(linestyle=_style.DASHES[index % 5], linewidth=1.1)
-
-
-def method_look(method: str) -> Look:
-    return distinct_look(METHODS.index(method))
-
-
-def exact(look: Look) -> Look:
-    return look._replace(marker="none")
-
-
-def decibels(snr_db: float) -> str:
-    """
-    >>> decibels(-6.0)
-    '−6 dB'
-    """
-    return f"{snr_db:g} dB".replace("-", "−")
+def look(index: int | str, **changes: Any) -> dict[str, Any]:
+    """Of a numbered curve or a design. It differs from the others in dashes too, for greyscale."""
+    index = DESIGNS.index(index) if isinstance(index, str) else index
+    return _style.look(index)._asdict() | {"linestyle": _style.DASHES[index % 5]} | changes

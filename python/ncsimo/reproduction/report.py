@@ -1,16 +1,16 @@
 """report.md: each claim of the paper beside what this run computed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import ncsimo
 from ncsimo.model.zero_forcing import RESIDUAL_TARGET, zero_forcing
-from ncsimo.reproduction import fig07
-from ncsimo.reproduction.claims import CLAIMS, savings
-from ncsimo.reproduction.claims.verdict import Claim, Finding
-from ncsimo.reproduction.contents import ASSUMED_CHANNEL, FIGURES
-from ncsimo.reproduction.layout import decibels
-from ncsimo.reproduction.workbench import PAPERS_METHODS, Workbench
+from ncsimo.reproduction.claims import analysis, design, results
+from ncsimo.reproduction.claims.verdict import Finding
+from ncsimo.reproduction.error_rates import FIG07
+from ncsimo.reproduction.wording import decibels
+from ncsimo.reproduction.workbench import ASSUMED_CHANNEL, PAPERS_METHODS, Workbench
 
+CLAIMS = (*design.CLAIMS, *analysis.CLAIMS, *results.CLAIMS)
 _MODELS = {"paper": "In the paper's model", "exact": "In the exact model"}
 _INTRODUCTION = """\
 # The paper's claims, computed again
@@ -24,22 +24,16 @@ equations (9) to (12). **The exact model** is its link, equations (1), (3) and (
 approximation. The verdicts follow from the numbers of this run, and nothing was tuned to match \
 the paper. They are verdicts on the settings below, which may differ from the authors' own."""
 
-Findings = dict[Claim, list[Finding]]
+
+def _judge(bench: Workbench, index: int) -> list[Finding]:
+    return [CLAIMS[index].check(bench, model) for model in _MODELS]
 
 
-def _judge(bench: Workbench, claim: Claim) -> list[Finding]:
-    return [claim.check(bench, model) for model in _MODELS]
-
-
-def _verdict_table(findings: Findings) -> str:
+def text(bench: Workbench, captions: dict[str, str]) -> str:
+    """The report. It shows the figures that have `captions`."""
+    findings = dict(zip(CLAIMS, bench.map(_judge, range(len(CLAIMS))), strict=True))
     rows = [[claim.statement, *(each.verdict for each in both)] for claim, both in findings.items()]
-    return _table(["Claim", *_MODELS.values()], rows)
-
-
-def text(bench: Workbench, written: Sequence[str]) -> str:
-    """The report. It shows the figures that are named in `written`."""
-    findings = dict(zip(CLAIMS, bench.map(_judge, CLAIMS), strict=True))
-    blocks = [_INTRODUCTION, "## Verdicts", _verdict_table(findings)]
+    blocks = [_INTRODUCTION, "## Verdicts", _table(["Claim", *_MODELS.values()], rows)]
     blocks += ["## What we assumed", _bullets(_assumptions(bench)), "## The claims"]
     for claim, both in findings.items():
         blocks += [f"### {claim.statement}", f"From {claim.source}. {claim.criterion}"]
@@ -49,18 +43,14 @@ def text(bench: Workbench, written: Sequence[str]) -> str:
                 for name, finding in zip(_MODELS.values(), both, strict=True)
             )
         )
-    blocks += [
-        "## Table I",
-        _cell_table(bench),
-        "## A check on the exact model",
-        _self_check(bench),
-    ]
-    if shown := [name for name in FIGURES if name in written]:
+    blocks += ["## Table I", _cell_table(bench)]
+    blocks += ["## A check on the exact model", _self_check(bench)]
+    if captions:
         blocks += ["## Figures", _reading_the_figures(bench)]
-        for name in shown:
+        for name, caption in captions.items():
             title = f"Figure {int(name[3:])}"
             blocks.append(f'<img src="{name}.png" alt="{title}" width="480">')
-            blocks.append(f"**{title}.** {FIGURES[name].CAPTION} [Data]({name}.csv).")
+            blocks.append(f"**{title}.** {caption} [Data]({name}.csv).")
     return "\n\n".join(blocks) + "\n"
 
 
@@ -105,7 +95,7 @@ def _cell_table(bench: Workbench) -> str:
     rows = [
         [both[0].name, both[0].published]
         + [f"{cell.computed} ({'agrees' if cell.agrees else 'differs'})" for cell in both]
-        for both in zip(*(savings.cells(bench, model) for model in _MODELS), strict=True)
+        for both in zip(*(results.cells(bench, model) for model in _MODELS), strict=True)
     ]
     return _table(["Cell", "Published", *_MODELS.values()], rows)
 
@@ -113,8 +103,8 @@ def _cell_table(bench: Workbench) -> str:
 def _self_check(bench: Workbench) -> str:
     pairs = [
         (bench.ser(point, "exact"), bench.simulated(point))
-        for point in fig07.points(bench, PAPERS_METHODS)
-        if bench.within_reach(point)
+        for point in FIG07.points(bench, PAPERS_METHODS)
+        if bench.can_simulate(point)
     ]
     covered = sum(exact.high >= run.low and exact.low <= run.high for exact, run in pairs)
     return (

@@ -1,23 +1,38 @@
 """`reproduce`: the paper's figures, its table and a report on its claims, as files."""
 
+import os
 import re
 from collections.abc import Sequence
 from concurrent.futures import Future
 from pathlib import Path
 
+import pandas as pd
+
 from ncsimo import _checks
+from ncsimo._errors import Message
 from ncsimo._files import replace_file
 from ncsimo._progress import Progress
 from ncsimo.model.channel import Channel
 from ncsimo.model.statistics import statistics_of
-from ncsimo.reproduction import output, report, table1
-from ncsimo.reproduction.contents import ASSUMED_CHANNEL, FIGURES
-from ncsimo.reproduction.effort import FULL, QUICK
-from ncsimo.reproduction.workbench import Workbench
+from ncsimo.plot.saving import write_figure
+from ncsimo.reproduction import constellations, densities, error_rates, layout, report, sizing
+from ncsimo.reproduction.workbench import ASSUMED_CHANNEL, FULL, QUICK, Workbench
 from ncsimo.simulation.engines import checked_threads
 from ncsimo.study.processes import process_pool
 from ncsimo.study.writing import table_text
 
+FIGURES: dict[str, layout.PaperFigure | error_rates.SerFigure] = {
+    "fig01": densities.FIG01,
+    "fig03": densities.FIG03,
+    "fig04": constellations.FIG04,
+    "fig05": constellations.FIG05,
+    "fig06": constellations.FIG06,
+    "fig07": error_rates.FIG07,
+    "fig08": error_rates.FIG08,
+    "fig09": sizing.FIG09,
+    "fig10": error_rates.FIG10,
+}
+_KINDS = {"table1": ["csv"], "report": ["md"]}
 NAMES = (*FIGURES, "table1", "report")
 # Rough shares of the time, for the progress display. The rest take about 1.
 _SLOW = {"fig07": 14, "fig08": 14, "fig09": 30, "fig10": 20, "table1": 12, "report": 6}
@@ -51,7 +66,7 @@ def reproduce(
     seed = _checks.whole("seed", seed, 0, _checks.MAX_SEED)
     display = Progress(progress, "Reproducing")
     channel, workers = _checked_channel(channel, names), checked_threads(threads)
-    files = output.prepared_files(Path(out), names)
+    files = _prepared_files(Path(out), names)
     weights = [_SLOW.get(name, 1) for name in names]
     worth_sharing = len(names) > 1 or names[0] in _SLOW
     with display, process_pool(min(workers, _MOST_WORKERS) if worth_sharing else 1) as executor:
@@ -68,16 +83,17 @@ def reproduce(
             bench.on_progress = on_progress
             on_progress(0)
             if name == "report":
-                replace_file(files[name][0], report.text(bench, names).encode())
+                captions = {each: FIGURES[each].caption for each in names if each in FIGURES}
+                replace_file(files[name][0], report.text(bench, captions).encode())
             elif name == "table1":
-                replace_file(files[name][0], table_text(table1.tabulate(bench)).encode())
+                replace_file(files[name][0], table_text(sizing.table1(bench)).encode())
             else:
                 # A slow figure shares out its points. The rest is one task, which nothing awaits.
                 source = FIGURES[name].tabulate(bench) if name in _SLOW else bench.detached()
                 if executor:
-                    drawings.append(executor.submit(output.save_figure, name, source, files[name]))
+                    drawings.append(executor.submit(_save_figure, name, source, files[name]))
                 else:
-                    output.save_figure(name, source, files[name])
+                    _save_figure(name, source, files[name])
         for drawing in drawings:
             drawing.result()
     return [file for name in names for file in files[name]]
@@ -98,12 +114,11 @@ def chosen(only: Sequence[str] | None) -> list[str]:
         name = f"fig{int(number[1]):02d}" if number else text
         if name not in NAMES:
             hint = ": Figure 2 is a block diagram, in docs/paper.md" if name == "fig02" else ""
-            raise ValueError(
-                f"only must name some of {', '.join(NAMES)}, got {_checks.shown(item)}{hint}"
-            )
+            complaint = "{only} must name some of {}, got {}{}"
+            raise ValueError(Message(complaint, ", ".join(NAMES), _checks.shown(item), hint))
         wanted.add(name)
     if not wanted:
-        raise ValueError(f"only must name at least one of {', '.join(NAMES)}, got none")
+        raise ValueError(Message("{only} must name at least one of {}, got none", ", ".join(NAMES)))
     return [name for name in NAMES if name in wanted]
 
 
@@ -114,15 +129,47 @@ def _checked_channel(channel: Channel | None, names: list[str]) -> Channel:
         "the reproduction"
     )
     if powers[0] == 0:
-        raise ValueError(
-            "channel must have power in its first tap, which the paper's formulas take for the "
-            f"wanted one, got {_checks.shown(powers)}: drop the leading zeros"
+        complaint = (
+            "{channel} must have power in its first tap, which the paper's formulas take for the "
+            "wanted one, got {}: drop the leading zeros"
         )
+        raise ValueError(Message(complaint, _checks.shown(powers)))
     slow = [name for name in names if name in _SLOW]
     if slow and len(powers) > _MOST_TAPS:
-        raise ValueError(
-            f"channel must have at most {_MOST_TAPS} taps for {', '.join(slow)}, whose many "
-            f"designs and exact error rates would take hours, got {len(powers)}: "
-            "choose other figures with only, or sweep the points that you need"
+        complaint = (
+            "{channel} must have at most {} taps for {}, whose many designs and exact error rates "
+            "would take hours, got {}: choose other figures with {only}, or sweep the points that "
+            "you need"
         )
+        raise ValueError(Message(complaint, _MOST_TAPS, ", ".join(slow), len(powers)))
     return channel
+
+
+def _prepared_files(out: Path, names: list[str]) -> dict[str, list[Path]]:
+    """Where each item goes. All that would stop the writing is refused before the long work."""
+    if out.exists() and not out.is_dir():
+        raise ValueError(Message("{out} must be a folder, but {!r} is a file", str(out)))
+    out.mkdir(parents=True, exist_ok=True)
+    if not os.access(out, os.W_OK):
+        raise ValueError(f"cannot write into {str(out)!r}: the folder is read-only")
+    files = {
+        name: [out / f"{name}.{kind}" for kind in _KINDS.get(name, ["csv", "png", "pdf"])]
+        for name in names
+    }
+    if folders := [file for name in names for file in files[name] if file.is_dir()]:
+        raise ValueError(f"cannot write {str(folders[0])!r}: it is a folder")
+    return files
+
+
+def _save_figure(name: str, source: pd.DataFrame | Workbench, files: list[Path]) -> None:
+    """Write a figure's table and pictures, from the table or from where to compute it."""
+    data = FIGURES[name].tabulate(source) if isinstance(source, Workbench) else source
+    table, *pictures = files
+    replace_file(table, table_text(data).encode())
+    with layout.print_style():
+        figure = FIGURES[name].draw(data)
+        if engine := figure.get_layout_engine():  # once, where each format would do it again
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        for picture in pictures:
+            write_figure(figure, picture)

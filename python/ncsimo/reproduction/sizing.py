@@ -1,37 +1,33 @@
-"""The antennas that a target SER takes: what Figure 9 and Table I share."""
+"""Figure 9 and Table I: the antennas that a target SER takes."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from ncsimo import plot
 from ncsimo._checks import MAX_ANTENNAS
-from ncsimo.reproduction.workbench import LEVELS, METHODS, PAPERS_METHODS, Point, Workbench
+from ncsimo.reproduction.layout import PaperFigure, panels
+from ncsimo.reproduction.wording import decibels
+from ncsimo.reproduction.workbench import DESIGNS, PAPERS_METHODS, Point, Target, Workbench
+from ncsimo.study.columns import COLUMNS
 
-_COUNTS = (
-    "approximate_antennas",
-    "exact_antennas",
-    "simulated_antennas",
-    "simulated_low",
-    "simulated_high",
-    "errors",
-    "symbols",
-)
+TARGET_SER = 1e-4
+PUBLISHED = {
+    Target(0, 10**-2.5): {"pam": 400, "paper": 200},
+    Target(6, 1e-2): {"pam": 140, "paper": 60},
+    Target(6, 1e-3): {"pam": 375, "paper": 125},
+}
+_SIMULATED = ("simulated_antennas", "simulated_low", "simulated_high")
+_COUNTS = ("approximate_antennas", "exact_antennas", *_SIMULATED, "errors", "symbols")
 _SLOPE_STEP = 0.2  # of the antennas
-
-
-class Target(NamedTuple):
-    snr_db: float
-    target_ser: float
-    levels: int = LEVELS
-
-    def antennas(self, bench: Workbench, method: str, model: str) -> int | None:
-        return bench.need(self.snr_db, self.levels, self.target_ser, method, model).antennas
 
 
 def tabulate(bench: Workbench, targets: list[Target]) -> pd.DataFrame:
     """One row for each target and design. A count that does not exist is empty, with a note."""
-    cases = [(target, method) for target in targets for method in METHODS]
+    cases = [(target, method) for target in targets for method in DESIGNS]
     columns = [*Target._fields, "method", *_COUNTS, "note"]
     rows = bench.map(_row, cases[::-1])[::-1]  # the slowest first, so that no worker ends idle
     return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_COUNTS, "Int64"))
@@ -45,10 +41,10 @@ def saving_percent(antennas: float | None, pam_antennas: float | None) -> float:
 
 def _row(bench: Workbench, case: tuple[Target, str]) -> dict[str, Any]:
     target, method = case
-    need = bench.need(target.snr_db, target.levels, target.target_ser, method, "exact")
+    need = bench.need(target, method, "exact")
     row = {**target._asdict(), "method": method, "exact_antennas": need.antennas}
     if method in PAPERS_METHODS:
-        row["approximate_antennas"] = target.antennas(bench, method, "paper")
+        row["approximate_antennas"] = bench.need(target, method, "paper").antennas
     if need.antennas is None:
         return row | {"note": need.obstacle}
     point = Point(need.antennas, target.snr_db, method, target.levels)
@@ -69,13 +65,64 @@ def _by_simulation(bench: Workbench, point: Point, target_ser: float) -> dict[st
     fall = (math.log10(target_ser) - beyond.log10_ser) / (more - point.antennas + 0.5)
     if not result.errors or fall <= 0:
         return counts
+    for name, rate in zip(_SIMULATED, (result.ser, result.low, result.high), strict=True):
+        counts[name] = max(math.ceil(point.antennas + math.log10(rate / target_ser) / fall), 1)
+    return counts
 
-    def antennas(rate: float) -> int:
-        shift = math.log10(rate / target_ser) / fall
-        return max(math.ceil(point.antennas + shift), 1)
 
-    return counts | {
-        "simulated_antennas": antennas(result.ser),
-        "simulated_low": antennas(result.low),
-        "simulated_high": antennas(result.high),
-    }
+def table1(bench: Workbench) -> pd.DataFrame:
+    """The antennas for three targets, beside the counts that the paper gives."""
+    data = tabulate(bench, list(PUBLISHED))
+    published = [
+        PUBLISHED[Target(snr_db, target_ser)].get(method)
+        for snr_db, target_ser, method in data[["snr_db", "target_ser", "method"]].to_numpy()
+    ]
+    data.insert(4, "published_antennas", pd.Series(published, dtype="Int64"))
+    is_pam = data["method"] == "pam"
+    for source in ("published", "approximate", "exact"):
+        counts = data[f"{source}_antennas"].astype("float64")
+        of_pam = counts.where(is_pam).groupby([data["snr_db"], data["target_ser"]]).transform("max")
+        savings = pd.Series(map(saving_percent, counts, of_pam)).mask(is_pam).round(1)
+        data.insert(len(data.columns) - 1, f"{source}_saving_percent", savings)
+    return data
+
+
+def _levels_table(bench: Workbench) -> pd.DataFrame:
+    targets = [
+        Target(snr_db, TARGET_SER, levels)
+        for snr_db in bench.effort.sized_snr_db
+        for levels in bench.effort.sized_levels
+    ]
+    return tabulate(bench, targets)
+
+
+def _draw_levels(data: pd.DataFrame) -> Figure:
+    def panel(ax: Axes, rows: pd.DataFrame) -> str:
+        plot.antennas(_as_sizes(rows), "levels", ax=ax)
+        return f"SER $10^{{-4}}$, SNR {decibels(rows['snr_db'].iloc[0])}"
+
+    labels = (COLUMNS["levels"].label, COLUMNS["antennas"].label)
+    return panels(data, ["snr_db"], panel, labels, 2.1, sharex=True)
+
+
+def _as_sizes(rows: pd.DataFrame) -> pd.DataFrame:
+    """A row for each kind of count, as `size` gives them."""
+    settings = rows[["levels", "method"]]
+    exact = settings.assign(model="exact", antennas=rows["exact_antennas"])
+    approximate = settings.assign(model="paper", antennas=rows["approximate_antennas"])
+    simulated = settings.assign(
+        model="simulated",
+        antennas=rows["simulated_antennas"],
+        antennas_low=rows["simulated_low"],
+        antennas_high=rows["simulated_high"],
+    )
+    others = (each.dropna(subset="antennas") for each in (simulated, approximate))
+    return pd.concat([exact, *(each for each in others if len(each))])
+
+
+FIG09 = PaperFigure(
+    "The least antennas for an SER of 1e-4, with a new design for each count. A simulated count is "
+    "the SER simulated at the exact count, carried to the target along the exact curve's slope.",
+    _levels_table,
+    _draw_levels,
+)

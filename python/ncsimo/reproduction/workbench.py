@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from copy import copy
 from functools import partial
-from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from scipy.special import logsumexp
@@ -22,23 +22,87 @@ from ncsimo.designs.sizing import required_antennas
 from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
-from ncsimo.reproduction.effort import Effort
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.simulation.simulate import simulate
+from ncsimo.simulation.stop import Stop
 from ncsimo.study.notices import Digest, Notice, gathered
 
 PAPERS_METHODS = ("pam", "paper")
-METHODS = (*PAPERS_METHODS, "optimal")
+DESIGNS = (*PAPERS_METHODS, "optimal")
+# The paper says four taps that decay exponentially, but not how fast.
+ASSUMED_CHANNEL = Channel.exponential(taps=4, decay=2)
 LEVELS = 4  # wherever the paper does not vary K
-_Arguments = ParamSpec("_Arguments")
+_FEWEST_ERRORS = 50
+_Method = TypeVar("_Method", bound=Callable[..., Any])
 _Result = TypeVar("_Result")
 _Step = TypeVar("_Step")
+
+
+class Effort(NamedTuple):
+    name: str
+    antennas: tuple[int, ...]
+    """Figure 7."""
+    snr_db: tuple[int, ...]
+    """Figures 8 and 10."""
+    sized_levels: tuple[int, ...]
+    """Figure 9."""
+    sized_snr_db: tuple[int, ...]
+    compared_levels: tuple[int, ...]
+    """Figure 10."""
+    symbols: int
+    precision: float
+    """Of a simulation."""
+    exact_precision: float
+    """Of an exact SER whose patterns are sampled."""
+
+    @property
+    def stop(self) -> Stop:
+        return Stop(symbols=self.symbols, precision=self.precision)
+
+    @property
+    def least_simulated_ser(self) -> float:
+        """Below this, `symbols` would show too few errors to be worth the time."""
+        return _FEWEST_ERRORS / self.symbols
+
+
+FULL = Effort(
+    name="full",
+    antennas=tuple(range(50, 401, 50)),
+    snr_db=tuple(range(-6, 25, 3)),
+    sized_levels=(2, 3, 4, 5, 6),
+    sized_snr_db=(0, 6),
+    compared_levels=(4, 5, 6),
+    symbols=5 * 10**8,
+    precision=0.05,
+    exact_precision=0.01,
+)
+QUICK = Effort(
+    name="quick",
+    antennas=(100, 200, 400),
+    snr_db=(0, 6, 18),
+    sized_levels=(2, 3, 4),
+    sized_snr_db=(6,),
+    compared_levels=(4, 5),
+    symbols=2 * 10**7,
+    precision=0.1,
+    exact_precision=0.03,
+)
 
 
 class Point(NamedTuple):
     antennas: int
     snr_db: float
     method: str
+    levels: int = LEVELS
+
+    @property
+    def setting(self) -> dict[str, float]:
+        return {"antennas": self.antennas, "snr_db": self.snr_db}
+
+
+class Target(NamedTuple):
+    snr_db: float
+    target_ser: float
     levels: int = LEVELS
 
 
@@ -50,27 +114,22 @@ class Need(NamedTuple):
 
 
 class Crossings(NamedTuple):
-    """For each level sent, log10 of the chance of a lower decision and of a higher one."""
+    """For each level sent, log10 of the probability of a lower decision and of a higher one."""
 
     downward: Floats
     upward: Floats
 
 
-def _remembered(
-    method: Callable[Concatenate["Workbench", _Arguments], _Result],
-) -> Callable[Concatenate["Workbench", _Arguments], _Result]:
+def _remembered(method: _Method) -> _Method:
     """Like functools.cache, but in a dictionary that can travel between processes."""
 
-    def recall(
-        bench: "Workbench", /, *args: _Arguments.args, **named: _Arguments.kwargs
-    ) -> _Result:
-        key = (method.__name__, *args, *named.items())
+    def recall(bench: "Workbench", *arguments: object) -> object:
+        key = (method.__name__, *arguments)
         if key not in bench.memory:
-            bench.memory[key] = method(bench, *args, **named)
-        result: _Result = bench.memory[key]
-        return result
+            bench.memory[key] = method(bench, *arguments)
+        return bench.memory[key]
 
-    return recall
+    return cast(_Method, recall)
 
 
 class Workbench:
@@ -113,7 +172,11 @@ class Workbench:
     def link(self, point: Point) -> Link:
         return Link(self.channel, point.antennas, point.snr_db)
 
-    def within_reach(self, point: Point) -> bool:
+    def setting(self, point: Point) -> dict[str, float]:
+        """The keywords of the paper's formulas."""
+        return point.setting | {"gain": self.receiver.gain}
+
+    def can_simulate(self, point: Point) -> bool:
         """Whether a simulation of this effort would see enough errors."""
         return self.ser(point, "exact").ser >= self.effort.least_simulated_ser
 
@@ -123,8 +186,7 @@ class Workbench:
         scheme = design(
             self.link(point), point.levels, point.method, equalizer_length=length, progress=False
         )
-        assert isinstance(scheme, Scheme)
-        return scheme
+        return cast(Scheme, scheme)
 
     @_remembered
     def ser(self, point: Point, model: str) -> SerResult:
@@ -150,14 +212,8 @@ class Workbench:
     def crossings(self, point: Point, model: str) -> Crossings:
         scheme = self.scheme(point)
         if model == "paper":
-            errors = paper.level_errors(
-                self.channel,
-                scheme.energies,
-                scheme.thresholds,
-                antennas=point.antennas,
-                snr_db=point.snr_db,
-                gain=self.receiver.gain,
-            )
+            edges = scheme.thresholds
+            errors = paper.level_errors(self.channel, scheme.energies, edges, **self.setting(point))
             return Crossings(*(side.log10_ser for side in errors))
         confusion = log10_confusion(self.link(point), scheme)
         below = np.tri(point.levels, k=-1, dtype=bool)
@@ -166,22 +222,14 @@ class Workbench:
         )
 
     @_remembered
-    def need(self, snr_db: float, levels: int, target: float, method: str, model: str) -> Need:
+    def need(self, target: Target, method: str, model: str) -> Need:
+        goal = (self.channel, target.snr_db, target.levels, target.target_ser, method)
+        length = len(self.receiver.equalizer)
         try:
-            return Need(
-                required_antennas(
-                    self.channel,
-                    snr_db,
-                    levels,
-                    target,
-                    method,
-                    model=model,
-                    equalizer_length=len(self.receiver.equalizer),
-                    progress=False,
-                )
-            )
+            count = required_antennas(*goal, model=model, equalizer_length=length, progress=False)
         except UnreachableTargetError as error:
             return Need(None, str(error))
+        return Need(count)
 
 
 def _perform(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from enum import StrEnum
+from functools import partial
 from typing import NamedTuple
 
 from ncsimo.reproduction.workbench import Workbench
@@ -27,6 +28,11 @@ class Claim(NamedTuple):
     """What is computed, and what counts as holding."""
     check: Callable[[Workbench, str], Finding]
     """Judges the claim in a model, "paper" or "exact", by the same criterion in both."""
+
+
+def claim(statement: str, source: str, criterion: str) -> Callable[..., Claim]:
+    """Makes a `Claim` of the check that it decorates."""
+    return partial(Claim, statement, source, criterion)
 
 
 def by_share(outcomes: Iterable[object]) -> Verdict:

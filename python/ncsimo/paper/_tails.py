@@ -1,4 +1,4 @@
-"""Flat fading with unit power, and the rate-function bound: equations (32) to (40)."""
+"""Flat fading's SER and bounds, (32) to (40), and Lemma 4's erfc with its D(x), (53) to (56)."""
 
 import math
 
@@ -11,9 +11,8 @@ from ncsimo._checks import Floats
 from ncsimo.model.channel import Channel
 from ncsimo.paper import _arguments
 from ncsimo.paper._arguments import LARGEST, per_point
-from ncsimo.paper._error_rate import ErrorRate, approximation
 from ncsimo.paper._gaussian import Gaussian
-from ncsimo.paper._tail import log_asymptotic_tail
+from ncsimo.paper._metric import ErrorRate, approximation
 
 _FLAT = Channel([1])
 _FORMS = {"full": 37, "asymptotic": 38}
@@ -111,3 +110,27 @@ def _rate(relative: Floats) -> Floats:
     small = np.where(abs(x) < 1e-4, x, 0)  # where x − ln(1 + x) cancels
     series = small**2 * (1 / 2 - small / 3 + small**2 / 4)
     return np.where(possible, np.where(small == x, series, x - np.log1p(x)), np.inf)
+
+
+def descent(x: ArrayLike, *, derivative: int = 0) -> Floats:
+    """D(x) = −x²·log10(e) − log10(x), or its first or second `derivative`, (55) and (56).
+
+    It is the logarithm of √π·erfc(x) for large x, and falls least steeply at x = 1/√2.
+
+    >>> descent([1, 2]).round(4)
+    array([-0.4343, -2.0382])
+    """
+    order = _checks.whole("derivative", derivative, 0, 2)
+    ratio = _arguments.within("x", x, 1 / _arguments.LARGEST)
+    natural = (_natural_descent(ratio), -2 * ratio - 1 / ratio, -2 + 1 / ratio**2)[order]
+    return natural / math.log(10)
+
+
+def log_asymptotic_tail(margins: Floats) -> Floats:
+    """ln Q(margin) by Lemma 4, erfc(x) ≈ exp(−x²)/(√π·x), for margins above 0."""
+    return _natural_descent(margins / math.sqrt(2)) - math.log(2 * math.sqrt(math.pi))
+
+
+def _natural_descent(ratio: Floats) -> Floats:
+    with np.errstate(over="ignore", divide="ignore"):
+        return np.asarray(-(ratio**2) - np.log(ratio))

@@ -1,9 +1,15 @@
-"""Numbers as the report's sentences give them."""
+"""Numbers as the titles and the report's sentences give them."""
 
 from collections.abc import Sequence
 from itertools import groupby
 
-from ncsimo.reproduction.layout import decibels
+
+def decibels(snr_db: float) -> str:
+    """
+    >>> decibels(-6.0)
+    '−6 dB'
+    """
+    return f"{snr_db:g} dB".replace("-", "−")
 
 
 def snr_ranges(snrs_db: Sequence[float], outcomes: Sequence[object]) -> str:
