@@ -1,8 +1,6 @@
 import pytest
 
-from ncsimo.reproduction.contents import ASSUMED_CHANNEL
-from ncsimo.reproduction.effort import QUICK
-from ncsimo.reproduction.workbench import Workbench
+from ncsimo.reproduction.workbench import ASSUMED_CHANNEL, QUICK, Workbench
 
 TINY = QUICK._replace(
     antennas=(50, 200, 400), snr_db=(0, 6, 18), sized_levels=(2, 3), compared_levels=(4,)

@@ -9,11 +9,8 @@ import pytest
 from matplotlib.image import imread
 
 import ncsimo as nc
-from ncsimo.reproduction import fig05
-from ncsimo.reproduction.contents import ASSUMED_CHANNEL, FIGURES
-from ncsimo.reproduction.effort import QUICK
-from ncsimo.reproduction.reproduce import chosen, reproduce
-from ncsimo.reproduction.workbench import Workbench
+from ncsimo.reproduction.reproduce import FIGURES, chosen, reproduce
+from ncsimo.reproduction.workbench import ASSUMED_CHANNEL, QUICK, Workbench
 
 DOCS = Path(__file__).parents[2] / "docs" / "paper.md"
 
@@ -27,7 +24,7 @@ def test_a_figure_comes_with_its_data_whatever_the_users_settings(tmp_path):
         files = reproduce(tmp_path / "new" / "folder", only=["5"])
         assert mpl.rcParams["font.size"] == 30
     assert [file.name for file in files] == ["fig05.csv", "fig05.png", "fig05.pdf"]
-    expected = fig05.tabulate(Workbench(ASSUMED_CHANNEL, QUICK))
+    expected = FIGURES["fig05"].tabulate(Workbench(ASSUMED_CHANNEL, QUICK))
     pd.testing.assert_frame_equal(pd.read_csv(files[0]), expected)
     assert imread(files[1]).shape[1] == 3.5 * 400
     assert b"Type3" not in files[2].read_bytes()

@@ -10,9 +10,9 @@ from scipy import stats
 import ncsimo as nc
 from known_values import CASES
 from ncsimo.plot.curves import BOUND_LABEL
-from ncsimo.reproduction import fig07, fig09, layout, ser_curves, sizing, table1
-from ncsimo.reproduction.contents import FIGURES
-from ncsimo.reproduction.workbench import Point, Workbench
+from ncsimo.reproduction import error_rates, layout, sizing
+from ncsimo.reproduction.reproduce import FIGURES
+from ncsimo.reproduction.workbench import Point, Target, Workbench
 from ncsimo.study.writing import table_text
 
 PAM = np.array([0, 2, 8, 18]) / 7
@@ -114,7 +114,7 @@ def test_error_rates_against_the_closed_form(flat, name):
 
 @pytest.mark.spec("REP-2")
 def test_a_known_point_of_figure_7(bench):
-    rows = ser_curves.tabulate(bench, [Point(200, 0, "paper")]).set_index("estimator")
+    rows = error_rates.tabulate(bench, [Point(200, 0, "paper")]).set_index("estimator")
     expected = [CASES[5]["ser_exact"], CASES[5]["ser_paper"]]
     np.testing.assert_allclose(rows["ser"][["exact", "paper"]], expected, rtol=1e-5)
     link = nc.Link(bench.channel, 200, 0)
@@ -126,19 +126,19 @@ def test_a_known_point_of_figure_7(bench):
 
 @pytest.mark.spec("REP-2")
 def test_the_papers_formula_runs_off_the_axis_and_no_errors_is_a_bound(bench):
-    data = ser_curves.tabulate(bench, [Point(count, 6, "paper") for count in (100, 400)])
+    data = error_rates.tabulate(bench, [Point(count, 6, "paper") for count in (100, 400)])
     data.loc[data.index[data["estimator"] == "statistic"][-1], ["errors", "low"]] = 0
-    figure = fig07.draw(data)
+    figure = error_rates.FIG07.draw(data)
     bottom = figure.axes[0].get_ylim()[0]
     assert data["ser"].min() < 1e-14 < 1e-5 < bottom < data.query("estimator == 'exact'").ser.min()
     assert BOUND_LABEL in [text.get_text() for text in figure.legends[0].get_texts()]
 
 
 @pytest.mark.spec("REP-3")
-@pytest.mark.parametrize("item", [fig09, table1])
-def test_counts_against_the_closed_form(flat, item):
+@pytest.mark.parametrize("tabulate", [sizing.FIG09.tabulate, sizing.table1])
+def test_counts_against_the_closed_form(flat, tabulate):
     """Twice the interval, and an antenna for rounding: a false alarm under once in 1,000 runs."""
-    for row in item.tabulate(flat).itertuples():
+    for row in tabulate(flat).itertuples():
         fewer, enough = (
             flat_ser(row.exact_antennas - less, row.snr_db, row.levels, row.method)
             for less in (1, 0)
@@ -150,7 +150,7 @@ def test_counts_against_the_closed_form(flat, item):
 
 
 def test_the_savings_of_table_1(flat):
-    data = table1.tabulate(flat)
+    data = sizing.table1(flat)
     own, pam = (data[data["method"] == method] for method in ("paper", "pam"))
     assert own["published_antennas"].tolist() == [200, 60, 125]
     assert own["published_saving_percent"].tolist() == [50.0, 57.1, 66.7]
@@ -160,16 +160,16 @@ def test_the_savings_of_table_1(flat):
 
 def test_a_target_out_of_reach_is_empty_and_explained(bench):
     poor = Workbench(nc.Channel([1e-9], normalize=False), bench.effort)
-    data = sizing.tabulate(poor, [sizing.Target(0, 1e-4, 2)])
+    data = sizing.tabulate(poor, [Target(0, 1e-4, 2)])
     assert data["exact_antennas"].isna().all()
     assert data["note"].str.contains("antennas").all()
-    legend = fig09.draw(data).legends[0].get_texts()
+    legend = sizing.FIG09.draw(data).legends[0].get_texts()
     assert legend[0].get_text() == "PAM (out of reach at 1 of 1 points)"
 
 
 def test_a_narrow_ser_axis_still_has_a_scale(bench):
-    data = ser_curves.tabulate(bench, [Point(count, 0, "pam") for count in (50, 200)])
-    (ax,) = fig07.draw(data).axes
+    data = error_rates.tabulate(bench, [Point(count, 0, "pam") for count in (50, 200)])
+    (ax,) = error_rates.FIG07.draw(data).axes
     bottom, top = ax.get_ylim()
     assert sum(bottom < tick < top for tick in ax.get_yticks()) >= 3
 
@@ -188,7 +188,7 @@ def test_each_figure_draws_from_its_csv_with_the_legend_clear_of_the_data(flat, 
 
 
 def test_a_rate_below_the_range_of_a_double_is_not_written_as_zero(flat):
-    data = ser_curves.tabulate(flat, [Point(10**5, 6, "pam")])
+    data = error_rates.tabulate(flat, [Point(10**5, 6, "pam")])
     written = pd.read_csv(io.StringIO(table_text(data)), dtype=str)["ser"]
     exponents = [int(text.split("e")[1]) for text in written]
     assert exponents == np.floor(data["log10_ser"]).tolist()

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, logsumexp
 
 from ncsimo._checks import Floats
+from ncsimo._errors import Message
 
 
 @dataclass(frozen=True)
@@ -101,10 +102,11 @@ class Gaussian:
         """
         self.require_wanted_tap()
         if not self.background.all():
-            raise ValueError(
+            complaint = (
                 "Algorithm 1 (method 'paper') has no answer on a flat channel without noise, where "
-                "ever wider ratios between the energies are always better: give a finite snr_db"
+                "ever wider ratios between the energies are always better: give a finite {snr_db}"
             )
+            raise ValueError(Message(complaint))
         with np.errstate(over="ignore"):
             offset = np.clip(self.background / self.wanted_power, 1e-300, 1e300)
         steps = np.where(self.indices < self.levels, self.indices, 0)

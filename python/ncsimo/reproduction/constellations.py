@@ -1,5 +1,7 @@
 """Figures 4 to 6: Algorithm 1's constellation beside PAM's, in the paper's formulas."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -73,10 +75,10 @@ def _separations_table(bench: Workbench) -> pd.DataFrame:
     pairs = np.arange(_POINTS_PER_PAIR, _POINTS_PER_PAIR * (_LEVELS - 1) + 1) / _POINTS_PER_PAIR
     parts = []
     for snr_db in (_LOW_SNR_DB, _HIGH_SNR_DB):
-        setting = {"snr_db": snr_db, "levels": _LEVELS}
+        setting: dict[str, Any] = {"snr_db": snr_db, "levels": _LEVELS}
         curves = {
             "pair": pairs,
-            "pam_separation": paper.pam_separation(bench.channel, pairs, derivative=0, **setting),
+            "pam_separation": paper.pam_separation(bench.channel, pairs, **setting),
             "baseline": paper.algorithm1_separation(bench.channel, **setting),
             "case": paper.separation_case(bench.channel, **setting),
         }
