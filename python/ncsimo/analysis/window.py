@@ -157,7 +157,7 @@ def _layout(statistics: ChannelStatistics, kept: tuple[int, ...], delay: int) ->
     count, rank = len(rows), int(factor.shape[1])
     is_diagonal = statistics.is_memoryless and not line_of_sight.any()
     products = (
-        count * rank**2 if statistics.is_still and rank <= count else count**2 * (count + rank) / 3
+        count * rank**2 if statistics.is_static and rank <= count else count**2 * (count + rank) / 3
     )
     return _Layout(
         np.ascontiguousarray(factor),
