@@ -147,15 +147,9 @@ def test_saving(tmp_path, name, start):
     assert (tmp_path / name).read_bytes().startswith(start)
 
 
-def test_paths_are_checked_before_the_work(tmp_path):
-    (tmp_path / "folder.png").mkdir()
-    for name, message in [
-        ("a.csv", "must end in"),
-        ("no/a.png", "no folder"),
-        ("folder.png", "a f"),
-    ]:
-        with pytest.raises(ValueError, match=message):
-            check_figure_path(tmp_path / name)
+def test_the_format_is_checked_before_the_work():
+    with pytest.raises(ValueError, match="must end in"):
+        check_figure_path("a.csv")
 
 
 def test_no_display_is_needed_and_no_setting_changes(tmp_path, monkeypatch):
@@ -182,9 +176,9 @@ def test_one_deep_curve_does_not_set_the_axis_unless_asked():
     ax = draw(rows)
     assert 1e-11 < ax.get_ylim()[0] < 1e-10
     assert labels(ax)[-1] == "mine (below the axis)"
-    assert artists(ax, "curve")[1].get_ydata()[-1] == pytest.approx(1e-30, abs=0)
+    assert artists(ax, "curve")[1].get_ydata()[-1] == pytest.approx(1e-30, rel=1e-12, abs=0)
     asked = draw(rows, ylim=(1e-30, 1))
-    assert asked.get_ylim() == pytest.approx((1e-30, 1), abs=0)
+    assert asked.get_ylim() == pytest.approx((1e-30, 1), rel=1e-12, abs=0)
     assert labels(asked)[-1] == "mine"
     assert 1e-33 < draw(deep, deeper).get_ylim()[0] < 1e-30
 

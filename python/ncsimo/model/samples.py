@@ -47,7 +47,7 @@ def sample_energies(
 def _wrong_form(array: NDArray[Any], mean_energy: float, noise: float) -> str:
     if noise and not array.imag.any() and array.real.min() >= 0:
         return "the samples are all real and none is negative, like energies: give the complex y"
-    # Amplitudes are never negative, so a still channel's samples add up along time, not across.
+    # Amplitudes are never negative, so a static channel's samples add up along time, not across.
     along, across = (
         float(np.mean(abs(array.mean(axis, np.complex128)) ** 2)) / mean_energy for axis in (0, 1)
     )

@@ -4,10 +4,9 @@ Each function draws on the matplotlib axes `ax`, or on a new pyplot figure one j
 wide, and returns the axes. None needs a display or changes matplotlib's settings.
 """
 
-from ncsimo.plot._antennas import antennas
 from ncsimo.plot._channel import channel
 from ncsimo.plot._scheme import scheme
-from ncsimo.plot._ser import ser
+from ncsimo.plot._tables import antennas, ser
 
 __all__ = ["antennas", "channel", "scheme", "ser"]
 

@@ -35,7 +35,7 @@ def channel(channel: Channel, *, antennas: int | None = None, ax: Axes | None = 
     statistics = statistics_of(_checks.instance("channel", channel, Channel))
     title = _title(channel, antennas)
     ax = style.axes_or_new(ax)
-    powers, sight = statistics.powers, statistics.line_of_sight**2
+    powers, specular = statistics.powers, statistics.line_of_sight**2
     least = powers.max() * 10 ** (-_PULSE_RANGE_DB / 10) if statistics.is_pulse_shaped else 0
     taps = np.flatnonzero(powers > least)
     decibels = 10 * np.log10(powers[taps])
@@ -49,18 +49,10 @@ def channel(channel: Channel, *, antennas: int | None = None, ax: Axes | None = 
     ax.vlines(taps, floor, decibels, color=look.color, linewidth=1)
     if not statistics.has_independent_taps:
         _shade_by_correlation(ax, statistics.covariance, taps, decibels, look)
-    if (seen := np.flatnonzero(sight > 10 ** (floor / 10))).size:
-        label = f"line of sight: {100 * sight.sum() / powers.sum():.3g} % of the power"
-        ax.plot(
-            seen,
-            10 * np.log10(sight[seen]),
-            "x",
-            color=style.COLORS[1],
-            ms=7,
-            mew=0.9,
-            label=label,
-            zorder=2.4,
-        )
+    if (seen := np.flatnonzero(specular > 10 ** (floor / 10))).size:
+        label = f"line of sight: {100 * specular.sum() / powers.sum():.3g} % of the power"
+        heights = 10 * np.log10(specular[seen])
+        ax.plot(seen, heights, "x", color=style.COLORS[1], ms=7, mew=0.9, label=label, zorder=2.4)
     ax.update_datalim([(-0.5, floor), (len(powers) - 0.5, floor)])
     ax.autoscale()
     ax.set_ylim(bottom=floor)
@@ -94,10 +86,8 @@ def _shade_by_correlation(
 def _title(channel: Channel, antennas: int | None) -> str:
     statistics = statistics_of(channel)
     spread = f"{rms_delay_spread(statistics.powers):.3g}"
-    parts = [
-        _count(str(len(statistics.powers)), "tap"),
-        f"rms delay spread {_count(spread, 'symbol')}",
-    ]
+    taps = _count(str(len(statistics.powers)), "tap")
+    parts = [taps, f"rms delay spread {_count(spread, 'symbol')}"]
     if channel.pulse:
         parts += [f"roll-off {channel.pulse.roll_off:g}", f"timing {channel.pulse.timing:.3g}"]
     if channel.doppler:

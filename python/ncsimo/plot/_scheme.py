@@ -1,11 +1,15 @@
 """A scheme's levels and thresholds, over the densities that they have to tell apart."""
 
+from typing import cast
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from ncsimo._checks import Floats
 from ncsimo.analysis.conditional import densities
-from ncsimo.model.constellation import Constellation
+from ncsimo.analysis.tails import moments
+from ncsimo.analysis.window import Window
+from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme, check_pair
 from ncsimo.model.statistics import statistics_of
@@ -37,26 +41,24 @@ def scheme(link: Link, scheme: Constellation, *, ax: Axes | None = None) -> Axes
     'M = 50, SNR 6 dB, K = 2'
     """
     check_pair(link, scheme)
-    linear = scheme if isinstance(scheme, Scheme) else _unequalized(link, scheme)
-    thresholds = linear.thresholds if linear is scheme else np.empty(0)
-    means, spreads = _moments(link, linear)
-    grid = _grid(means, spreads, thresholds)
+    if is_linear := abilities_of(scheme).exact_ser:
+        linear = cast(Scheme, scheme)
+    else:  # the same energies, read at the strongest tap
+        strongest = int(statistics_of(link.channel).powers.argmax())
+        linear = Scheme(scheme.energies, [1], scheme.energies[1:], delay=strongest)
+    thresholds = linear.thresholds if is_linear else np.empty(0)
+    centres, spreads = _moments(link, linear)
+    means, grid = centres[0], _grid(centres.ravel(), spreads.ravel(), thresholds)
     curves = densities(link, linear, grid)
-    ax = style.axes_or_new(ax)
-    count = len(means)
+    ax, count = style.axes_or_new(ax), len(means)
     for level, (energy, density) in enumerate(zip(scheme.energies, curves, strict=True)):
         look = style.look(level)
         ax.fill_between(grid, density, color=look.color, alpha=0.15, linewidth=0)
         ax.plot(grid, density, color=look.color, linewidth=look.linewidth, gid="density")
         named = count <= _MOST_NAMED_LEVELS or level in (0, count - 1)
-        ax.plot(
-            means[level],
-            0,
-            label=f"level {level}, energy {energy:.3g}" if named else None,
-            clip_on=False,
-            zorder=3,
-            **look._replace(linestyle="none", markersize=5 if count <= 16 else 3)._asdict(),
-        )
+        label = f"level {level}, energy {energy:.3g}" if named else None
+        look = look._replace(linestyle="none", markersize=5 if count <= _MOST_NAMED_LEVELS else 3)
+        ax.plot(means[level], 0, label=label, clip_on=False, zorder=3, **look._asdict())
     for index, threshold in enumerate(thresholds):
         label = None if index else "thresholds" if count > 2 else "threshold"
         ax.axvline(threshold, color=style.GUIDE_COLOR, ls="--", lw=0.9, label=label)
@@ -68,41 +70,31 @@ def scheme(link: Link, scheme: Constellation, *, ax: Axes | None = None) -> Axes
     ax.set_ylim(0, 1.06 * min(peaks.max() or 1.0, _TALLEST * usual))
     settings = {"antennas": link.antennas, "snr_db": link.snr_db, "levels": count}
     title = ", ".join(phrase(name, float(value)) for name, value in settings.items())
-    name = "Equalized energy, ψ" if linear is scheme else "Received energy, z"
+    name = "Equalized energy, ψ" if is_linear else "Received energy, z"
     style.label_axes(ax, name, "Probability density", title)
     ax.grid(False, axis="x")  # it would pass for thresholds
     add_legend(ax)
     return ax
 
 
-def _unequalized(link: Link, scheme: Constellation) -> Scheme:
-    """The same energies, read at the strongest tap. Its thresholds are not used."""
-    strongest = int(statistics_of(link.channel).powers.argmax())
-    return Scheme(scheme.energies, [1], scheme.energies[1:], delay=strongest)
-
-
 def _moments(link: Link, scheme: Scheme) -> tuple[Floats, Floats]:
-    """The mean of ψ for each level, and roughly its standard deviation, to place the grid."""
-    channel, weights = statistics_of(link.channel), scheme.equalizer
-    taps, amplitudes = len(channel.powers), np.sqrt(scheme.energies)
-    patterns = np.random.default_rng(0).choice(amplitudes, (_PATTERNS, len(weights) + taps - 1))
-    patterns[0] = amplitudes.mean()
+    """Means and rough deviations of ψ by level: over all patterns, and then amid the lowest level.
+
+    The second has the narrowest peak, which the grid must not step over.
+    """
+    window, powers = Window.of(link, scheme), statistics_of(link.channel).powers
+    amplitudes = window.amplitudes
+    patterns = np.random.default_rng(0).choice(amplitudes, (_PATTERNS, window.size))
+    patterns[:2] = [amplitudes.mean()], [amplitudes[0]]
     # E z is quadratic in the amplitudes, so the others' variance adds to that of their mean.
-    others = np.delete(np.convolve(weights, channel.powers), scheme.delay).sum() * amplitudes.var()
-    noise, effective = link.noise_power, channel.effective_antennas(link.antennas)
+    others = np.delete(np.convolve(scheme.equalizer, powers), scheme.delay).sum() * amplitudes.var()
     means, variances = [], []
     for amplitude in amplitudes:
-        patterns[:, scheme.delay] = amplitude
-        recent = np.lib.stride_tricks.sliding_window_view(patterns, taps, axis=1)
-        scattered = np.sum((recent @ channel.factor) ** 2, axis=-1)
-        sight = (recent @ channel.line_of_sight) ** 2
-        metric = (scattered + sight + noise) @ weights
-        # As if the z were uncorrelated.
-        fading = scattered * (scattered + 2 * sight) / effective
-        unsteady = fading + noise * (noise + 2 * (scattered + sight)) / link.antennas
-        means.append(metric[0] + others)
-        variances.append(metric.var() + np.mean(unsteady @ weights**2))
-    return np.array(means), np.sqrt(variances)
+        patterns[:, window.cursor] = amplitude
+        mean, deviation, _ = moments(window, patterns)
+        means.append((mean[0] + others, mean[1]))
+        variances.append((mean.var() + np.mean(deviation**2), deviation[1] ** 2))
+    return np.transpose(means), np.sqrt(variances).T
 
 
 def _grid(means: Floats, spreads: Floats, thresholds: Floats) -> Floats:

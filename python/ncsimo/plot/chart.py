@@ -1,7 +1,8 @@
 """What the figures of tables share: the checked rows, and curves with their legend and title."""
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,15 @@ from ncsimo._checks import Floats
 from ncsimo.plot import legend, style
 from ncsimo.plot.curves import CURVE
 from ncsimo.plot.encoding import encode
-from ncsimo.plot.grouping import Curve
-from ncsimo.plot.x_axis import XAxis
+from ncsimo.plot.grouping import chosen_axis, curves_and_title
+from ncsimo.plot.x_axis import XAxis, check_values
 from ncsimo.study.columns import COLUMNS, SWEEP
 
 _MOST_REMARKS = 3
 _HIDDEN = "_"  # starts the label of a curve that the legend's keys explain
 
 
-def plain_rows(table: object, wanted: tuple[str, ...]) -> pd.DataFrame:
+def plain_rows(table: object, wanted: Sequence[str]) -> pd.DataFrame:
     """A copy with a plain index. Our numeric columns are floats, and those `wanted` are there."""
     rows = _checks.instance("table", table, pd.DataFrame)
     rows = rows.reset_index(drop=not set(rows.index.names) - {None} - set(rows.columns))
@@ -46,41 +47,44 @@ def plain_rows(table: object, wanted: tuple[str, ...]) -> pd.DataFrame:
     return rows
 
 
-def earlier_curves(ax: Axes) -> list[Line2D]:
-    return [line for line in ax.lines if line.get_gid() == CURVE]
+class Chart:
+    """The curves of the column `y` against `x`, and the axes for them."""
 
+    def __init__(self, rows: pd.DataFrame, x: str | None, y: str, ax: Axes | None) -> None:
+        self._x = chosen_axis(rows, x, y)
+        check_values(rows[self._x])
+        self.curves, self._title = curves_and_title(rows, self._x, y)
+        self.ax = style.axes_or_new(ax)
+        self.earlier = [line for line in self.ax.lines if line.get_gid() == CURVE]
 
-def draw_curves(
-    ax: Axes,
-    curves: list[Curve],
-    x: str,
-    y_label: str,
-    title: str,
-    draw: Callable[[Floats, pd.DataFrame, style.Look], Line2D],
-    remark: Callable[[pd.DataFrame], str],
-) -> None:
-    """`draw` each curve from its places and rows, and name it, with its `remark` if it has one."""
-    earlier = earlier_curves(ax)
-    looks, keys = encode(curves, _looks_in_use(earlier))
-    axis = XAxis(ax, pd.concat(curve.rows[x] for curve in curves))
-    labels = [curve.label for curve in curves]
-    if earlier and _name_each(ax, earlier, title):
-        labels, title = [_with(label, title) for label in labels], ""
-    remarks = [remark(curve.rows) for curve in curves]
-    summed_up = keys and sum(map(bool, remarks)) > _MOST_REMARKS
-    for curve, look, label, note in zip(curves, looks, labels, remarks, strict=True):
-        line = draw(*axis.along(curve.rows), look)
-        hidden = keys and (summed_up or not note)
-        line.set_label(_HIDDEN * bool(hidden) + style.plain(f"{label} ({note})" if note else label))
-    for key in keys:
-        ax.add_line(key)
-    if summed_up:
-        kinds = [note.split(" at ")[0] for note in remarks if note]
-        for kind in dict.fromkeys(kinds):
-            text = f"{kind}: {kinds.count(kind)} of the curves"
-            ax.add_line(Line2D([], [], linestyle="none", label=text, gid=legend.LAST))
-    style.label_axes(ax, axis.label, y_label, title)
-    legend.add_legend(ax)
+    def draw(
+        self,
+        y_label: str,
+        draw: Callable[[Floats, pd.DataFrame, style.Look], Line2D],
+        remark: Callable[[pd.DataFrame], str],
+    ) -> Axes:
+        """`draw` each curve from its places and rows, and name it, with its `remark` if any."""
+        ax, curves, title = self.ax, self.curves, self._title
+        looks, keys = encode(curves, _looks_in_use(self.earlier))
+        axis = XAxis(ax, pd.concat(curve.rows[self._x] for curve in curves))
+        labels = [curve.label for curve in curves]
+        if self.earlier and _name_each(ax, self.earlier, title):
+            labels, title = [_with(label, title) for label in labels], ""
+        remarks = [remark(curve.rows) for curve in curves]
+        summed_up = keys and sum(map(bool, remarks)) > _MOST_REMARKS
+        for curve, look, label, note in zip(curves, looks, labels, remarks, strict=True):
+            prefix = _HIDDEN if keys and (summed_up or not note) else ""
+            line = draw(*axis.along(curve.rows), look)
+            line.set_label(prefix + style.plain(f"{label} ({note})" if note else label))
+        for key in keys:
+            ax.add_line(key)
+        if summed_up:
+            for kind, count in Counter(note.split(" at ")[0] for note in remarks if note).items():
+                text = f"{kind}: {count} of the curves"
+                ax.add_line(Line2D([], [], linestyle="none", label=text, gid=legend.LAST))
+        style.label_axes(ax, axis.label, y_label, title)
+        legend.add_legend(ax)
+        return ax
 
 
 def _looks_in_use(lines: list[Line2D]) -> int:

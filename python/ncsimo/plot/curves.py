@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
-from matplotlib.ticker import Formatter
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
@@ -18,6 +18,7 @@ from ncsimo.plot.style import GUIDE_COLOR, Look
 CURVE = "curve"  # the gid of the line through the estimates
 BOUND_LABEL = "upper bound (no errors seen)"
 _DEEPEST = -200  # leaves a logarithmic axis room for its margins and ticks within a double
+_EXPONENTS = "exponents"  # the gid of a y axis that holds logarithms
 _MOST_MARKERS = 20
 _ARROW = Path(
     [(0, 0), (0, -1), (-0.17, -0.72), (0, -1), (0.17, -0.72)],
@@ -25,39 +26,29 @@ _ARROW = Path(
 )
 
 
-class _PowerOfTen(Formatter):
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"$10^{{{x + 0.0:.12g}}}$"
-
-
 def checked_ylim(ylim: object) -> tuple[float, float] | None:
     if ylim is None:
         return None
     low, high = _checks.vector("ylim", ylim, 2, 2)
     if not 0 < low < high:
-        raise ValueError(
-            f"ylim must be a lower and then a higher limit, both above 0, got {low:g} and {high:g}"
-        )
+        complaint = f"must be a lower, then a higher limit, both above 0, got {low:g} and {high:g}"
+        raise ValueError(_checks.about("ylim", complaint))
     return float(low), float(high)
 
 
-def draw_line(ax: Axes, x: ArrayLike, y: Floats, look: Look) -> Line2D:
-    """A line through the points, broken at each NaN."""
+def draw_curve(ax: Axes, x: Floats, y: Floats, low: Floats, high: Floats, look: Look) -> Line2D:
+    """A line through the points, broken at each NaN, and a capped bar for each interval."""
     (line,) = ax.plot(x, y, gid=CURVE, **look._asdict())
     if len(y) > _MOST_MARKERS and look.linestyle != "none":
         drawn = np.pad(np.isfinite(y), 1)
         ends = drawn[1:-1] & ~(drawn[:-2] & drawn[2:])  # a lone point has no line to show it
         regular = np.arange(len(y)) % math.ceil(len(y) / 12) == 0
         line.set_markevery((ends | regular).tolist())
-    return line
-
-
-def draw_intervals(ax: Axes, x: Floats, low: Floats, high: Floats, look: Look) -> None:
-    """A capped bar for each interval that has a width."""
     if (wide := low < high).any():
         ends = low[wide], high[wide]
         ax.vlines(x[wide], *ends, color=look.color, linewidth=0.7, gid="intervals")
         ax.plot(np.tile(x[wide], 2), np.concatenate(ends), "_", color=look.color, ms=3.5, mew=0.7)
+    return line
 
 
 class SerAxis:
@@ -75,7 +66,7 @@ class SerAxis:
         values = log10(ylim) if ylim else np.asarray(log10_range, dtype=np.float64).ravel()
         values = values[np.isfinite(values)]
         low, high = (values.min(), values.max()) if values.size else (-3.0, 0.0)
-        self._exponents = isinstance(ax.yaxis.get_major_formatter(), _PowerOfTen)
+        self._exponents = ax.yaxis.get_gid() == _EXPONENTS
         in_use = ax.has_data() and (self._exponents or ax.get_yscale() == "log")
         if in_use and low < _DEEPEST and not self._exponents:
             raise ValueError(
@@ -93,7 +84,8 @@ class SerAxis:
             self._exponents = True
             ax.set_yscale("linear")
             ax.yaxis.set_major_locator(ticks.round_decades())
-            ax.yaxis.set_major_formatter(_PowerOfTen())
+            ax.yaxis.set_major_formatter(lambda value, _: f"$10^{{{value + 0.0:.12g}}}$")
+            ax.yaxis.set_gid(_EXPONENTS)
         else:
             ticks.log_y(ax, as_powers=True)
         self.log10_bottom, self.log10_top = (low, high) if ylim else (bottom, top)
@@ -106,35 +98,26 @@ class SerAxis:
         # What is clipped lies at least 80 decades below the axis.
         return values if self._exponents else 10 ** np.maximum(values, -305)
 
-    def _bounds(self, x: ArrayLike, log10_bound: ArrayLike, look: Look) -> None:
-        """The curve's marker at each upper bound, with an arrow down from it, and no line."""
-        y = self.heights(log10_bound)
-        if not y.size:
-            return
-        self.ax.plot(x, y, **look._replace(linestyle="none")._asdict())
-        self.ax.plot(x, y, ls="none", marker=_ARROW, ms=26, mew=0.8, color=look.color, gid="bounds")
-        if BOUND_LABEL not in self.ax.get_legend_handles_labels()[1]:
-            key = Path(np.add(_ARROW.vertices, (0, 0.5)), _ARROW.codes)
-            self.ax.plot(
-                [], [], ls="none", marker=key, ms=8, color=GUIDE_COLOR, label=BOUND_LABEL, gid=LAST
-            )
-
-    def estimates(
-        self,
-        x: Floats,
-        log10_ser: Floats,
-        look: Look,
-        low: Floats,
-        high: Floats,
-        is_bound: NDArray[np.bool_],
-    ) -> Line2D:
-        """A curve with its intervals from `low` to `high`, and arrows where `is_bound`."""
-        line = draw_line(self.ax, x, self.heights(np.where(is_bound, np.nan, log10_ser)), look)
-        lows = np.maximum(log10(low), self.log10_bottom - 1)  # one from zero runs off the axis
-        highs = np.where(is_bound, np.nan, log10(high))
-        draw_intervals(self.ax, x, self.heights(lows), self.heights(highs), look)
-        self._bounds(x[is_bound], log10_ser[is_bound], look)
+    def curve(self, x: Floats, rows: pd.DataFrame, look: Look) -> Line2D:
+        """The rows' rates with their intervals. One without errors is an upper bound."""
+        values, low, high, errors = rows[["log10_ser", "low", "high", "errors"]].to_numpy().T
+        y, is_bound = self.heights(values), errors == 0
+        lows = self.heights(np.maximum(log10(low), self.log10_bottom - 1))  # zero is off the axis
+        has_bar = ~is_bound & (values >= -300)  # below that, the interval has underflowed
+        highs = np.where(has_bar, self.heights(log10(high)), np.nan)
+        line = draw_curve(self.ax, x, np.where(is_bound, np.nan, y), lows, highs, look)
+        if is_bound.any():
+            _draw_bounds(self.ax, x[is_bound], y[is_bound], look)
         return line
+
+
+def _draw_bounds(ax: Axes, x: Floats, y: Floats, look: Look) -> None:
+    """The curve's marker at each upper bound, with an arrow down from it, and no line."""
+    ax.plot(x, y, **look._replace(linestyle="none")._asdict())
+    ax.plot(x, y, ls="none", marker=_ARROW, ms=26, mew=0.8, color=look.color, gid="bounds")
+    if BOUND_LABEL not in ax.get_legend_handles_labels()[1]:
+        key = Path(np.add(_ARROW.vertices, (0, 0.5)), _ARROW.codes)
+        ax.plot([], [], ls="none", marker=key, ms=8, color=GUIDE_COLOR, label=BOUND_LABEL, gid=LAST)
 
 
 def log10(values: ArrayLike) -> Floats:

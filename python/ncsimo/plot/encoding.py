@@ -4,21 +4,18 @@ Colour never stands alone, so that a figure reads in greyscale too. The legend t
 for each value of a setting, and not for each curve.
 """
 
-from collections.abc import Sequence
-
 from matplotlib.lines import Line2D
 
+from ncsimo.designs.methods import METHODS
 from ncsimo.plot import legend, style
 from ncsimo.plot.grouping import Curve
 from ncsimo.plot.phrases import joined, phrase
 from ncsimo.plot.style import COLORS, DASHES, GUIDE_COLOR, MARKERS, Look
 from ncsimo.simulation.task import ENGINES
 
-_METHODS = [style.method_name(method) for method in ("pam", "paper", "optimal", "adaptive")]
+_METHOD_LABELS = [method.label for method in METHODS.values()]
 _MOST_DASHES = 4  # more are hard to tell apart
 _FILLS = ("none", "left", "bottom")
-
-_Values = tuple[str, ...]
 
 
 def encode(curves: list[Curve], earlier: int = 0) -> tuple[list[Look], list[Line2D]]:
@@ -35,10 +32,9 @@ def encode(curves: list[Curve], earlier: int = 0) -> tuple[list[Look], list[Line
     kinds = _in_order({curve.estimator for curve in curves})
 
     def base(color: int, variant: int) -> Look:
-        if second is None and not earlier and max(colors.values()) < _MOST_DASHES:
-            return style.look(color)._replace(linestyle=DASHES[color])
         if second is None:
-            return style.look(color)
+            few = not earlier and max(colors.values()) < _MOST_DASHES
+            return style.look(color)._replace(linestyle=DASHES[color]) if few else style.look(color)
         if by_dashes:
             return style.look(color)._replace(linestyle=DASHES[variant])
         return Look(COLORS[color], MARKERS[variant], DASHES[color])
@@ -61,9 +57,8 @@ def encode(curves: list[Curve], earlier: int = 0) -> tuple[list[Look], list[Line
         keys.append(look.key(style.plain(value), legend.SECOND_KEY))
     for kind in kinds if len(kinds) > 1 or kinds == ["paper"] else ():
         look = _of_kind(Look(GUIDE_COLOR, "o"), kind, kinds, second)
-        keys.append(
-            look.key(style.plain(phrase("estimator", kind) or "other"), legend.ESTIMATOR_KEY)
-        )
+        label = style.plain(phrase("estimator", kind) or "other")
+        keys.append(look.key(label, legend.ESTIMATOR_KEY))
     shorter = min(len(colors), len(kinds)) > 1 and len(keys) <= len(curves) + 1
     return looks, keys if second or (shorter and not earlier) else []
 
@@ -83,14 +78,16 @@ def _second_setting(curves: list[Curve]) -> str | None:
     return min(crossed, key=crossed.__getitem__, default=None)
 
 
-def _values(curve: Curve, without: str | None = None) -> _Values:
+def _values(curve: Curve, without: str | None = None) -> tuple[str, ...]:
     return tuple(value for name, value in curve.settings.items() if name != without)
 
 
-def _numbered(families: Sequence[_Values], earlier: int) -> dict[_Values, int]:
+def _numbered(families: list[tuple[str, ...]], earlier: int) -> dict[tuple[str, ...], int]:
     """Our methods keep their colours from figure to figure. All else is numbered as it comes."""
-    if not earlier and all(len(family) == 1 and family[0] in _METHODS for family in families):
-        return {(name,): number for number, name in enumerate(_METHODS) if (name,) in families}
+    if not earlier and all(len(family) == 1 and family[0] in _METHOD_LABELS for family in families):
+        return {
+            (name,): number for number, name in enumerate(_METHOD_LABELS) if (name,) in families
+        }
     return {family: number for number, family in enumerate(dict.fromkeys(families), earlier)}
 
 

@@ -77,7 +77,7 @@ def _place_below(ax: Axes, entries: list[Entry], points: float, by_hand: bool) -
     legend.set_loc("upper center" if centred else "upper right")
     shift = ScaledTranslation(0, -drop, figure.dpi_scale_trans)
     legend.set_bbox_to_anchor((0.5 if centred else 1, 0), ax.transAxes + shift)
-    if style.may_grow(figure):
+    if figure.get_gid() == style.GROWING:
         figure.set_figheight(style.natural_height(figure.get_figwidth()) + height)
     elif by_hand:
         box, inch = ax.get_position(), figure.dpi / ax.figure.bbox.height
@@ -102,7 +102,7 @@ def _arrangements(entries: list[Entry]) -> Iterator[tuple[list[Entry], int]]:
 
 
 def _group(entry: Entry) -> int:
-    gid = getattr(entry[0], "get_gid", str)()  # a container of error bars has none
+    gid = entry[0].get_gid() if isinstance(entry[0], Artist) else None  # not a user's error bars
     return KEYS.index(gid) if gid in KEYS else len(KEYS) + (gid == LAST)
 
 

@@ -1,12 +1,12 @@
 """Settings in words, for legends and titles."""
 
 import math
-import re
 from typing import Any
 
 import pandas as pd
 
 from ncsimo._text import si_multiple
+from ncsimo.designs.methods import METHODS
 from ncsimo.plot import style
 from ncsimo.simulation.task import ENGINES
 from ncsimo.study.columns import COLUMNS
@@ -14,9 +14,6 @@ from ncsimo.study.columns import COLUMNS
 USUAL_EXTRAS = {"channel": "{}", "fading": "{} fading"}
 """Columns that users often add to the tables that they join, and their phrases."""
 _SCALED_UNITS = ("s", "Bd")
-_NUMBER = r"[-−]?\d[\d.]*(?:e[-+]?\d+)?"
-_BETWEEN_PARTS = re.compile(rf", | (?={_NUMBER} [pnµm]?s(?:,|$))")
-_QUANTITY = re.compile(rf"{_NUMBER}(?: [pnµmkMG]?(?=s\b|Bd\b))?")
 _LONGEST = 64
 
 
@@ -37,14 +34,14 @@ def phrase(name: str, value: Any) -> str:
         return USUAL_EXTRAS[name].format(text) if name in USUAL_EXTRAS else f"{name} = {text}"
     column = COLUMNS[name]
     if name == "method":
-        return style.method_name(text)
+        return METHODS[text].label if text in METHODS else text
     if not isinstance(value, float):
         return f"{name} = {text}" if column.dtype else column.phrase.format(text)
     if name in ("snr_db", "ebn0_db") and value == math.inf:
         return "no noise"
     scale, unit = scaled_unit(column.unit, value)
     number = f"{value / scale:.{4 if name == 'ebn0_db' else 10}g}"
-    number = re.sub(r"^-", "−", number)
+    number = f"−{number[1:]}" if value < 0 else number
     return column.phrase.replace(f"{{}} {column.unit}", f"{{}} {unit}").format(number)
 
 
@@ -55,27 +52,10 @@ def scaled_unit(unit: str, value: float) -> tuple[float, str]:
     return si_multiple(value, unit)
 
 
-def parts_of_name(name: str) -> dict[str, str]:
-    """A channel's name in parts, each under a key that holds whatever its number is.
-
-    >>> parts_of_name("TDL-A 100 ns, 5 MBd, roll-off 0.25")
-    {'': 'TDL-A', '#s': '100 ns', '#Bd': '5 MBd', 'roll-off #': 'roll-off 0.25'}
-    """
-    first, *others = _BETWEEN_PARTS.split(name)
-    parts = {"": first}
-    for part in others:
-        key = _QUANTITY.sub("#", part)
-        while key in parts:
-            key += "'"
-        parts[key] = part
-    return parts
-
-
 def joined(*phrases: str) -> str:
     """Each phrase once, and none so long that it would crowd out the rest."""
-    text = ", ".join(
+    return ", ".join(
         f"{each[:40]}…{each[-20:]}" if len(each) > _LONGEST else each
         for each in dict.fromkeys(phrases)
         if each
     )
-    return re.sub(rf", (?={_NUMBER} [pnµm]?s(?:,|$))", " ", text)  # as in "TDL-A 100 ns"

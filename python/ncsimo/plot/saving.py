@@ -4,14 +4,16 @@ import io
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ncsimo import _checks
+from ncsimo._errors import Message
 from ncsimo._files import replace_file
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from ncsimo.plot import style
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
 _DPI = 400
@@ -22,33 +24,24 @@ _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"D
 
 
 def check_figure_path(path: str | os.PathLike[str]) -> None:
-    """Refuse a path that no figure could be saved to, before any long work."""
-    file = Path(path)
-    name = repr(str(file))
-    if file.suffix.lower() not in _SUFFIXES:
-        raise ValueError(f"a figure's file must end in one of {', '.join(_SUFFIXES)}, got {name}")
-    if not file.parent.is_dir():
-        raise ValueError(f"cannot write {name}: there is no folder {str(file.parent)!r}")
-    if file.is_dir():
-        raise ValueError(f"cannot write {name}: it is a folder")
-    if not os.access(file.parent, os.W_OK):
-        raise ValueError(f"cannot write {name}: its folder is read-only")
+    """Refuse a suffix that names no format, before any long work."""
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        allowed = ", ".join(_SUFFIXES)
+        raise ValueError(f"a figure's file must end in one of {allowed}, got {os.fspath(path)!r}")
 
 
-def checked_size(size: object) -> tuple[float, float | None]:
+def checked_size(size: object) -> style.Size:
     """Inches: a width, or a width and a height, which may be None."""
     width, height = size if isinstance(size, tuple | list) and len(size) == 2 else (size, None)
     for inches in (width, height):
         if inches is not None and not _LEAST_INCHES <= _checks.real("size", inches) <= _MOST_INCHES:
-            raise ValueError(
-                f"size must be from {_LEAST_INCHES} to {_MOST_INCHES} inches each way, "
-                f"got {_checks.shown(inches)}"
-            )
+            complaint = "{size} must be from {} to {} inches each way, got {}"
+            raise ValueError(Message(complaint, _LEAST_INCHES, _MOST_INCHES, _checks.shown(inches)))
     return _checks.real("size", width), None if height is None else _checks.real("size", height)
 
 
 def save_figure(
-    draw: "Callable[[Axes], object]",
+    draw: Callable[[Axes], object],
     path: str | os.PathLike[str],
     *,
     size: object = None,
@@ -58,8 +51,6 @@ def save_figure(
 
     `size` is as for `checked_size`. `title` is plain text, and replaces the figure's own.
     """
-    from ncsimo.plot import style
-
     check_figure_path(path)
     width, height = checked_size(style.COLUMN_INCHES if size is None else size)
     ax = style.detached_axes((width, height))
@@ -70,17 +61,16 @@ def save_figure(
     if height and legend and (box := legend.get_window_extent()).y1 < ax.bbox.y0:
         needed = box.height / figure.dpi + _LEAST_AXES_INCHES
         if height < needed:
-            raise ValueError(
-                f"size must be at least {needed + 0.05:.1f} inches high to hold the legend, got "
+            complaint = (
+                f"must be at least {needed + 0.05:.1f} inches high to hold the legend, got "
                 f"{height:g}: give only a width, and the height will follow"
             )
+            raise ValueError(_checks.about("size", complaint))
     write_figure(figure, path, min(_DPI, int(_MOST_PIXELS / max(figure.get_size_inches()))))
 
 
-def write_figure(figure: "Figure", path: str | os.PathLike[str], dpi: int = _DPI) -> None:
+def write_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = _DPI) -> None:
     """Save `figure` whole or not at all."""
-    from matplotlib import rc_context
-
     kind = Path(path).suffix.lower()[1:]
     content = io.BytesIO()
     options: dict[str, Any] = {"metadata": _UNDATED[kind]} if kind in _UNDATED else {}

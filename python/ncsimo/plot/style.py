@@ -21,8 +21,7 @@ COLUMN_INCHES = 3.5
 PRINT_POINTS = 8
 APPROXIMATION = "paper's approximation (12)"
 
-_GROWING, _FIXED = "ncsimo", "ncsimo-fixed"  # the gids of our figures, by their height
-_METHOD_NAMES = {"pam": "PAM", "paper": "Algorithm 1"}
+GROWING = "ncsimo"  # the gid of a figure that we made, and whose height nobody chose
 _MARGIN_INCHES = 0.6  # what the y axis's labels take
 _LETTER_WIDTH = 0.54  # of the font's size, on average
 
@@ -61,10 +60,6 @@ def look(index: int) -> Look:
     return Look(COLORS[index % len(COLORS)], MARKERS[place], DASHES[lap % len(DASHES)])
 
 
-def method_name(method: str) -> str:
-    return _METHOD_NAMES.get(method, method)
-
-
 def plain(text: str, width: int = 48) -> str:
     r"""Users' `text`, which matplotlib will neither typeset nor hide, wrapped at commas if it can.
 
@@ -98,7 +93,7 @@ def detached_axes(size: Size = (COLUMN_INCHES, None)) -> Axes:
 
 def _own_axes(figure: Figure, size: Size) -> Axes:
     width, height = size
-    figure.set_gid(_GROWING if height is None else _FIXED)
+    figure.set_gid(GROWING if height is None else None)
     figure.set_size_inches(width, height or natural_height(width))
     figure.set_dpi(max(figure.dpi, 700 / width))  # or a column's width is tiny on a screen
     figure.set_layout_engine("constrained")
@@ -119,11 +114,6 @@ def natural_height(width: float) -> float:
 def figure_of(ax: Axes) -> Figure:
     """The whole figure, even where `ax` is in a subfigure."""
     return _checks.instance("the figure of ax", ax.figure.figure, Figure)
-
-
-def may_grow(figure: Figure) -> bool:
-    """Whether we made the figure, and nobody chose its height."""
-    return figure.get_gid() == _GROWING
 
 
 def room_inches(ax: Axes) -> float:

@@ -17,7 +17,7 @@ _MOST_TICKS = 8
 
 def check_values(column: pd.Series) -> None:
     """Refuse what has no place on an axis. Only a link's own numbers may not be missing."""
-    if not _is_numeric(column):
+    if column.dtype.kind not in "iuf":
         return
     good = column.isna() | (column > -math.inf)
     if column.name in AXES:
@@ -33,15 +33,14 @@ class XAxis:
         name = str(column.name)
         known = COLUMNS.get(name)
         self.label = known.axis_label if known else style.plain(name)
-        if not _is_numeric(column):
+        if column.dtype.kind not in "iuf":
             self._places = _label_places(ax, column)
             return
         self._places = column.astype("float64")
         values = np.unique(self._places.dropna())
         finite = values[np.isfinite(values)]
-        scale, unit = scaled_unit(
-            known.unit if known else "", np.median(finite) if len(finite) else 1
-        )
+        typical = np.median(finite) if len(finite) else 1
+        scale, unit = scaled_unit(known.unit if known else "", typical)
         if known and scale != 1:
             self.label = f"{known.label} ({unit})"
         if len(finite) < len(values):
@@ -65,10 +64,6 @@ class XAxis:
         elif x[-1] == math.inf:
             x, index = np.array([*x[:-1], math.nan, self._infinity]), [*index[:-1], -1, index[-1]]
         return x, rows.reindex(index)
-
-
-def _is_numeric(column: pd.Series) -> bool:
-    return column.dtype.kind in "iuf"
 
 
 def _label_places(ax: Axes, column: pd.Series) -> pd.Series:

@@ -1,0 +1,182 @@
+"""The figures of tables: a sweep's error rates, and the antennas that sizing found."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ncsimo import _checks
+from ncsimo._checks import Floats
+from ncsimo._warnings import NcsimoWarning, warn
+from ncsimo.plot import style, ticks
+from ncsimo.plot.chart import Chart, plain_rows
+from ncsimo.plot.curves import SerAxis, checked_ylim, draw_curve, log10
+from ncsimo.study.columns import COLUMNS
+
+_COUNTS = ["antennas", "antennas_low", "antennas_high"]
+_LEAST = 1e-300  # a rate below this is read from its logarithm
+_USUAL_DEPTH = -10  # log10 of the least rate that is shown for the sake of some curves alone
+_SLACK = 2  # decades: a cut that would save fewer is not made
+
+
+def ser(
+    table: pd.DataFrame,
+    x: str | None = None,
+    *,
+    y: str = "ser",
+    ylim: tuple[float, float] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a sweep's error rates, one curve for each combination of the other settings.
+
+    Colour tells one setting, and dashes or markers another. Bars are 95 % intervals. A row with no
+    errors is an upper bound, and is drawn as an arrow. The paper's approximation is a thin line,
+    and runs off the axis where true values are there too.
+
+    Args:
+        table: What `sweep` returns, or several such joined. A column of your own separates curves
+            too.
+        x: Any column. The default is the numeric setting with most values.
+        y: ``"ser"``, or ``"ber"`` for the bit error rate.
+        ylim: The lowest and the highest rate in view. The default stops at 1e-10, or lower if
+            every curve goes lower.
+        ax: The axes to draw on. The default is a new pyplot figure, 3.5 inches wide.
+
+    >>> import ncsimo as nc
+    >>> table = pd.DataFrame({"snr_db": [0, 3, 6], "ser": [1e-1, 1e-2, 1e-4]})
+    >>> nc.plot.ser(table).get_xlabel()
+    'SNR (dB)'
+    """
+    y, limits = _checks.choice("y", y, ("ser", "ber")), checked_ylim(ylim)
+    rows = _sweep_rows(table)
+    chart = Chart(_as_bit_errors(rows) if y == "ber" else rows, x, "log10_ser", ax)
+    axis = SerAxis(chart.ax, _in_view(chart), limits)
+
+    def remark(points: pd.DataFrame) -> str:
+        if zeros := int((points["log10_ser"] == -math.inf).sum()):
+            return f"{y.upper()} = 0 at {zeros} of {len(points)} points"
+        if (points["log10_ser"] > axis.log10_top).all():
+            return "above the axis"
+        return "below the axis" if (points["log10_ser"] < axis.log10_bottom).all() else ""
+
+    return chart.draw(COLUMNS[y].label, axis.curve, remark)
+
+
+def antennas(
+    table: pd.DataFrame,
+    x: str | None = None,
+    *,
+    ylim: tuple[float, float] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the antennas that a target SER takes, one curve for each combination of the settings.
+
+    A bar is the range that the SER's 95 % interval allows. A target that is out of reach has no
+    point, and the legend says so.
+
+    Args:
+        table: What `size` returns, or several such joined.
+        x: Any column. The default is the numeric setting with most values.
+        ylim: The fewest and the most antennas in view.
+        ax: The axes to draw on. The default is a new pyplot figure, 3.5 inches wide.
+
+    >>> import ncsimo as nc
+    >>> table = pd.DataFrame({"snr_db": [0, 6], "target_ser": 1e-3, "antennas": [400, 120]})
+    >>> nc.plot.antennas(table).get_title()
+    'target SER 0.001'
+    """
+    limits, rows = checked_ylim(ylim), _size_rows(table)
+    chart, counts = Chart(rows, x, "antennas", ax), rows[_COUNTS].melt()["value"].dropna()
+    ax = chart.ax
+    low, high = (counts.min() / 1.25, counts.max() * 1.25) if len(counts) else (1, 10**6)
+    if chart.earlier:
+        low, high = min(low, ax.get_ylim()[0]), max(high, ax.get_ylim()[1])
+    ticks.log_y(ax)
+    ax.set_ylim(limits or (low, high))
+
+    def draw(places: Floats, points: pd.DataFrame, look: style.Look) -> Line2D:
+        ax.update_datalim(np.column_stack([places, np.ones(len(places))]))  # the gaps stay in view
+        middle, fewest, most = points[_COUNTS].to_numpy().T
+        return draw_curve(ax, places, middle, fewest, most, look)
+
+    def remark(points: pd.DataFrame) -> str:
+        missing = int(points["antennas"].isna().sum())
+        return f"out of reach at {missing} of {len(points)} points" if missing else ""
+
+    return chart.draw("Antennas needed, M", draw, remark)
+
+
+def _size_rows(table: object) -> pd.DataFrame:
+    rows = plain_rows(table, _COUNTS[1:])
+    if "antennas" not in rows or "ser" in rows:
+        hint = ": plot.ser draws a sweep's" if "ser" in rows else ""
+        raise ValueError(
+            "table must have a column antennas and none named ser, as a table of size has, "
+            f"got the columns {_checks.shown(list(rows))}{hint}"
+        )
+    if rows.empty:
+        raise ValueError("table has no row to draw")
+    counts = rows[_COUNTS].to_numpy(np.float64)
+    if (wrong := counts[np.isinf(counts) | (counts <= 0)]).size:
+        raise ValueError(f"the column antennas of table cannot hold {wrong[0]:g}")
+    if "model" in rows:
+        rows["estimator"] = rows["model"].astype(object).replace("simulated", "statistic")
+    return rows
+
+
+def _sweep_rows(table: object) -> pd.DataFrame:
+    """A copy of the rows that have a result, with every column that drawing needs, as floats."""
+    rows = plain_rows(table, ("ser", "low", "high", "log10_ser", "errors"))
+    columns = list(_checks.instance("table", table, pd.DataFrame))
+    if not {"ser", "log10_ser"} & set(columns):
+        hint = ": plot.antennas draws a table of size" if "target_ser" in columns else ""
+        raise ValueError(
+            "table must have a column ser, as a sweep's has, "
+            f"got the columns {_checks.shown(columns)}{hint}"
+        )
+    for name in {"ser", "low", "high", "ber"} & set(rows):
+        if (wrong := rows[name][(rows[name] < 0) | (rows[name] > 1 + 1e-9)]).size:
+            raise ValueError(f"the column {name} must be from 0 to 1, got {wrong.iloc[0]:g}")
+    # ser comes first, so that a table whose ser was edited is drawn as it reads.
+    usable = (rows["ser"] > _LEAST) | rows["log10_ser"].isna()
+    rows["log10_ser"] = np.where(usable, log10(rows["ser"]), rows["log10_ser"])
+    # A table cut down to a few columns still shows a bound by its interval.
+    from_zero = (rows["low"] == 0) & (rows["ser"] > _LEAST) & (rows["high"] == rows["ser"])
+    rows.loc[rows["errors"].isna() & from_zero, "errors"] = 0.0
+    rows = rows[rows["log10_ser"].notna()]
+    if rows.empty:
+        raise ValueError("table has no row with an SER to draw")
+    return rows
+
+
+def _as_bit_errors(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have a BER, with it in place of the SER, and the interval scaled alike."""
+    has_ber = rows["ber"].notna() if "ber" in rows else pd.Series(False, rows.index)
+    reason = "the paper's approximation has none, nor has a K that is not a power of two"
+    if not has_ber.any():
+        raise ValueError(f"table has no BER to draw: {reason}, nor have results of ncsimo 0.1")
+    if not has_ber.all():
+        left_out = f"{(~has_ber).sum():,} of the {len(rows):,} rows are left out"
+        warn(f"{left_out} for want of a BER: {reason}", NcsimoWarning)
+    rows = rows[has_ber]
+    # So deep in the tail an error reaches only the next level, which differs in one bit.
+    deep = rows["log10_ser"] - log10(np.log2(rows.get("levels", 2)))
+    log10_ber = np.where(rows["log10_ser"] < -290, deep, log10(rows["ber"]))
+    share = (rows["ber"] / rows["ser"]).fillna(1)
+    return rows.assign(log10_ser=log10_ber, low=share * rows["low"], high=share * rows["high"])
+
+
+def _in_view(chart: Chart) -> Floats:
+    """The logarithms that the y axis must hold. The approximation counts only if it is alone."""
+    shown = [curve for curve in chart.curves if curve.estimator != "paper"]
+    if not shown and all(style.APPROXIMATION in str(line.get_label()) for line in chart.earlier):
+        shown = chart.curves
+    values = [np.append(c.rows["log10_ser"], log10(c.rows[["low", "high"]])) for c in shown]
+    values = [finite for each in values if (finite := each[np.isfinite(each)]).size]
+    if not values:
+        return np.empty(0)
+    depths = [each.min() for each in values]
+    floor, everything = min(max(depths), _USUAL_DEPTH), np.concatenate(values)
+    return everything if min(depths) > floor - _SLACK else np.maximum(everything, floor)
