@@ -8,16 +8,19 @@ from typing import TypeVar
 import numpy as np
 
 from ncsimo import _checks
-from ncsimo.model.channel import Channel, described, settings_of
+from ncsimo._errors import Message
+from ncsimo.model.channel import Channel
+from ncsimo.model.description import described, settings_of
 from ncsimo.model.link import SNR_RANGE_DB, checked_snr_db
 
 DEFAULT_LEVELS = 4
 _Entry = TypeVar("_Entry")
 
 
-def axis(name: str, values: object, check: Callable[[object], _Entry]) -> list[_Entry]:
-    """A value that is repeated counts once."""
-    return list(dict.fromkeys(map(check, one_or_many(name, values))))
+def axis(name: str, values: object, check: Callable[..., _Entry], *limits: object) -> list[_Entry]:
+    """A value that is repeated counts once. A `check` with `limits` takes the name first."""
+    entries = one_or_many(name, values)
+    return list(dict.fromkeys(check(name, x, *limits) if limits else check(x) for x in entries))
 
 
 def one_or_many(name: str, values: object) -> list[object]:
@@ -91,7 +94,7 @@ class SnrAxis:
     def __init__(self, snr_db: object, ebn0_db: object) -> None:
         if (snr_db is None) == (ebn0_db is None):
             got = "neither" if snr_db is None else "both"
-            raise TypeError(f"give either snr_db or ebn0_db, got {got}")
+            raise TypeError(Message("give either {snr_db} or {ebn0_db}, got {}", got))
         self._per_bit = snr_db is None
         if self._per_bit:
             self.values = axis("ebn0_db", ebn0_db, _checked_ebn0_db)
@@ -110,5 +113,6 @@ def _checked_ebn0_db(ebn0_db: object) -> float:
     value = _checks.real("ebn0_db", ebn0_db)
     low, high = SNR_RANGE_DB[0], math.floor(SNR_RANGE_DB[1] - _bits_db(_checks.MAX_LEVELS))
     if not (low <= value <= high or value == math.inf):
-        raise ValueError(f"ebn0_db must be from {low} to {high} dB, or inf, got {value:g}")
+        complaint = "{ebn0_db} must be from {} to {} dB, or inf, got {:g}"
+        raise ValueError(Message(complaint, low, high, value))
     return value

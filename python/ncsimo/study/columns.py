@@ -8,6 +8,9 @@ from typing import Literal, NamedTuple
 
 Role = Literal["axis", "setting", "derived", "channel", "rate", "count", "run", "sizing"]
 
+SIMULATED = "simulated"
+"""The `model` of a row that was sized by simulation."""
+
 
 class Column(NamedTuple):
     name: str

@@ -1,105 +1,129 @@
 """The loop that feeds the workers and takes in their results. It alone touches the store."""
 
+from collections.abc import Callable, Generator, Iterator, Sequence
 from time import monotonic
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ncsimo import _checks
 from ncsimo._progress import Progress
-from ncsimo.analysis.exact import DEFAULT_PRECISION
-from ncsimo.model.constellation import Constellation
-from ncsimo.model.scheme import Scheme
-from ncsimo.simulation.stop import Stop
-from ncsimo.simulation.task import ENGINES, make_task
-from ncsimo.study import columns
-from ncsimo.study.grid import Case, Grid
 from ncsimo.study.job import Job, Outcome
 from ncsimo.study.notices import Digest
 from ncsimo.study.queues import CalculationQueue, Packed, SimulationQueue
-from ncsimo.study.simulation import Simulation
-from ncsimo.study.steps import Calculation, Design, Draw, Evaluation
+from ncsimo.study.simulation import Request, Simulation
+from ncsimo.study.steps import Calculation, Draw
 from ncsimo.study.store.ledger import Ledger
-from ncsimo.study.table import Row, differing_settings, frame, row
+from ncsimo.study.table import Row, frame
 from ncsimo.study.workers import Workers
 
 _TICK_SECONDS = 0.1
 _OPEN_POINTS = 1000  # beyond those in jobs; so memory and each turn's cost are free of the grid
 
+Plan = Generator[Calculation | Request, Any, "Row | list[Plan]"]
+"""The way to a row. It yields each piece of work, and is sent the result. It returns the row, or
+plans for several rows, which go on side by side."""
+RowCallback = Callable[[Row, Sequence[str]], None]
+
+
+class Study(NamedTuple):
+    plans: Callable[[int], Iterator[tuple[Plan, int]]]
+    """For a seed, the plans in the table's order, each with its number of rows."""
+    rows: int
+    columns: Sequence[str]
+    row_word: str
+    on_row: RowCallback | None = None
+    """Is given each row, once it and those above it are done."""
+
 
 class Driver:
-    """Takes each case through its design and its estimators, to rows of the table."""
+    """Takes each plan through its work, from the store or from the workers, to its rows."""
 
-    def __init__(self, grid: Grid, stop: Stop, seed: int, workers: Workers, ledger: Ledger) -> None:
-        self._grid, self._stop, self._seed = grid, stop, seed
-        self._workers, self._ledger = workers, ledger
-        self._precision = min(stop.precision or 1, DEFAULT_PRECISION)
-        self._unopened = grid.cases()
-        self._opened = 0
+    def __init__(self, study: Study, seed: int, workers: Workers, ledger: Ledger) -> None:
+        self._study, self._workers, self._ledger = study, workers, ledger
+        self._unopened = study.plans(seed)
+        self._plans: dict[int, Plan] = {}
         self._calculations = CalculationQueue()
         self._simulations = SimulationQueue()
         self._positions: dict[Job, list[int]] = {}
-        self._steps_out = self._calculating = self._restored = 0
+        self._opened = self._steps_out = self._calculating = self._restored = self._given = 0
         self._rows: dict[int, Row] = {}
         self.warnings = Digest()
 
     def table(self) -> pd.DataFrame:
-        names = (*columns.SWEEP, *differing_settings(self._grid.channels))
-        return frame([self._rows[position] for position in sorted(self._rows)], names)
+        """The rows that are finished, in the order of the grid."""
+        return frame([self._rows[at] for at in sorted(self._rows)], self._study.columns)
 
     def run(self, display: Progress) -> None:
-        self._grid.warn_of_omissions()
         report_at = 0.0
-        while len(self._rows) < len(self._grid):
-            more_to_open = self._open_cases(until=monotonic() + _TICK_SECONDS)
-            while self._workers.has_room and (packed := self._next_job()):
-                self._submit(*packed)
-            wait = 0 if more_to_open or not self._positions else _TICK_SECONDS
-            finished = len(self._rows)
-            for job, outcomes in self._workers.collect(wait):
-                self._take(job, outcomes)
-            if len(self._rows) > finished:
-                self._cancel_needless_jobs()
-            self._ledger.save_if_due()
-            if monotonic() >= report_at:
-                self._report(display)
-                report_at = monotonic() + _TICK_SECONDS
+        try:
+            while len(self._rows) < self._study.rows:
+                self._turn()
+                if monotonic() >= report_at:
+                    self._report(display)
+                    report_at = monotonic() + _TICK_SECONDS
+        except KeyboardInterrupt:
+            for position in sorted(self._rows)[self._given :]:
+                self._give(position)
+            raise
 
-    def _open_cases(self, until: float) -> bool:
-        """Open cases while there is room. True if time ran out first."""
+    def _turn(self) -> None:
+        more_to_open = self._open_plans(until=monotonic() + _TICK_SECONDS)
+        while self._workers.has_room and (packed := self._next_job()):
+            self._submit(*packed)
+        wait = 0 if more_to_open or not self._positions else _TICK_SECONDS
+        ended = self._simulations.ended
+        for job, outcomes in self._workers.collect(wait):
+            self._take(job, outcomes)
+        if self._simulations.ended > ended:
+            self._cancel_needless_jobs()
+        self._ledger.save_if_due()
+
+    def _open_plans(self, until: float) -> bool:
+        """Open plans while there is room. True if time ran out first."""
         finished = len(self._rows)
-        while monotonic() < until:
-            waiting = len(self._calculations) + len(self._simulations.running)
-            if waiting >= _OPEN_POINTS + self._steps_out or not (
-                case := next(self._unopened, None)
-            ):
+        while len(self._plans) < _OPEN_POINTS + self._steps_out and monotonic() < until:
+            if not (opened := next(self._unopened, None)):
                 break
-            if case.fixed is not None:
-                self._estimate(self._opened, case, case.fixed)
-            elif held := self._ledger.design(case):
-                self.warnings.add(self._opened, case, held[1])
-                self._estimate(self._opened, case, held[0])
-            else:
-                self._calculations.add(self._opened, Design(case))
-            self._opened += len(self._grid.estimators(case))
+            plan, rows = opened
+            self._resume(self._opened, plan)
+            self._opened += rows
         self._restored += len(self._rows) - finished
         return monotonic() >= until
 
-    def _estimate(self, first: int, case: Case, scheme: Constellation) -> None:
-        for position, estimator in enumerate(self._grid.estimators(case), first):
-            if estimator in ENGINES:
-                task = make_task(case.link, scheme, estimator, self._seed)
-                counts = self._ledger.counts(case, task)
-                self._advance(position, Simulation(case, task, self._stop, counts))
+    def _resume(self, position: int, plan: Plan, result: object = None) -> None:
+        """Take a plan as far as the store's contents carry it."""
+        while True:
+            try:
+                work = plan.send(result)
+            except StopIteration as end:
+                return self._finish(position, end.value)
+            if isinstance(work, Request):
+                simulation = Simulation(*work, self._ledger.counts(work.case, work.task))
+                if not simulation.run.stopped_by:
+                    self._simulations.add(position, simulation)
+                    break
+                result = simulation.run.result()
+            elif held := self._ledger.held(work):
+                result, notices = held
+                self.warnings.add(position, work.case, notices)
             else:
-                linear = _checks.instance("scheme", scheme, Scheme)
-                self._evaluate(position, Evaluation(case, linear, estimator, self._precision))
+                self._calculations.add(position, work)
+                break
+        self._plans[position] = plan
 
-    def _evaluate(self, position: int, step: Evaluation) -> None:
-        if held := self._ledger.evaluation(step):
-            self.warnings.add(position, step.case, held[1])
-            self._rows[position] = row(step.case, step.model, held[0], step.scheme)
-        else:
-            self._calculations.add(position, step, urgent=True)
+    def _finish(self, position: int, outcome: Row | list[Plan]) -> None:
+        if isinstance(outcome, list):
+            for each, plan in enumerate(outcome, position):
+                self._resume(each, plan)
+            return
+        self._rows[position] = outcome
+        while self._given in self._rows:
+            self._given += 1  # first, or a Ctrl-C in the callback would repeat the row
+            self._give(self._given - 1)
+
+    def _give(self, position: int) -> None:
+        if on_row := self._study.on_row:
+            on_row(dict.fromkeys(self._study.columns) | self._rows[position], self._study.columns)
 
     def _next_job(self) -> Packed | None:
         seconds, workers = self._workers.job_seconds, max(self._workers.size, 1)
@@ -123,41 +147,29 @@ class Driver:
         return self._positions.pop(job)
 
     def _take(self, job: Job, outcomes: list[Outcome]) -> None:
-        workers = max(self._workers.size, 1)
         for position, step, outcome in zip(self._retire(job), job.steps, outcomes, strict=True):
             if isinstance(step, Draw):
-                if simulation := self._simulations.running.get(position):
-                    simulation.accept(step, outcome.value, outcome.seconds, workers)
-                    self._ledger.add_counts(simulation.case, step.task, simulation.counts)
-                    self._advance(position, simulation)
-            elif isinstance(step, Design | Evaluation):
-                self._take_calculation(position, step, outcome)
+                self._take_draw(position, step, outcome)
+            else:
+                self._calculations.timed(step, outcome.seconds)
+                self.warnings.add(position, step.case, outcome.notices)
+                self._ledger.add(step, outcome.value, outcome.notices)
+                self._resume(position, self._plans.pop(position), outcome.value)
 
-    def _take_calculation(self, position: int, step: Calculation, outcome: Outcome) -> None:
-        self._calculations.timed(step, outcome.seconds)
-        self.warnings.add(position, step.case, outcome.notices)
-        if isinstance(step, Design):
-            self._ledger.add_design(step.case, outcome.value, outcome.notices)
-            self._estimate(position, step.case, outcome.value)
-        else:
-            self._ledger.add_evaluation(step, outcome.value, outcome.notices)
-            self._rows[position] = row(step.case, step.model, outcome.value, step.scheme)
-
-    def _advance(self, position: int, simulation: Simulation) -> None:
-        run = simulation.run
-        if run.stopped_by:
-            self._simulations.running.pop(position, None)
-            task = run.task
-            self._rows[position] = row(simulation.case, task.engine, run.result(), task.scheme)
-        else:
+    def _take_draw(self, position: int, draw: Draw, outcome: Outcome) -> None:
+        if simulation := self._simulations.served_by(position, draw):
+            simulation.accept(draw, outcome.value, outcome.seconds, max(self._workers.size, 1))
+            self._ledger.add_counts(simulation.case, draw.task, simulation.counts)
             self._simulations.add(position, simulation)
+            if simulation.run.stopped_by:
+                self._resume(position, self._plans.pop(position), simulation.run.result())
 
     def _cancel_needless_jobs(self) -> None:
-        running = self._simulations.running.keys()
         needless = [
             job
             for job, served in self._positions.items()
-            if isinstance(job.steps[0], Draw) and running.isdisjoint(served)
+            if isinstance(job.steps[0], Draw)
+            and not any(map(self._simulations.served_by, served, job.steps))
         ]
         for job in needless:
             self._retire(job)
@@ -167,7 +179,7 @@ class Driver:
         begun = (each.run for each in self._simulations.running.values() if each.run.chunks)
         # What the store held took no time, so it must not shorten the forecast.
         done = len(self._rows) - self._restored + sum(run.fraction() for run in begun)
-        note = f"{len(self._rows):,} of {len(self._grid):,} points"
+        note = f"{len(self._rows):,} of {self._study.rows:,} {self._study.row_word}"
         if self._positions and not self._workers.size:
             note += ", waiting for workers"
-        display.update(done / max(len(self._grid) - self._restored, 1), note)
+        display.update(done / max(self._study.rows - self._restored, 1), note)

@@ -1,24 +1,21 @@
-"""The points of a sweep, checked before any work starts."""
+"""The cases of a study, in the order of its table."""
 
-from collections.abc import Iterator, Mapping
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, product
+from math import prod
+from typing import Any, NamedTuple
 
 from ncsimo import _checks
-from ncsimo._warnings import NcsimoWarning, warn
-from ncsimo.analysis.ser import MODELS
-from ncsimo.designs.methods import METHODS
+from ncsimo._errors import Message
+from ncsimo.designs.methods import METHODS, checked_method
 from ncsimo.model.channel import Channel
-from ncsimo.model.constellation import Constellation, checked_levels
-from ncsimo.model.link import Link, checked_antennas
-from ncsimo.model.scheme import Scheme, check_pair
-from ncsimo.model.zero_forcing import checked_length
-from ncsimo.simulation.task import ENGINES
+from ncsimo.model.constellation import Constellation, abilities_of, equalizer_length_of
+from ncsimo.model.link import Link
 from ncsimo.study import axes
 
 
 class Case(NamedTuple):
-    """A link and the way to its scheme. With an estimator it makes a point."""
+    """A link and the way to its scheme."""
 
     link: Link
     levels: int
@@ -26,138 +23,103 @@ class Case(NamedTuple):
     equalizer_length: int | None = None
     fixed: Constellation | None = None
     """The user's own scheme, of which `method` is then the label."""
-    one_of_several_channels: bool = False
+    target: float | None = None
+    """The error rate to reach. The link's antennas are then to be found."""
+    names_channel: bool = False
+
+    @property
+    def has_exact_ser(self) -> bool:
+        return abilities_of(self.fixed or METHODS[self.method].scheme).exact_ser
 
     def __str__(self) -> str:
-        return place_in_words(
-            channel=self.link.channel.name if self.one_of_several_channels else None,
-            antennas=self.link.antennas,
-            snr_db=self.link.snr_db,
-            levels=self.levels,
-            method=self.method,
-            equalizer_length=self.equalizer_length,
+        settings = {
+            "channel": self.link.channel.name if self.names_channel or self.target else None,
+            "antennas": None if self.target else self.link.antennas,
+            "snr_db": self.link.snr_db,
+            "levels": self.levels,
+            "target_ser": self.target,
+            "method": self.method,
+            "equalizer_length": self.equalizer_length,
+        }
+        return ", ".join(
+            f"{name}={value:g}" if isinstance(value, float) else f"{name}={value!r}"
+            for name, value in settings.items()
+            if value is not None
         )
 
 
-def place_in_words(**settings: object) -> str:
-    return ", ".join(
-        f"{name}={value:g}" if isinstance(value, float) else f"{name}={value!r}"
-        for name, value in settings.items()
-        if value is not None
-    )
-
-
-class _Recipe(NamedTuple):
-    """A case without its link."""
-
-    levels: int
-    method: str
-    equalizer_length: int | None
-    fixed: Constellation | None
-
-
 class Grid:
-    """The product of the axes, less the points that ask a model for a scheme that has none."""
+    """The product of the links and of `settings`, which are axes of the other fields of `Case`.
+
+    The axes vary in the order given, and the `fixed` schemes come last on each link.
+    """
 
     def __init__(
         self,
         channel: object,
-        antennas: object,
+        antennas: Sequence[int],
         snrs: axes.SnrAxis,
-        levels: object,
-        method: object,
-        estimator: object,
-        equalizer_length: object,
+        fixed: Mapping[str, Constellation],
+        **settings: Sequence[Any],
     ) -> None:
-        self.channels = axes.channel_axis(channel)
-        self._antennas = axes.axis("antennas", antennas, checked_antennas)
-        self._snrs = snrs
-        self._estimators = axes.axis(
-            "estimator", estimator, lambda name: _checks.choice("estimator", name, ENGINES + MODELS)
-        )
-        lengths = axes.axis("equalizer_length", equalizer_length, checked_length)
-        sizes = axes.axis("levels", levels, checked_levels)
-        methods, self.fixed = _methods_and_schemes(method)
-        asked = [
-            _Recipe(size, name, length, None)
-            for size, name in product(sizes, methods)
-            for length in ([None] if name == "adaptive" else lengths)  # which has no equalizer
+        self.channels, self._antennas, self._snrs = axes.channel_axis(channel), antennas, snrs
+        self.links = len(self.channels) * len(antennas) * len(snrs.values)
+        lengths, methods = settings["equalizer_length"], settings["method"]
+        equalized = [name for name in methods if "equalizer_length" in METHODS[name].options]
+        others = (settings[name] for name in settings.keys() - {"equalizer_length", "method"})
+        designs = len(methods) + len(equalized) * (len(lengths) - 1)
+        axes.check_size(self.links * designs * prod(map(len, others)))
+        held = set(map(equalizer_length_of, fixed.values())) - {None}
+        if not equalized and lengths != [None] and set(lengths) != held:
+            complaint = (
+                "{equalizer_length} must be left out, since a fixed scheme has its own, and "
+                "method {} has no equalizer: got {}"
+                if methods
+                else "{equalizer_length} must be left out, since a fixed scheme has its own: got {}"
+            )
+            names = [" or ".join(map(repr, methods))] if methods else []
+            raise ValueError(Message(complaint, *names, ", ".join(map(str, lengths))))
+        self._equalized, self._first_length = equalized, lengths[0]
+        self._settings = []
+        for values in product(*settings.values()):
+            each = dict(zip(settings, values, strict=True))
+            if each["method"] in equalized:
+                self._settings.append(each)
+            elif each["equalizer_length"] == lengths[0]:  # it stands with the first length alone
+                self._settings.append(each | {"equalizer_length": None})
+        self._settings += [
+            {"levels": len(scheme.energies), "method": label, "fixed": scheme}
+            for label, scheme in fixed.items()
         ]
-        asked += [
-            _Recipe(len(each.energies), name, None, each) for name, each in self.fixed.items()
-        ]
-        self._recipes = [recipe for recipe in asked if self.estimators(recipe)]
-        links = len(self.channels) * len(self._antennas) * len(snrs.values)
-        self._points = links * sum(len(self.estimators(recipe)) for recipe in self._recipes)
-        self._unserved = {
-            each.method: None for each in asked if self.estimators(each) != self._estimators
-        }
-        axes.check_size(self._points)
-        if not self._points:
-            raise ValueError(f"{self._no_model()}: use estimator='statistic'")
-        self._refuse_unused(methods, sizes, lengths)
-        for each in self.channels:
-            self._check_cases(each)
 
-    def __len__(self) -> int:
-        return self._points
+    def __iter__(self) -> Iterator[Case]:
+        for place in product(self.channels, self._antennas, self._snrs.values):
+            yield from self._cases_at(*place)
 
-    def cases(self) -> Iterator[Case]:
-        """In the order of the table's rows."""
-        for channel, antennas, value in product(self.channels, self._antennas, self._snrs.values):
-            for recipe in self._recipes:
-                link = Link(channel, antennas, self._snrs.snr_db(value, recipe.levels))
-                yield Case(link, *recipe, len(self.channels) > 1)
+    def groups(self) -> Iterator[list[Case]]:
+        """The runs of cases that differ in their method alone, where that is the last axis."""
 
-    def estimators(self, case: Case | _Recipe) -> list[str]:
-        """Only a linear scheme has an SER that can be calculated."""
-        linear = case.method != "adaptive" if case.fixed is None else isinstance(case.fixed, Scheme)
-        return [name for name in self._estimators if linear or name in ENGINES]
+        def but_method(case: Case) -> object:
+            length = case.equalizer_length if case.method in self._equalized else self._first_length
+            return case._replace(method="", equalizer_length=length), case.link.channel.name
 
-    def warn_of_omissions(self) -> None:
-        if self._unserved:
-            warn(
-                f"{self._no_model()}, so those rows are left out: only simulation gives its SER",
-                NcsimoWarning,
-            )
+        for _, cases in groupby(self, but_method):
+            yield list(cases)
 
-    def _no_model(self) -> str:
-        models = " or ".join(repr(name) for name in self._estimators if name in MODELS)
-        return f"estimator {models} cannot serve method {', '.join(map(repr, self._unserved))}"
-
-    def _refuse_unused(
-        self, methods: list[str], sizes: list[int], lengths: list[int | None]
-    ) -> None:
-        own = sorted({len(scheme.energies) for scheme in self.fixed.values()})
-        if not methods and sizes != [axes.DEFAULT_LEVELS] and sorted(sizes) != own:
-            raise ValueError(
-                f"levels must be left out with fixed schemes, which have their own, {own}: "
-                f"got {_checks.shown(sizes)}"
-            )
-        held = {len(each.equalizer) for each in self.fixed.values() if isinstance(each, Scheme)}
-        if set(methods) <= {"adaptive"} and lengths != [None] and set(lengths) != held:
-            raise ValueError(
-                "equalizer_length must be left out, since a fixed scheme has its own equalizer and "
-                f"the adaptive receiver has none: got {', '.join(map(str, lengths))}"
-            )
-
-    def _check_cases(self, channel: Channel) -> None:
+    def hardest_cases(self, channel: Channel) -> list[Case]:
+        """Those of one link. If they can be served, so can all the others of this channel."""
         # A correlation serves a range of antennas, and only the cleanest link can lack noise.
         Link(channel, max(self._antennas), 0)
-        for levels, method, _, fixed in self._recipes:
-            snr_db = self._snrs.snr_db(max(self._snrs.values), levels)
-            link = Link(channel, min(self._antennas), snr_db)
-            try:
-                if fixed is None:
-                    METHODS[method].check(link, levels)
-                else:
-                    check_pair(link, fixed)
-            except ValueError as error:
-                error.add_note(f"at {place_in_words(channel=channel.name, method=method)}")
-                raise
+        return list(self._cases_at(channel, min(self._antennas), max(self._snrs.values)))
+
+    def _cases_at(self, channel: Channel, antennas: int, snr: float) -> Iterator[Case]:
+        for each in self._settings:
+            link = Link(channel, antennas, self._snrs.snr_db(snr, each["levels"]))
+            yield Case(link, **each, names_channel=len(self.channels) > 1)
 
 
-def _methods_and_schemes(method: object) -> tuple[list[str], dict[str, Constellation]]:
+def methods_and_schemes(method: object) -> tuple[list[str], dict[str, Constellation]]:
+    """The names of methods, and the user's own schemes by their labels."""
     names: dict[str, None] = {}
     labelled: list[tuple[str, object]] = []
     for entry in axes.one_or_many("method", method):
@@ -168,7 +130,7 @@ def _methods_and_schemes(method: object) -> tuple[list[str], dict[str, Constella
                 (axes.checked_label("method", label), each) for label, each in entry.items()
             ]
         else:
-            names[_checks.choice("method", entry, METHODS)] = None
+            names[checked_method(entry).name] = None
     fixed: dict[str, Constellation] = {}
     for label, scheme in labelled:
         if not isinstance(scheme, Constellation):

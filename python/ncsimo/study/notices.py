@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ncsimo import _warnings
+from ncsimo._errors import Message
 
 Notice = tuple[str, str]
 """The name of a warning's class, and its message."""
@@ -41,4 +42,4 @@ class Digest:
             others = self._counts[kind] - 1
             where = f"at {place}" + (f", and likewise at {others:,} more" if others else "")
             category = getattr(_warnings, kind, _warnings.NcsimoWarning)
-            _warnings.warn(f"{message} ({where})", category)
+            _warnings.warn(Message("{} ({})", message, where), category)

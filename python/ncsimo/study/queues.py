@@ -5,7 +5,7 @@ from collections import deque
 
 from ncsimo.study.job import Job
 from ncsimo.study.simulation import Simulation
-from ncsimo.study.steps import Calculation
+from ncsimo.study.steps import Calculation, Draw, Evaluation, Step
 
 _STEP_SECONDS = 2e-4  # what even the smallest step costs
 _LONG_CHUNK_SECONDS = 0.01
@@ -21,10 +21,8 @@ class CalculationQueue:
         self._waiting: deque[tuple[int, Calculation]] = deque()
         self._seconds: dict[object, float] = {}
 
-    def __len__(self) -> int:
-        return len(self._waiting)
-
-    def add(self, position: int, step: Calculation, *, urgent: bool = False) -> None:
+    def add(self, position: int, step: Calculation) -> None:
+        urgent = isinstance(step, Evaluation)  # it ends a row that has begun
         (self._waiting.appendleft if urgent else self._waiting.append)((position, step))
 
     def timed(self, step: Calculation, seconds: float) -> None:
@@ -49,12 +47,23 @@ class SimulationQueue:
 
     def __init__(self) -> None:
         self.running: dict[int, Simulation] = {}
+        self.ended = 0
         self._hungry: list[int] = []  # a heap of those that may have chunks to hand out
 
     def add(self, position: int, simulation: Simulation) -> None:
         """Also after each of its draws comes back, which may move its forecast end."""
-        self.running[position] = simulation
-        heapq.heappush(self._hungry, position)
+        if simulation.run.stopped_by:
+            del self.running[position]
+            self.ended += 1
+        else:
+            self.running[position] = simulation
+            heapq.heappush(self._hungry, position)
+
+    def served_by(self, position: int, step: Step) -> Simulation | None:
+        """The simulation that `step` is a draw of, unless it has ended."""
+        simulation = self.running.get(position)
+        ours = simulation and isinstance(step, Draw) and step.task is simulation.run.task
+        return simulation if ours else None
 
     def pack(self, seconds: float, workers: int) -> Packed | None:
         positions, draws = [], []

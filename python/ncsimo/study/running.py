@@ -1,18 +1,15 @@
 """What `sweep` and `size` do alike: workers, the store, progress, warnings and Ctrl-C."""
 
-from collections.abc import Callable
 from contextlib import closing
-from typing import Protocol
 
 import pandas as pd
 
 from ncsimo._progress import Progress
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.simulation.task import checked_seed
+from ncsimo.study.driver import Driver, Study
 from ncsimo.study.executors import workers_for
-from ncsimo.study.notices import Digest
-from ncsimo.study.store.ledger import Ledger, open_ledger
-from ncsimo.study.workers import Workers
+from ncsimo.study.store.ledger import open_ledger
 
 
 class SweepInterrupted(KeyboardInterrupt):
@@ -27,30 +24,21 @@ class SweepInterrupted(KeyboardInterrupt):
         return f"the sweep with seed {self.seed} had finished {len(self.table):,} of its points"
 
 
-class StudyDriver(Protocol):
-    warnings: Digest
-
-    def run(self, display: Progress) -> None: ...
-
-    def table(self) -> pd.DataFrame:
-        """The rows that are finished, in the order of the grid."""
-
-
 def run_study(
-    make_driver: Callable[[int, Workers, Ledger], StudyDriver],
+    study: Study,
     display: Progress,
     *,
     seed: object,
     store: object,
     executor: object,
-    threads: object,
+    threads: object
 ) -> pd.DataFrame:
     """The keywords are the user's, and are checked before any file is made."""
     own_seed = checked_seed(seed)
     workers = workers_for(executor, threads)
     with closing(open_ledger(store, own_seed)) as ledger:
         chosen_seed = ledger.seed if seed is None else own_seed
-        driver = make_driver(chosen_seed, workers, ledger)
+        driver = Driver(study, chosen_seed, workers, ledger)
         try:
             # The limit is set here for all local threads, since OpenBLAS's may have one owner only.
             with ledger.saving(), one_blas_thread(), display, closing(workers):

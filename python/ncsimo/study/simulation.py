@@ -1,5 +1,7 @@
 """One simulated point, as the driver sees it."""
 
+from typing import NamedTuple
+
 from ncsimo._checks import Ints
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import Stop
@@ -10,6 +12,12 @@ from ncsimo.study.steps import Draw
 from ncsimo.study.store.records import Counts
 
 _FEW_CHUNKS = 4
+
+
+class Request(NamedTuple):
+    case: Case
+    task: Task
+    stop: Stop
 
 
 class Simulation:

@@ -5,17 +5,27 @@ from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import partial
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ncsimo import _checks
+from ncsimo._errors import Message, message_of
 from ncsimo._progress import Progress
+from ncsimo.analysis.ser import MODELS
+from ncsimo.designs.adaptive_sizing import check_target
+from ncsimo.designs.methods import METHODS
+from ncsimo.designs.sizing import check_sizable
 from ncsimo.model.channel import Channel
-from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis
+from ncsimo.model.constellation import checked_levels
+from ncsimo.model.zero_forcing import checked_length
+from ncsimo.simulation.engines import checked_threads
+from ncsimo.study import columns, table
+from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis
+from ncsimo.study.driver import Plan, RowCallback, Study
+from ncsimo.study.grid import Case, Grid
 from ncsimo.study.running import run_study
-from ncsimo.study.size_driver import RowCallback, SizeDriver
-from ncsimo.study.size_grid import SizeGrid
+from ncsimo.study.steps import Search
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -78,16 +88,67 @@ def size(
     0    pam       956   <NA>
     1  paper       397    559
     """
-    snrs = SnrAxis(snr_db, ebn0_db)
-    grid = SizeGrid(channel, snrs, levels, target_ser, method, model, equalizer_length, precision)
-    return run_study(
-        partial(SizeDriver, grid, _on_row.get(), executor is None),
-        Progress(progress, "Sizing"),
-        seed=seed,
-        store=store,
-        executor=executor,
-        threads=threads,
+    grid = Grid(
+        channel,
+        [1],
+        SnrAxis(snr_db, ebn0_db),
+        {},
+        levels=axis("levels", levels, checked_levels),
+        target=axis("target_ser", target_ser, _checks.positive, 1),
+        equalizer_length=axis("equalizer_length", equalizer_length, checked_length),
+        method=axis("method", method, _checks.choice, tuple(METHODS)),
     )
+    for each in grid.channels:
+        check_sizable(each)
+    cases = grid.hardest_cases(grid.channels[0])
+    _check_model(cases, _checks.choice("model", model, MODELS), precision)
+    precision = None if precision is None else _checks.positive("precision", precision, 1)
+    rows = grid.links * len(cases)
+    cores = max(checked_threads(threads) // rows, 1) if executor is None else 1
+
+    def plans(seed: int) -> Iterator[tuple[Plan, int]]:
+        for cases in grid.groups():
+            group: dict[str, table.Row | None] = {case.method: None for case in cases}
+            for case in cases:
+                simulated = Search(case, columns.SIMULATED, precision, seed, cores)
+                search = Search(case, model, precision) if case.has_exact_ser else simulated
+                yield _plan(search, group), 1
+
+    names = (*columns.SIZE, *table.differing_settings(grid.channels))
+    study = Study(plans, rows, names, "rows", _on_row.get())
+    display = Progress(progress, "Sizing")
+    return run_study(study, display, seed=seed, store=store, executor=executor, threads=threads)
+
+
+def _plan(search: Search, group: dict[str, table.Row | None]) -> Plan:
+    """A method that has no design on a link is a row that says why. The others are still sized."""
+    case = search.case
+    try:
+        METHODS[case.method].check(case.link, case.levels)
+    except ValueError as error:
+        if type(error) is not ValueError:  # a LinAlgError, say, is a fault and no verdict
+            raise
+        row = table.size_row(search, None) | {"note": message_of(error)}
+    else:
+        row = table.size_row(search, (yield search))
+    group[case.method] = row
+    table.compare(group.values())
+    return row
+
+
+def _check_model(cases: list[Case], model: str, precision: object) -> None:
+    for case in cases:
+        if not case.has_exact_ser:
+            check_target(case.target or 0)
+            if model != "exact":
+                complaint = (
+                    "{model} {!r} cannot serve {method} {!r}, which is sized by simulation: "
+                    "leave out one of the two"
+                )
+                raise ValueError(Message(complaint, model, case.method))
+    if model == "paper" and precision is not None:
+        complaint = "{precision} must be left out with {model} 'paper', which samples nothing"
+        raise ValueError(Message(complaint))
 
 
 @contextmanager

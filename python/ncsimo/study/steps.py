@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,12 +15,10 @@ from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import design
 from ncsimo.designs.sizing import size_link
 from ncsimo.model.constellation import Constellation
-from ncsimo.model.scheme import Scheme
 from ncsimo.simulation.engines import run_chunks
 from ncsimo.simulation.tally import Tally
 from ncsimo.simulation.task import Chunk, Task
 from ncsimo.study.grid import Case
-from ncsimo.study.size_grid import SIMULATED, SizeCase
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ class Design:
 @dataclass(frozen=True)
 class Evaluation:
     case: Case
-    scheme: Scheme
+    scheme: Any
     model: str
     precision: float
     """That of an exact SER whose patterns are sampled."""
@@ -54,7 +52,32 @@ class Evaluation:
         return ser(link, self.scheme, self.model, precision=precision, progress=False)
 
 
-Calculation = Design | Evaluation
+@dataclass(frozen=True)
+class Search:
+    """One row of `size`. Only one that simulates has a seed."""
+
+    case: Case
+    model: str
+    precision: float | None
+    seed: int | None = None
+    threads: int = 1
+
+    @property
+    def kind(self) -> tuple[object, ...]:
+        return "search", self.case
+
+    def run(self) -> Sizing:
+        link, levels, method, length, _, target, _ = self.case
+        options: dict[str, Any] = (
+            {"model": self.model, "equalizer_length": length}
+            if self.seed is None
+            else {"seed": self.seed, "threads": self.threads}
+        )
+        need = link.channel, link.snr_db, levels, target or 0, method
+        return size_link(*need, precision=self.precision, progress=False, **options)
+
+
+Calculation = Design | Evaluation | Search
 
 
 @dataclass(frozen=True)
@@ -104,30 +127,4 @@ class Draw:
         ]
 
 
-class Search(NamedTuple):
-    """One row of `size`. Only one that simulates has a seed."""
-
-    case: SizeCase
-    seed: int | None
-    threads: int = 1
-
-    def run(self) -> Sizing:
-        channel, snr_db, levels, target_ser, method, model, length, precision = self.case
-        options: dict[str, Any] = (
-            {"seed": self.seed, "threads": self.threads}
-            if model == SIMULATED
-            else {"model": model, "equalizer_length": length}
-        )
-        return size_link(
-            channel,
-            snr_db,
-            levels,
-            target_ser,
-            method,
-            precision=precision,
-            progress=False,
-            **options,
-        )
-
-
-Step = Calculation | Draw | Search
+Step = Calculation | Draw

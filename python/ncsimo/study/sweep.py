@@ -1,23 +1,33 @@
 """`sweep`: the error rate over a grid."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from functools import partial
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ncsimo import _checks
+from ncsimo._errors import Message
 from ncsimo._progress import Progress
+from ncsimo._warnings import NcsimoWarning, warn
+from ncsimo.analysis.exact import DEFAULT_PRECISION
+from ncsimo.analysis.ser import MODELS
+from ncsimo.designs.methods import METHODS
 from ncsimo.model.channel import Channel
-from ncsimo.model.constellation import Constellation
+from ncsimo.model.constellation import Constellation, abilities_of, checked_levels
+from ncsimo.model.link import checked_antennas
+from ncsimo.model.scheme import check_pair
+from ncsimo.model.zero_forcing import checked_length
 from ncsimo.simulation.stop import DEFAULT_STOP, Stop
-from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis
-from ncsimo.study.driver import Driver
-from ncsimo.study.grid import Grid
+from ncsimo.simulation.task import ENGINES, make_task
+from ncsimo.study import columns, table
+from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, check_size
+from ncsimo.study.driver import Plan, Study
+from ncsimo.study.grid import Case, Grid, methods_and_schemes
 from ncsimo.study.running import run_study
-from ncsimo.study.store.records import check_storable
+from ncsimo.study.simulation import Request
+from ncsimo.study.steps import Design, Evaluation
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -84,17 +94,94 @@ def sweep(
     0       100  0.06  precision
     1       400  0.01  precision
     """
-    snrs = SnrAxis(snr_db, ebn0_db)
-    grid = Grid(channel, antennas, snrs, levels, method, estimator, equalizer_length)
-    _checks.instance("stop", stop, Stop)
-    if store is not None:
-        for label, scheme in grid.fixed.items():
-            check_storable(label, scheme)
-    return run_study(
-        partial(Driver, grid, stop),
-        Progress(progress, "Sweeping"),
-        seed=seed,
-        store=store,
-        executor=executor,
-        threads=threads,
+    methods, fixed = methods_and_schemes(method)
+    sizes = axis("levels", levels, checked_levels)
+    grid = Grid(
+        channel,
+        axis("antennas", antennas, checked_antennas),
+        SnrAxis(snr_db, ebn0_db),
+        fixed,
+        levels=sizes,
+        method=methods,
+        equalizer_length=axis("equalizer_length", equalizer_length, checked_length),
     )
+    _check_fixed(fixed, None if methods else sizes, stored=store is not None)
+    estimators = axis("estimator", estimator, _checks.choice, ENGINES + MODELS)
+    study = _Sweep(grid, estimators, _checks.instance("stop", stop, Stop)).study()
+    display = Progress(progress, "Sweeping")
+    return run_study(study, display, seed=seed, store=store, executor=executor, threads=threads)
+
+
+class _Sweep:
+    """Each case has a point for each estimator, but a model serves linear schemes alone."""
+
+    def __init__(self, grid: Grid, estimators: list[str], stop: Stop) -> None:
+        self._grid, self._estimators, self._stop = grid, estimators, stop
+
+    def study(self) -> Study:
+        """Check every case that could be refused, before any work starts."""
+        grid = self._grid
+        cases = grid.hardest_cases(grid.channels[0])
+        points = grid.links * sum(len(self._serving(case)) for case in cases)
+        check_size(points)
+        unserved = {case.method: None for case in cases if self._serving(case) != self._estimators}
+        no_model = Message(
+            "{estimator} {} cannot serve {method} {}",
+            " or ".join(repr(name) for name in self._estimators if name in MODELS),
+            ", ".join(map(repr, unserved)),
+        )
+        if not points:
+            raise ValueError(Message("{}: use {estimator='statistic'}", no_model))
+        for channel in grid.channels:
+            for case in filter(self._serving, grid.hardest_cases(channel)):
+                _check_case(case)
+        if unserved:
+            omission = "{}, so those rows are left out: only simulation gives its SER"
+            warn(Message(omission, no_model), NcsimoWarning)
+        names = (*columns.SWEEP, *table.differing_settings(grid.channels))
+        return Study(self._plans, points, names, "points")
+
+    def _serving(self, case: Case) -> list[str]:
+        return [name for name in self._estimators if name in ENGINES or case.has_exact_ser]
+
+    def _plans(self, seed: int) -> Iterator[tuple[Plan, int]]:
+        for case in self._grid:
+            if estimators := self._serving(case):
+                yield self._case(case, estimators, seed), len(estimators)
+
+    def _case(self, case: Case, estimators: list[str], seed: int) -> Plan:
+        scheme = case.fixed or (yield Design(case))
+        return [self._point(case, scheme, estimator, seed) for estimator in estimators]
+
+    def _point(self, case: Case, scheme: Constellation, estimator: str, seed: int) -> Plan:
+        if estimator in ENGINES:
+            result = yield Request(case, make_task(case.link, scheme, estimator, seed), self._stop)
+        else:
+            precision = min(self._stop.precision or 1, DEFAULT_PRECISION)
+            result = yield Evaluation(case, scheme, estimator, precision)
+        return table.row(case, estimator, result, scheme)
+
+
+def _check_fixed(fixed: dict[str, Constellation], levels: list[int] | None, stored: bool) -> None:
+    """`levels` are the user's, if no method takes them."""
+    own = sorted({len(scheme.energies) for scheme in fixed.values()})
+    if levels and sorted(levels) not in ([DEFAULT_LEVELS], own):
+        complaint = "{levels} must be left out with fixed schemes, which have their own, {}: got {}"
+        raise ValueError(Message(complaint, own, _checks.shown(levels)))
+    for label, scheme in fixed.items():
+        if stored and not abilities_of(scheme).storable:
+            raise ValueError(
+                f"store must be left out with method[{label!r}], a {type(scheme).__name__}: a store "
+                "cannot tell whether its detector has changed, and would mix the counts of two"
+            )
+
+
+def _check_case(case: Case) -> None:
+    try:
+        if case.fixed is None:
+            METHODS[case.method].check(case.link, case.levels)
+        else:
+            check_pair(case.link, case.fixed)
+    except ValueError as error:
+        error.add_note(f"at channel={case.link.channel.name!r}, method={case.method!r}")
+        raise

@@ -6,13 +6,16 @@ from typing import Any
 import pandas as pd
 
 from ncsimo.analysis.result import SerResult
-from ncsimo.model.channel import Channel, settings_of
-from ncsimo.model.constellation import Constellation
-from ncsimo.model.scheme import Scheme
+from ncsimo.designs.sizing_result import Sizing
+from ncsimo.model.channel import Channel
+from ncsimo.model.constellation import Constellation, equalizer_length_of
+from ncsimo.model.description import settings_of
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.study import columns
 from ncsimo.study.axes import ebn0_db_of
 from ncsimo.study.grid import Case
+from ncsimo.study.steps import Search
+from ncsimo.study.writing import probability
 
 Row = dict[str, Any]
 """The cells by their columns' names. One that is missing is empty."""
@@ -21,32 +24,50 @@ _MEASURED = columns.named("rate", "count", "run")
 
 
 def row(
-    case: Case,
-    estimator: str,
-    result: SerResult | SimulationResult,
-    scheme: Constellation | None = None,
+    case: Case, estimator: str, result: SerResult | SimulationResult, scheme: Constellation
 ) -> Row:
-    link = case.link
-    return {
-        **setting_cells(link.channel, link.snr_db, case.levels, scheme),
-        "antennas": link.antennas,
-        "method": case.method,
-        "estimator": estimator,
-        **{name: getattr(result, name, None) for name in _MEASURED},
-    }
+    cells = _settings(case, scheme) | {"antennas": case.link.antennas, "estimator": estimator}
+    return cells | {name: getattr(result, name, None) for name in _MEASURED}
 
 
-def setting_cells(
-    channel: Channel, snr_db: float, levels: int, scheme: Constellation | None
-) -> Row:
-    """What the rows of a sweep and of a sizing both say of their settings."""
+def size_row(search: Search, sizing: Sizing | None) -> Row:
+    """The cells, and under "result" the SER at that many antennas, for the command to print."""
+    cells = _settings(search.case, sizing and sizing.scheme)
+    cells |= {"target_ser": search.case.target, "model": search.model, "seed": search.seed}
+    cells |= {"antennas": None, "note": sizing and (sizing.note or None), "result": None}
+    if sizing is None or sizing.antennas is None:
+        return cells
+    cells["antennas"], cells["antennas_low"], cells["antennas_high"], _, result, _ = sizing
+    if isinstance(result, SerResult):
+        ends = map(probability, (result.log10_ser, result._log10_low, result._log10_high))
+        cells["exact_ser"], cells["exact_low"], cells["exact_high"] = ends
+    else:
+        cells["simulated_ser"] = result.ser
+        cells["simulated_low"], cells["simulated_high"] = result.low, result.high
+    return cells | {"result": result}
+
+
+def compare(group: Iterable[Row | None]) -> None:
+    """Add to each row what it saves against the first of its group that reaches the target.
+
+    None is a row that is unfinished, and so might yet be that first.
+    """
+    first, *others = [row for row in group if not row or row["antennas"] is not None] or [None]
+    for row in others:
+        if first and row and row["method"] != first["method"]:
+            row.update(saved=first["antennas"] - row["antennas"], baseline=first["method"])
+
+
+def _settings(case: Case, scheme: Constellation | None) -> Row:
+    channel, snr_db = case.link.channel, case.link.snr_db
     return {
         "channel_name": channel.name,
         **settings_of(channel),
         "snr_db": snr_db,
-        "ebn0_db": ebn0_db_of(snr_db, levels),
-        "levels": levels,
-        "equalizer_length": len(scheme.equalizer) if isinstance(scheme, Scheme) else None,
+        "ebn0_db": ebn0_db_of(snr_db, case.levels),
+        "levels": case.levels,
+        "method": case.method,
+        "equalizer_length": equalizer_length_of(scheme) if scheme else case.equalizer_length,
     }
 
 

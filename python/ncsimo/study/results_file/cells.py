@@ -1,25 +1,51 @@
-"""The columns that the tables of `sweep` and of `size` both have."""
+"""The settings, counts and labels in a results file, which a spreadsheet may have changed."""
 
 import math
 import re
+import unicodedata
 from typing import Any
 
 import pandas as pd
 
 from ncsimo._checks import MAX_SEED, shown
+from ncsimo._warnings import NcsimoWarning, warn
+from ncsimo.analysis.ser import MODELS
 from ncsimo.formats.tables.cells import number_in
 from ncsimo.formats.tables.table import Table
 from ncsimo.model.link import SNR_RANGE_DB
-from ncsimo.study.columns import named
-from ncsimo.study.results_file.labels import labels_of
+from ncsimo.simulation.task import ENGINES
+from ncsimo.study.columns import AXES, COLUMNS, SIMULATED, dtype_in, named
+from ncsimo.study.results_file.recovery import MISSING, sharp_rates
 
 _LABELS = ("method", "stopped_by", "channel_name", "baseline", "note")
+_CHOICES = {"estimator": (*ENGINES, *MODELS), "model": (*MODELS, SIMULATED)}
 _SPREADSHEET_DIGITS = 15
 
 
-def settings_or_counts(
-    table: Table, name: str, place: int, missing: tuple[str, ...] = ()
-) -> list[float]:
+def column(table: Table, name: str, place: int, ours: tuple[str, ...]) -> Any:
+    """`ours` are the columns of this kind of table. Any other is the user's own."""
+    texts = table.texts(place)
+    if name == "seed":
+        return pd.array([_seed(text) for text in texts], dtype="Int64")
+    if name in ours:
+        if name in named("rate"):
+            return [math.nan] * len(texts)  # they are recovered together
+        if name in (*AXES, *named("count"), "antennas_low", "antennas_high"):
+            return _numbers(table, name, place, MISSING if dtype_in(ours, name) == "Int64" else ())
+        if name == "target_ser":
+            return _targets(table, place)
+        if COLUMNS[name].role == "sizing" and COLUMNS[name].dtype == "float64":
+            return sharp_rates(table, name, place)
+        if name in ("method", "estimator") and "" in texts:
+            raise table.error(texts.index(""), place, "is empty: fill it in, or delete the row")
+        if name in _CHOICES:
+            return _names_among(table, place, _CHOICES[name])
+    if name not in _LABELS and all(not text or _is_bare_number(text) for text in texts):
+        return [float(number.text) for number in table.numbers(place, missing=("",))]
+    return _labels(texts)
+
+
+def _numbers(table: Table, name: str, place: int, missing: tuple[str, ...]) -> list[float]:
     """An SNR, or a whole number. A cell that is one of `missing` is NaN."""
     numbers = table.numbers(place, missing=missing)
     values = [float(number.text) for number in numbers]
@@ -38,7 +64,21 @@ def settings_or_counts(
     return values
 
 
-def names_among(table: Table, place: int, allowed: tuple[str, ...]) -> list[str]:
+def _targets(table: Table, place: int) -> list[float]:
+    numbers = table.numbers(place)
+    targets = [float(each.text) / (100 if each.unit == "%" else 1) for each in numbers]
+    for index, target in enumerate(targets):
+        if not 0 < target < 1:
+            raise table.error(
+                index,
+                place,
+                f"holds {shown(str(table.texts(place)[index]))}, and must be above 0 and below 1: "
+                "if it was rounded, save the column in scientific format",
+            )
+    return targets
+
+
+def _names_among(table: Table, place: int, allowed: tuple[str, ...]) -> list[str]:
     texts = table.texts(place)
     for index, text in enumerate(texts):
         if text.lower() not in allowed:
@@ -46,14 +86,24 @@ def names_among(table: Table, place: int, allowed: tuple[str, ...]) -> list[str]
     return [text.lower() for text in texts]
 
 
-def other_column(table: Table, name: str, place: int) -> Any:
-    """Numbers if every cell is one, and otherwise labels. The column may be the user's own."""
-    texts = table.texts(place)
-    if name == "seed":
-        return pd.array([_seed(text) for text in texts], dtype="Int64")
-    if name not in _LABELS and all(not text or _is_bare_number(text) for text in texts):
-        return [float(number.text) for number in table.numbers(place, missing=("",))]
-    return labels_of(texts)
+def _labels(texts: list[str]) -> list[str | None]:
+    """The cells as labels, with a warning where two may be one that was typed in two ways."""
+    # The apostrophe is ours: it kept a spreadsheet from running the label as a formula.
+    labels = {
+        text: unicodedata.normalize("NFC", re.sub(r"^'(?=\s*[-=+@])", "", text))
+        for text in dict.fromkeys(texts)
+    }
+    spellings: dict[str, str] = {}
+    for label in filter(None, labels.values()):
+        loosely = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if (first := spellings.setdefault(loosely, label)) != label:
+            warn(
+                f"{shown(first)} and {shown(label)} are taken as different labels: "
+                "spell them alike if they are one",
+                NcsimoWarning,
+            )
+            break
+    return [labels[text] or None for text in texts]
 
 
 def _is_bare_number(text: str) -> bool:

@@ -1,29 +1,24 @@
 """A study's results from a file: our JSON, or our CSV, even as a spreadsheet saved it."""
 
 import json
-import math
 import re
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from ncsimo._checks import shown
-from ncsimo.analysis.ser import MODELS
+from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import text_file
 from ncsimo.formats.tables.cells import Row, Stored
 from ncsimo.formats.tables.reader import is_workbook, table_in
 from ncsimo.formats.tables.table import Table
 from ncsimo.simulation.task import ENGINES
 from ncsimo.study.columns import AXES, SIZE, SWEEP, dtype_in, named
-from ncsimo.study.results_file.cells import names_among, other_column, settings_or_counts
-from ncsimo.study.results_file.labels import warn_if_garbled
-from ncsimo.study.results_file.recovery import MISSING, error_rates
-from ncsimo.study.results_file.sizes import sizes_in
+from ncsimo.study.results_file.cells import column
+from ncsimo.study.results_file.recovery import error_rates
 
 _SETTINGS = (*AXES, "method", "estimator")
-_RATES, _COUNTS = named("rate"), named("count")
-_ESTIMATORS = (*ENGINES, *MODELS)
+_SIZE_NEEDS = ("snr_db", "levels", "target_ser", "method", "model", "antennas")
 _JSON = re.compile(r'\A\s*(?:\[\s*[]{]|\{)|"(?:log10_|target_)?ser"\s*:')
 _BY_LETTERS = {name.replace("_", ""): name for name in (*SWEEP, *SIZE)}
 
@@ -40,21 +35,30 @@ def results_in(content: bytes, most_bytes: int) -> pd.DataFrame:
     # Files joined end to end repeat the header.
     table = replace(table, rows=[row for row in table.rows if row.cells != table.header])
     places = _places(table)
-    if {"ser", "log10_ser"} & set(places):
-        frame, ours = _sweep(table, places), SWEEP
-    else:
-        frame, ours = sizes_in(table, places), SIZE
+    ours = SWEEP if {"ser", "log10_ser"} & set(places) else SIZE
+    if ours == SIZE and (lost := [name for name in _SIZE_NEEDS if name not in places]):
+        raise ValueError(
+            f"it has target_ser, as the table of size does, but no column {' or '.join(lost)}: "
+            "put the column back"
+        )
+    frame = pd.DataFrame({name: column(table, name, at, ours) for name, at in places.items()})
+    if ours == SWEEP:
+        _require_meaning(table, frame)
+        frame = frame.assign(**{str(n): c for n, c in error_rates(table, places, frame).items()})
     if text:
-        warn_if_garbled(table, text_file.encoding_of(content))
+        _warn_if_garbled(table, text_file.encoding_of(content))
     frame = frame[sorted(frame.columns, key=lambda name: [*ours, name].index(name))]
     return frame.astype(_types(frame, ours))
 
 
-def _sweep(table: Table, places: dict[str, int]) -> pd.DataFrame:
-    frame = pd.DataFrame({name: _column(table, name, place) for name, place in places.items()})
-    _require_meaning(table, frame)
-    rates = error_rates(table, places, frame)
-    return frame.assign(**{str(name): column for name, column in rates.items()})
+def _warn_if_garbled(table: Table, encoding: str) -> None:
+    foreign = "".join(cell for _, cells in table.rows for cell in cells if not cell.isascii())
+    if "\ufffd" in foreign or (foreign and not encoding.startswith(("utf", "cp1252"))):
+        warn(
+            f"the file is not valid UTF-8, so its labels were read as {encoding}, which is a "
+            "guess: if they look wrong, save it as CSV UTF-8 or .xlsx",
+            NcsimoWarning,
+        )
 
 
 def _types(frame: pd.DataFrame, ours: tuple[str, ...]) -> dict[str, str]:
@@ -118,19 +122,6 @@ def _places(table: Table) -> dict[str, int]:
     if not table.rows:
         raise ValueError("it has a header, but no rows under it")
     return places
-
-
-def _column(table: Table, name: str, place: int) -> Any:
-    texts = table.texts(place)
-    if name in _RATES:
-        return [math.nan] * len(texts)
-    if name in AXES or name in _COUNTS:
-        return settings_or_counts(table, name, place, MISSING if name in _COUNTS else ())
-    if name in _SETTINGS and "" in texts:
-        raise table.error(texts.index(""), place, "is empty: fill it in, or delete the row")
-    if name == "estimator":
-        return names_among(table, place, _ESTIMATORS)
-    return other_column(table, name, place)
 
 
 def _require_meaning(table: Table, frame: pd.DataFrame) -> None:

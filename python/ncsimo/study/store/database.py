@@ -104,7 +104,7 @@ class Database:
         try:
             yield
         except (ValueError, TypeError, LookupError, ArithmeticError) as error:
-            raise ValueError(f"the store {self.name} is damaged: {error}") from None
+            raise self._damaged(error) from None
 
     def _refuse_other_files(self, path: Path, *, may_create: bool) -> None:
         """By the header alone, since SQLite may write to a file that it merely opens."""
@@ -126,6 +126,10 @@ class Database:
                 f"the store {self.name} has format version {version}, and this release reads up "
                 f"to {FORMAT_VERSION}: it needs a newer ncsimo, and was left untouched"
             )
+
+    def _damaged(self, cause: Exception) -> ValueError:
+        said = f"the store {self.name} is damaged: "
+        return ValueError(said + str(cause).removeprefix(said))
 
     def _foreign(self) -> ValueError:
         return ValueError(f"{self.name} is not an ncsimo store, and was left untouched")
@@ -161,7 +165,7 @@ class Database:
                 raise PermissionError(
                     f"{store} cannot be written ({error}): it and its folder must be writable"
                 ) from None
-            raise ValueError(f"{store} is damaged: {error}") from None
+            raise self._damaged(error) from None
 
 
 def _format_version(path: Path) -> int | None:

@@ -4,18 +4,20 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from time import monotonic
+from typing import Any
 
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ANALYSIS_VERSION
-from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import DESIGN_VERSION
+from ncsimo.designs.sizing_result import Sizing
+from ncsimo.model.adaptive_prior import ADAPTIVE_VERSION
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation
 from ncsimo.simulation.task import STREAM_VERSION, Task
 from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice
-from ncsimo.study.steps import Evaluation, Search
+from ncsimo.study.steps import Calculation, Design, Evaluation, Search
 from ncsimo.study.store import records
 from ncsimo.study.store.database import Database, checked_path
 from ncsimo.study.store.records import Counts
@@ -47,23 +49,13 @@ class Ledger:
     def __init__(self, seed: int) -> None:
         self.seed = seed
 
-    def design(self, case: Case) -> tuple[Constellation, list[Notice]] | None:
+    def held(self, step: Calculation) -> tuple[Any, list[Notice]] | None:
         return None
 
-    def evaluation(self, step: Evaluation) -> tuple[SerResult, list[Notice]] | None:
-        return None
+    def add(self, step: Calculation, result: Any, notices: list[Notice]) -> None: ...
 
     def counts(self, case: Case, task: Task) -> Counts | None:
         return None
-
-    def sizing(self, step: Search) -> tuple[Sizing, list[Notice]] | None:
-        return None
-
-    def add_design(self, case: Case, scheme: Constellation, notices: list[Notice]) -> None: ...
-
-    def add_sizing(self, step: Search, sizing: Sizing, notices: list[Notice]) -> None: ...
-
-    def add_evaluation(self, step: Evaluation, ser: SerResult, notices: list[Notice]) -> None: ...
 
     def add_counts(self, case: Case, task: Task, counts: Counts) -> None: ...
 
@@ -98,19 +90,24 @@ class _StoredLedger(Ledger):
             database.close()
             raise
 
-    def design(self, case: Case) -> tuple[Constellation, list[Notice]] | None:
+    def held(self, step: Calculation) -> tuple[Any, list[Notice]] | None:
+        find: Any = {Design: self._design, Evaluation: self._evaluation, Search: self._sizing}
+        with self._database.decoding():
+            for result, notices in find[type(step)](step):
+                return result, records.notices_from(notices)
+        self._add_channel(step.case.link.channel)
+        return None
+
+    def _design(self, step: Design) -> Iterator[tuple[Constellation, str]]:
         for scheme, notices in self._database.read(
             """SELECT scheme, warnings FROM designs
             WHERE (channel, antennas, snr_db, levels, method, equalizer_length, release)
                 = (?, ?, ?, ?, ?, ?, ?)""",
-            *_design_key(case),
+            *_design_key(step.case),
         ):
-            with self._database.decoding():
-                return records.scheme_from_text(scheme), records.notices_from(notices)
-        self._add_channel(case.link.channel)
-        return None
+            yield records.scheme_from_text(scheme), notices
 
-    def evaluation(self, step: Evaluation) -> tuple[SerResult, list[Notice]] | None:
+    def _evaluation(self, step: Evaluation) -> Iterator[tuple[SerResult, str]]:
         identity = _evaluation_identity(step)
         for *logarithms, ber, notices in self._database.read(
             """SELECT log10_ser, log10_low, log10_high, log10_ber, warnings
@@ -119,12 +116,34 @@ class _StoredLedger(Ledger):
             step.precision,
         ):
             self._label(identity, step.case, step.model, step.scheme)
-            with self._database.decoding():
-                log10_ser, low, high = map(float, logarithms)
-                result = SerResult(step.model, log10_ser, low, high, ber and float(ber))
-                return result, records.notices_from(notices)
-        self._add_channel(step.case.link.channel)
-        return None
+            log10_ser, low, high = map(float, logarithms)
+            yield SerResult(step.model, log10_ser, low, high, ber and float(ber)), notices
+
+    def _sizing(self, step: Search) -> Iterator[tuple[Sizing, str]]:
+        if held := self._database.read(
+            """SELECT channel_name, settings, antennas, antennas_low, antennas_high, scheme, result,
+            note, warnings FROM sizings WHERE identity = ?""",
+            records.digest(*_sizing_key(step)),
+        ):
+            sizing, notices = records.sizing_from_columns(*held[0][2:-1]), held[0][-1]
+            if records.label_columns(step.case.link.channel) not in [row[:2] for row in held]:
+                self.add(step, sizing, records.notices_from(notices))
+            yield sizing, notices
+
+    def add(self, step: Calculation, result: Any, notices: list[Notice]) -> None:
+        warnings = records.notices_text(notices)
+        if isinstance(step, Design):
+            self._add("designs", *_design_key(step.case), records.scheme_text(result), warnings)
+        elif isinstance(step, Search):
+            key, label = _sizing_key(step), records.label_columns(step.case.link.channel)
+            found = *records.sizing_columns(result), warnings
+            self._add("sizings", records.digest(*key), *label, *key, *found)
+        else:
+            identity, version = _evaluation_identity(step), records.stamp(ANALYSIS_VERSION)
+            logarithms = result.log10_ser, result._log10_low, result._log10_high
+            since_version_2 = result._log10_ber, step.precision
+            self._add_point(identity, step.case, step.model, step.scheme)
+            self._add("evaluations", identity, version, *logarithms, warnings, *since_version_2)
 
     def counts(self, case: Case, task: Task) -> Counts | None:
         for columns in self._database.read(
@@ -136,37 +155,6 @@ class _StoredLedger(Ledger):
                 return Counts.from_columns(*columns)
         self._add_channel(case.link.channel)
         return None
-
-    def sizing(self, step: Search) -> tuple[Sizing, list[Notice]] | None:
-        held = self._database.read(
-            """SELECT channel_name, settings, antennas, antennas_low, antennas_high, scheme, result,
-            note, warnings FROM sizings WHERE identity = ?""",
-            records.digest(*_sizing_key(step)),
-        )
-        if not held:
-            self._add_channel(step.case.channel)
-            return None
-        with self._database.decoding():
-            found = records.sizing_from_columns(*held[0][2:-1]), records.notices_from(held[0][-1])
-        if records.label_columns(step.case.channel) not in [row[:2] for row in held]:
-            self.add_sizing(step, *found)
-        return found
-
-    def add_sizing(self, step: Search, sizing: Sizing, notices: list[Notice]) -> None:
-        key, label = _sizing_key(step), records.label_columns(step.case.channel)
-        found = *records.sizing_columns(sizing), records.text(notices)
-        self._add("sizings", records.digest(*key), *label, *key, *found)
-
-    def add_design(self, case: Case, scheme: Constellation, notices: list[Notice]) -> None:
-        self._add("designs", *_design_key(case), records.scheme_text(scheme), records.text(notices))
-
-    def add_evaluation(self, step: Evaluation, ser: SerResult, notices: list[Notice]) -> None:
-        identity = _evaluation_identity(step)
-        logarithms = ser.log10_ser, ser._log10_low, ser._log10_high
-        self._add_point(identity, step.case, step.model, step.scheme)
-        version, warnings = records.stamp(ANALYSIS_VERSION), records.text(notices)
-        since_version_2 = ser._log10_ber, step.precision
-        self._add("evaluations", identity, version, *logarithms, warnings, *since_version_2)
 
     def add_counts(self, case: Case, task: Task, counts: Counts) -> None:
         if counts.chunks or counts.tail:
@@ -248,10 +236,12 @@ def _design_key(case: Case) -> tuple[object, ...]:
 
 
 def _sizing_key(step: Search) -> tuple[object, ...]:
-    need = step.case[1:]
+    link, levels, method, length, _, target, _ = step.case
+    need = link.snr_db, levels, target, method, step.model, length, step.precision
     versions = f"{DESIGN_VERSION} {ANALYSIS_VERSION}"
-    versions += "" if step.seed is None else f" {STREAM_VERSION}"
-    return records.channel_columns(step.case.channel)[0], *need, step.seed, versions
+    if step.seed is not None:
+        versions += f" {STREAM_VERSION}" + f"+{ADAPTIVE_VERSION}" * (ADAPTIVE_VERSION > 1)
+    return records.channel_columns(link.channel)[0], *need, step.seed, versions
 
 
 def _evaluation_identity(step: Evaluation) -> str:

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ncsimo._value import record
+from ncsimo._errors import Message
 from ncsimo.analysis.result import SerResult
-from ncsimo.designs.antenna_search import Sizing
-from ncsimo.model.channel import Channel, channel_from, settings_of
-from ncsimo.model.constellation import Constellation
-from ncsimo.model.custom_scheme import CustomScheme
-from ncsimo.model.scheme import Scheme, scheme_from
+from ncsimo.designs.sizing_result import Sizing
+from ncsimo.model.channel import Channel
+from ncsimo.model.constellation import Constellation, abilities_of
+from ncsimo.model.description import settings_of
+from ncsimo.model.records import channel_from, record, scheme_from
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.simulation.tally import Tally
 from ncsimo.study.notices import Notice
@@ -75,19 +75,11 @@ def label_columns(channel: Channel) -> tuple[str, str]:
     return channel.name, text(dict(sorted(settings_of(channel).items())))
 
 
-def check_storable(label: str, scheme: Constellation) -> None:
-    if isinstance(scheme, CustomScheme):
-        raise ValueError(
-            f"store must be left out with method[{label!r}], a CustomScheme: a store "
-            "cannot tell whether its detector has changed, and would mix the counts of two"
-        )
-
-
 @lru_cache(maxsize=64)
 def scheme_text(scheme: Constellation) -> str:
     """The record. A linear scheme's has its delay too, as in every store so far."""
     linear = {"energies": [], "equalizer": [], "thresholds": [], "delay": 0}
-    return text((linear if isinstance(scheme, Scheme) else {}) | record(scheme))
+    return text((linear if abilities_of(scheme).exact_ser else {}) | record(scheme))
 
 
 @lru_cache(maxsize=64)
@@ -98,10 +90,10 @@ def scheme_from_text(stored: str) -> Constellation:
 def sizing_columns(sizing: Sizing) -> tuple[object, ...]:
     antennas, low, high, scheme, result, note = sizing
     if isinstance(result, SerResult):
-        stored = text(dict(zip(_RESULT_FIELDS, astuple(result), strict=True)))
+        fields = dict(zip(_RESULT_FIELDS, astuple(result), strict=True))
     else:
-        stored = _tally_text(result._tally, seed=result.seed, stopped_by=result.stopped_by)
-    return antennas, low, high, scheme_text(scheme), stored, note
+        fields = _tally_record(result._tally) | {"seed": result.seed, "stopped_by": result.stopped_by}
+    return antennas, low, high, scheme_text(scheme), text(fields | {"note": _parts(note)}), note
 
 
 def sizing_from_columns(*columns: Any) -> Sizing:
@@ -112,11 +104,21 @@ def sizing_from_columns(*columns: Any) -> Sizing:
         if "confusion" in fields
         else SerResult(*(fields[name] for name in _RESULT_FIELDS))
     )
+    note = Message.of_parts(fields.get("note", [note]))
     return Sizing(antennas, low, high, scheme_from_text(scheme), result, note)
 
 
+def notices_text(notices: list[Notice]) -> str:
+    return text([(kind, *_parts(message)) for kind, message in notices])
+
+
 def notices_from(stored: str) -> list[Notice]:
-    return [(kind, message) for kind, message in json.loads(stored)]
+    return [(kind, Message.of_parts(parts)) for kind, *parts in json.loads(stored)]
+
+
+def _parts(message: str) -> tuple[str, ...]:
+    """Plain text and arguments' names in turn, so that the command can still name its options."""
+    return Message("{}", message).parts
 
 
 _TALLY_COUNTS = ("blocks", "bursts", "squared_bursts", "largest_burst")

@@ -1,30 +1,33 @@
 """All that a store holds, as a table."""
 
 import json
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.result import SerResult
 from ncsimo.designs.methods import METHODS
-from ncsimo.model.channel import Channel, described
+from ncsimo.model.channel import Channel
+from ncsimo.model.description import described
 from ncsimo.model.link import Link
 from ncsimo.simulation.result import SimulationResult
-from ncsimo.study import columns, size_table, table
+from ncsimo.study import columns, table
 from ncsimo.study.axes import named_apart
 from ncsimo.study.grid import Case
-from ncsimo.study.size_grid import SizeCase
+from ncsimo.study.steps import Search
 from ncsimo.study.store import records
 from ncsimo.study.store.database import Database
-from ncsimo.study.store.variants import Traits, variants
 
 _Label = tuple[str, str, str]
 """A channel's key, name and settings, as stored."""
+Traits = tuple[str, ...]
+"""What may set a row apart from others at the same point, in words: its seed, for example."""
 
 # Each of the two begins with a label.
 _POINTS = """
@@ -50,11 +53,11 @@ def read_store(path: Path, kind: str | None = None) -> pd.DataFrame:
             _POINTS, _SIZINGS, _DESIGNS, _CHANNELS
         )
         if kind is None and points and sizings:
-            warn(
-                f"the store {database.name} holds the results of both sweep and size, and these "
-                "are sweep's: choose with kind='sweep' or kind='size'",
-                NcsimoWarning,
+            both = (
+                "the store {} holds the results of both sweep and size, and these are sweep's: "
+                "choose with {kind='sweep'} or {kind='size'}"
             )
+            warn(Message(both, database.name), NcsimoWarning)
         with database.decoding():
             by_key = {key: records.channel_from_columns(*fields) for key, *fields in stored}
             if kind == "size" or (kind is None and sizings and not points):
@@ -125,15 +128,18 @@ def _point(channel: Channel, origin: str, point: Any) -> tuple[table.Row, Traits
 
 def _sizings_table(sizings: list[Any], channels: dict[_Label, Channel]) -> pd.DataFrame:
     groups: defaultdict[object, list[table.Row]] = defaultdict(list)
-    decoded = []
-    for stored in sorted(sizings, key=lambda stored: list(METHODS).index(stored[6])):
-        case, (seed, versions, *found) = SizeCase(channels[stored[:3]], *stored[3:10]), stored[10:]
-        row = size_table.row(case, records.sizing_from_columns(*found), seed)
-        group = groups[*stored[:6], case.model == "paper", *stored[8:10], *versions.split()[:2]]
-        row |= size_table.compared(row, group) | {"rank": list(METHODS).index(case.method)}
-        group.append(row)
-        traits = f"precision {case.precision or 'default'}", f"seed {seed}", f"versions {versions}"
+    decoded, ranks = [], list(METHODS)
+    for stored in sorted(sizings, key=lambda stored: ranks.index(stored[6])):
+        snr_db, levels, target, method, model, length, precision, seed, versions = stored[3:12]
+        case = Case(Link(channels[stored[:3]], 1, snr_db), levels, method, length, target=target)
+        search = Search(case, model, precision, seed)
+        row = table.size_row(search, records.sizing_from_columns(*stored[12:]))
+        groups[*stored[:6], model == "paper", length, precision, *versions.split()[:2]].append(row)
+        row["rank"] = ranks.index(method)
+        traits = f"precision {precision or 'default'}", f"seed {seed}", f"versions {versions}"
         decoded.append((row, traits))
+    for group in groups.values():
+        table.compare(group)
     place = ("snr_db", "levels", "target_ser")
     rows = _with_variants(decoded, curve=("method", "model"), place=place)
     return _frame(rows, columns.SIZE, list(channels.values()), (*place, "rank", "equalizer_length"))
@@ -153,6 +159,25 @@ def _with_variants(
         for (row, _), variant in zip(members, told_apart, strict=True):
             row["variant"] = variant
     return [row for row, _ in decoded]
+
+
+def variants(places: Sequence[Hashable], traits: Sequence[Traits]) -> list[str]:
+    """For the rows of one curve, the traits without which two would fall on one place.
+
+    >>> variants([20, 20, 40], [("v1", "seed 1"), ("v1", "seed 2"), ("v1", "seed 2")])
+    ['seed 1', 'seed 2', 'seed 2']
+    """
+    telling: list[Traits] = []
+    for trait in zip(*traits, strict=True):
+        before = set(zip(places, *telling, strict=True))
+        if len(set(zip(places, *telling, trait, strict=True))) > len(before):
+            telling.append(trait)
+    seen: Counter[object] = Counter()
+    words = []
+    for place in zip(places, *telling, strict=True):
+        seen[place] += 1  # twice only if two machines rounded one design differently
+        words.append(", ".join([*place[1:], *[f"run {seen[place]}"] * (seen[place] > 1)]))
+    return words
 
 
 def _frame(
