@@ -9,8 +9,7 @@ import numpy as np
 
 from ncsimo import _checks
 from ncsimo._errors import Message
-from ncsimo.model.channel import Channel
-from ncsimo.model.description import described, settings_of
+from ncsimo.model.channel import Channel, described, settings_of
 from ncsimo.model.link import SNR_RANGE_DB, checked_snr_db
 
 DEFAULT_LEVELS = 4
@@ -29,7 +28,8 @@ def one_or_many(name: str, values: object) -> list[object]:
         return [values.item() if isinstance(values, np.ndarray) else values]
     entries = list(islice(values, _checks.MAX_GRID_POINTS + 1))
     if not entries:
-        raise ValueError(f"{name} must have at least one value, got {_checks.shown(values)}")
+        complaint = f"must have at least one value, got {_checks.shown(values)}"
+        raise ValueError(_checks.about(name, complaint))
     if len(entries) > _checks.MAX_GRID_POINTS:
         raise ValueError(
             f"a grid may have {_checks.MAX_GRID_POINTS:,} points, but {name} alone has more"

@@ -31,7 +31,7 @@ def run_study(
     seed: object,
     store: object,
     executor: object,
-    threads: object
+    threads: object,
 ) -> pd.DataFrame:
     """The keywords are the user's, and are checked before any file is made."""
     own_seed = checked_seed(seed)

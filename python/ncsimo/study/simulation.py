@@ -80,10 +80,10 @@ class Simulation:
 
 def _judge(run: Run, draw: Draw, rows: Ints) -> None:
     """Chunk by chunk near the end. Elsewhere all at once, so one driver feeds many more workers."""
-    if len(rows) > _FEW_CHUNKS and _cannot_end_within(run, total := draw.total(rows)):
+    if len(rows) > _FEW_CHUNKS and _cannot_end_within(run, total := run.whole.total(rows)):
         run.add_unjudged(total, chunks=len(rows))
     else:
-        for chunk, tally in draw.tallies(rows):
+        for chunk, tally in zip(draw.chunks, run.whole.unpack(rows), strict=False):
             run.accept(chunk, tally)
 
 
@@ -95,8 +95,8 @@ def _cannot_end_within(run: Run, more: Tally) -> bool:
     if run.stop.precision is None:
         return True
     held, near = run.whole, 1.05 * run.stop.precision
-    growth = (more.blocks, held.blocks), (more.bursts, held.bursts), (more.errors, held.errors)
-    if near >= 1 or any(100 * new > old for new, old in growth):
+    errors = run.task.measure.errors
+    if near >= 1 or more.growth_over(held) > 0.01 or 100 * errors(more) > errors(held):
         return False
     return not Run(run.task, Stop(precision=near, seconds=1), held).stopped_by
 

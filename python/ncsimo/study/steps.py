@@ -5,8 +5,6 @@ from functools import cached_property
 from time import monotonic
 from typing import Any
 
-import numpy as np
-
 from ncsimo._checks import Ints
 from ncsimo._progress import checkpoint
 from ncsimo.analysis.result import SerResult
@@ -15,8 +13,7 @@ from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import design
 from ncsimo.designs.sizing import size_link
 from ncsimo.model.constellation import Constellation
-from ncsimo.simulation.engines import run_chunks
-from ncsimo.simulation.tally import Tally
+from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.task import Chunk, Task
 from ncsimo.study.grid import Case
 
@@ -94,37 +91,14 @@ class Draw:
         return self.task.block_seconds * sum(chunk.blocks for chunk in self.chunks)
 
     def run(self) -> Ints:
-        """One row a chunk, since one array travels many times faster than a list of tallies."""
+        """The tallies, packed one row a chunk."""
         end = monotonic() + (float("inf") if self.deadline is None else self.deadline)
 
         def overdue(symbols: int) -> bool:
             checkpoint()
             return monotonic() > end
 
-        tallies = run_chunks(self.task, self.chunks, 1, overdue)
-        rows = np.empty((len(tallies), 3 + len(self.task.scheme.energies) ** 2), np.int64)
-        for row, tally in zip(rows, tallies, strict=True):
-            row[:3] = tally.bursts, tally.squared_bursts, tally.largest_burst
-            row[3:] = tally.confusion.ravel()
-        return rows
-
-    def total(self, rows: Ints) -> Tally:
-        """The sum of `tallies`."""
-        levels = len(self.task.scheme.energies)
-        sums = rows.sum(axis=0)
-        blocks = sum(chunk.blocks for chunk in self.chunks[: len(rows)])
-        bursts = int(sums[0]), int(sums[1]), int(rows[:, 2].max(initial=0))
-        return Tally(sums[3:].reshape(levels, levels), blocks, *bursts)
-
-    def tallies(self, rows: Ints) -> list[tuple[Chunk, Tally]]:
-        """What `run` packed."""
-        levels = len(self.task.scheme.energies)
-        confusions = rows[:, 3:].reshape(-1, levels, levels)
-        bursts = rows[:, :3].tolist()
-        return [
-            (chunk, Tally(confusion, chunk.blocks, *burst))
-            for chunk, confusion, burst in zip(self.chunks, confusions, bursts, strict=False)
-        ]
+        return self.task.empty_tally().pack(run_chunks(self.task, self.chunks, 1, overdue))
 
 
 Step = Calculation | Draw

@@ -5,12 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from ncsimo.analysis.result import SerResult
-from ncsimo.designs.sizing_result import Sizing
-from ncsimo.model.channel import Channel
+from ncsimo._estimate import ActsAsSer, cells_of, estimate_of
+from ncsimo.designs.antenna_search import Sizing
+from ncsimo.model.channel import Channel, settings_of
 from ncsimo.model.constellation import Constellation, equalizer_length_of
-from ncsimo.model.description import settings_of
-from ncsimo.simulation.result import SimulationResult
 from ncsimo.study import columns
 from ncsimo.study.axes import ebn0_db_of
 from ncsimo.study.grid import Case
@@ -20,14 +18,13 @@ from ncsimo.study.writing import probability
 Row = dict[str, Any]
 """The cells by their columns' names. One that is missing is empty."""
 
-_MEASURED = columns.named("rate", "count", "run")
+_EXACT = ("exact_ser", "exact_low", "exact_high")
+_SIMULATED = ("simulated_ser", "simulated_low", "simulated_high")
 
 
-def row(
-    case: Case, estimator: str, result: SerResult | SimulationResult, scheme: Constellation
-) -> Row:
+def row(case: Case, estimator: str, result: ActsAsSer, scheme: Constellation) -> Row:
     cells = _settings(case, scheme) | {"antennas": case.link.antennas, "estimator": estimator}
-    return cells | {name: getattr(result, name, None) for name in _MEASURED}
+    return cells | cells_of(result)
 
 
 def size_row(search: Search, sizing: Sizing | None) -> Row:
@@ -37,13 +34,13 @@ def size_row(search: Search, sizing: Sizing | None) -> Row:
     cells |= {"antennas": None, "note": sizing and (sizing.note or None), "result": None}
     if sizing is None or sizing.antennas is None:
         return cells
-    cells["antennas"], cells["antennas_low"], cells["antennas_high"], _, result, _ = sizing
-    if isinstance(result, SerResult):
-        ends = map(probability, (result.log10_ser, result._log10_low, result._log10_high))
-        cells["exact_ser"], cells["exact_low"], cells["exact_high"] = ends
+    cells["antennas"], cells["antennas_low"], cells["antennas_high"] = sizing[:3]
+    result: Any = sizing.result
+    if search.model == columns.SIMULATED:
+        cells.update(zip(_SIMULATED, estimate_of(result), strict=False))
     else:
-        cells["simulated_ser"] = result.ser
-        cells["simulated_low"], cells["simulated_high"] = result.low, result.high
+        logarithms = result.log10_ser, result._log10_low, result._log10_high
+        cells.update(zip(_EXACT, map(probability, logarithms), strict=True))
     return cells | {"result": result}
 
 

@@ -10,6 +10,7 @@ from time import monotonic, sleep
 from typing import Any, TypeVar
 
 from ncsimo import _checks
+from ncsimo._errors import Message
 from ncsimo.study.store import schema
 from ncsimo.study.store.locking import FILE_ACCESS, lock_for
 from ncsimo.study.store.schema import APPLICATION_ID, FORMAT_VERSION
@@ -17,6 +18,7 @@ from ncsimo.study.store.schema import APPLICATION_ID, FORMAT_VERSION
 _Result = TypeVar("_Result")
 
 PATIENCE_SECONDS = 60.0
+_NO_PATH = "{store} must be the path of a file, {}"
 
 
 def is_store(path: str | os.PathLike[str]) -> bool:
@@ -30,9 +32,9 @@ def is_store(path: str | os.PathLike[str]) -> bool:
 def checked_path(path: object) -> Path:
     name = os.fspath(path) if isinstance(path, os.PathLike) else path
     if not isinstance(name, str):
-        raise TypeError(f"store must be the path of a file, got {_checks.shown(path)}")
+        raise TypeError(Message(_NO_PATH, f"got {_checks.shown(path)}"))
     if not name or "\0" in name:
-        raise ValueError(f"store must be the path of a file, got {name!r}")
+        raise ValueError(Message(_NO_PATH, f"got {name!r}"))
     return Path(os.path.expanduser(name))  # noqa: PTH111, since Path's raises on "~x.db"
 
 
@@ -115,7 +117,7 @@ class Database:
                 )
             return
         if path.exists() and not path.is_file():
-            raise ValueError(f"store must be the path of a file, and {self.name} is not a file")
+            raise ValueError(Message(_NO_PATH, f"and {self.name} is not a file"))
         if may_create and not path.stat().st_size:
             return
         version = _format_version(path)

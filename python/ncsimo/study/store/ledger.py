@@ -9,8 +9,8 @@ from typing import Any
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ANALYSIS_VERSION
+from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import DESIGN_VERSION
-from ncsimo.designs.sizing_result import Sizing
 from ncsimo.model.adaptive_prior import ADAPTIVE_VERSION
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation
@@ -221,7 +221,8 @@ class _StoredLedger(Ledger):
             connection.execute(f"INSERT INTO {table} VALUES ({blanks}) {conflict}", columns)
         for task, counts in self._counts.values():
             stream, tally = (task.stream_version, task.seed, task.block_length), counts.tally
-            columns = task.identity, *stream, tally.symbols, tally.errors, *counts.columns()
+            errors = task.measure.errors(tally)
+            columns = task.identity, *stream, tally.symbols, errors, *counts.columns()
             connection.execute(_KEEP_LONGER, columns)
 
 

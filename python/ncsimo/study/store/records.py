@@ -6,18 +6,18 @@ from dataclasses import astuple
 from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
-import numpy as np
-
 from ncsimo._errors import Message
+from ncsimo._value import record
 from ncsimo.analysis.result import SerResult
-from ncsimo.designs.sizing_result import Sizing
-from ncsimo.model.channel import Channel
+from ncsimo.designs.antenna_search import Sizing
+from ncsimo.model.channel import Channel, channel_from, settings_of
 from ncsimo.model.constellation import Constellation, abilities_of
-from ncsimo.model.description import settings_of
-from ncsimo.model.records import channel_from, record, scheme_from
-from ncsimo.simulation.result import SimulationResult
+from ncsimo.model.scheme import scheme_from
+from ncsimo.simulation.measures import measure_of, tally_from
 from ncsimo.simulation.tally import Tally
 from ncsimo.study.notices import Notice
+
+_RESULT_FIELDS = ("model", "log10_ser", "log10_low", "log10_high", "log10_ber")
 
 
 class Counts(NamedTuple):
@@ -34,8 +34,8 @@ class Counts(NamedTuple):
         return self.whole if self.tail is None else self.whole + self.tail
 
     def columns(self) -> tuple[object, ...]:
-        tail = None if self.tail is None else _tally_text(self.tail)
-        return _tally_text(self.whole), self.chunks, tail, self.seconds, self.stopped_by
+        tail = None if self.tail is None else text(self.tail.record())
+        return text(self.whole.record()), self.chunks, tail, self.seconds, self.stopped_by
 
     @classmethod
     def from_columns(
@@ -92,18 +92,18 @@ def sizing_columns(sizing: Sizing) -> tuple[object, ...]:
     if isinstance(result, SerResult):
         fields = dict(zip(_RESULT_FIELDS, astuple(result), strict=True))
     else:
-        fields = _tally_record(result._tally) | {"seed": result.seed, "stopped_by": result.stopped_by}
+        fields = result._tally.record() | {"seed": result.seed, "stopped_by": result.stopped_by}
     return antennas, low, high, scheme_text(scheme), text(fields | {"note": _parts(note)}), note
 
 
 def sizing_from_columns(*columns: Any) -> Sizing:
     antennas, low, high, scheme, stored, note = columns
     fields = json.loads(stored)
-    result = (
-        SimulationResult(_tally(stored), fields["seed"], fields["stopped_by"])
-        if "confusion" in fields
-        else SerResult(*(fields[name] for name in _RESULT_FIELDS))
-    )
+    result: Any
+    if tally := tally_from(fields):
+        result = measure_of(tally).result(tally, fields["seed"], fields["stopped_by"])
+    else:
+        result = SerResult(*(fields[name] for name in _RESULT_FIELDS))
     note = Message.of_parts(fields.get("note", [note]))
     return Sizing(antennas, low, high, scheme_from_text(scheme), result, note)
 
@@ -121,15 +121,7 @@ def _parts(message: str) -> tuple[str, ...]:
     return Message("{}", message).parts
 
 
-_TALLY_COUNTS = ("blocks", "bursts", "squared_bursts", "largest_burst")
-_RESULT_FIELDS = ("model", "log10_ser", "log10_low", "log10_high", "log10_ber")
-
-
-def _tally_text(tally: Tally, **more: object) -> str:
-    counts = {name: getattr(tally, name) for name in _TALLY_COUNTS}
-    return text({"confusion": tally.confusion.tolist(), **counts, **more})
-
-
 def _tally(stored: str) -> Tally:
-    fields = json.loads(stored)
-    return Tally(np.array(fields["confusion"], np.int64), *(fields[name] for name in _TALLY_COUNTS))
+    if not (tally := tally_from(json.loads(stored))):
+        raise ValueError(f"{stored[:60]} is no tally")
+    return tally

@@ -13,10 +13,9 @@ from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.result import SerResult
 from ncsimo.designs.methods import METHODS
-from ncsimo.model.channel import Channel
-from ncsimo.model.description import described
+from ncsimo.model.channel import Channel, described
 from ncsimo.model.link import Link
-from ncsimo.simulation.result import SimulationResult
+from ncsimo.simulation.measures import measure_of
 from ncsimo.study import columns, table
 from ncsimo.study.axes import named_apart
 from ncsimo.study.grid import Case
@@ -121,7 +120,7 @@ def _point(channel: Channel, origin: str, point: Any) -> tuple[table.Row, Traits
         value = SerResult(estimator, *logarithms)
         return table.row(case, estimator, value, scheme), (origin, f"analysis version {version}")
     counts = records.Counts.from_columns(*stored)
-    result = SimulationResult(counts.tally, seed, counts.stopped_by or "unfinished")
+    result = measure_of(counts.tally).result(counts.tally, seed, counts.stopped_by or "unfinished")
     stream = f"seed {seed}", f"stream version {stream_version}", f"block length {block_length}"
     return table.row(case, estimator, result, scheme), (origin, *stream)
 
