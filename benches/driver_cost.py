@@ -18,14 +18,13 @@ import numpy as np
 from distributed import Client
 
 import ncsimo as nc
-from ncsimo.simulation.block_length import default_block_length
-from ncsimo.simulation.task import Task
+from ncsimo.simulation.task import make_task
 from ncsimo.study.steps import Draw
 from ncsimo.study.workers import REMOTE_JOB_SECONDS, Workers
 
 LINK = nc.Link(nc.Channel.exponential(taps=4, decay=2), antennas=100, snr_db=6)
 SCHEME = nc.design(LINK, 4, "pam")
-TASK = Task(LINK, SCHEME, "statistic", default_block_length(LINK, SCHEME), seed=1)
+TASK = make_task(LINK, SCHEME, "statistic", seed=1)
 FULL_CHUNK = TASK.chunk(99)
 TASKS = 1000
 

@@ -48,7 +48,7 @@ CUSTOM = nc.CustomScheme([0, 2], lambda z: z > 1.4)
         ({"estimator": "fast"}, ValueError, "estimator must be one of .*'exact'"),
         ({"equalizer_length": 513}, ValueError, "equalizer_length"),
         ({"equalizer_length": [4, "8"]}, TypeError, "equalizer_length"),
-        ({"method": "adaptive", "equalizer_length": 8}, ValueError, "adaptive receiver has none"),
+        ({"method": "adaptive", "equalizer_length": 8}, ValueError, "'adaptive' has no equalizer"),
         ({"method": "adaptive", "estimator": "exact"}, ValueError, "cannot serve method 'adap"),
         ({"method": {"mine": CUSTOM}}, ValueError, r"store must be left out with method\['mine'"),
         ({"channel": {}}, ValueError, "channel must have at least one value"),

@@ -130,14 +130,14 @@ def test_a_worker_without_ncsimo_is_named_though_it_joins_late(cluster):
 
 
 def test_a_lost_scheduler_is_an_error_and_the_store_keeps_the_work(cluster, store, monkeypatch):
-    add_counts = ledger._StoredLedger.add_counts
+    add_counts = ledger.Ledger.add_counts
 
     def then_kill_the_scheduler(self, case, task, counts):
         add_counts(self, case, task, counts)
         if counts.chunks:
             cluster.scheduler.kill()
 
-    monkeypatch.setattr(ledger._StoredLedger, "add_counts", then_kill_the_scheduler)
+    monkeypatch.setattr(ledger.Ledger, "add_counts", then_kill_the_scheduler)
     cluster.worker()
     with connect(cluster.address) as client, pytest.raises(ConnectionError, match="has gone"):
         small_sweep(antennas=20, stop=nc.Stop(symbols=1e15), executor=client, store=store)

@@ -12,8 +12,8 @@ from pandas.testing import assert_frame_equal
 import ncsimo as nc
 from ncsimo import _progress
 from ncsimo.study import driver, job, steps
+from ncsimo.study.driver import SweepInterrupted
 from ncsimo.study.results import read_results
-from ncsimo.study.running import SweepInterrupted
 from ncsimo.study.store import ledger
 from study.support import small_sweep, wait_until
 

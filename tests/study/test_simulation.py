@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import ncsimo as nc
 from ncsimo.simulation.run import Run
-from ncsimo.simulation.tally import Tally
+from ncsimo.simulation.tally import ErrorTally
 from ncsimo.simulation.task import Task
 from ncsimo.study import simulation as module
 from ncsimo.study.simulation import Simulation
@@ -82,7 +82,7 @@ def tally(groups):
     confusion = np.zeros((4, 4), np.int64)
     confusion[0, :2] = 32 * blocks - errors, errors
     bursts = [(burst, count) for burst, count in groups if burst and count]
-    return Tally(
+    return ErrorTally(
         confusion,
         blocks,
         sum(count for _, count in bursts),

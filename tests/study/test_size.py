@@ -11,7 +11,6 @@ from scipy import stats
 
 import ncsimo as nc
 from ncsimo.designs.methods import METHODS
-from ncsimo.designs.methods import METHODS
 from ncsimo.study import steps
 from ncsimo.study.columns import SIZE
 from ncsimo.study.size import reporting_rows

@@ -12,7 +12,8 @@ from ncsimo.simulation import task
 from ncsimo.study import steps
 from ncsimo.study.columns import SWEEP
 from ncsimo.study.results import read_results
-from ncsimo.study.store import is_store, ledger
+from ncsimo.study.store import ledger
+from ncsimo.study.store.database import is_store
 from study.support import CHANNEL, small_sweep, sql
 
 ON_OFF = nc.Scheme([0, 2], [1], [1.4])

@@ -13,7 +13,8 @@ from pandas.testing import assert_frame_equal
 
 import ncsimo as nc
 from ncsimo.study.results import read_results
-from ncsimo.study.store import database, is_store, ledger
+from ncsimo.study.store import database, ledger
+from ncsimo.study.store.database import is_store
 from study.support import small_sweep, sql, wait_until
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
@@ -78,12 +79,12 @@ def test_a_kill_in_the_midst_of_a_write_leaves_the_store_whole(store):
     content = store.read_bytes()
     die_before_the_commit = """
 import os
-insert_all = ledger._StoredLedger._insert_all
+insert_all = ledger.Ledger._insert_all
 def die(self, connection):
     connection.execute("PRAGMA cache_size = 1")  # so that the pages reach the file
     insert_all(self, connection)
     os.kill(os.getpid(), signal.SIGKILL)
-ledger._StoredLedger._insert_all = die
+ledger.Ledger._insert_all = die
 """
     many = range(1, 200)
     with running(
@@ -142,15 +143,15 @@ def test_runs_that_start_together_share_a_seed_and_the_longest_counts_stay(store
 
 @pytest.mark.spec("STORE-4")
 def test_a_shorter_run_that_saves_last_does_not_undo_a_longer(store, monkeypatch):
-    save = ledger._StoredLedger._save
+    save = ledger.Ledger._save
     monkeypatch.setattr(ledger, "SAVE_SECONDS", 1e9)
 
     def after_a_longer_run(self):
-        monkeypatch.setattr(ledger._StoredLedger, "_save", save)
+        monkeypatch.setattr(ledger.Ledger, "_save", save)
         small_sweep(stop=nc.Stop(symbols=20_032), store=store)
         save(self)
 
-    monkeypatch.setattr(ledger._StoredLedger, "_save", after_a_longer_run)
+    monkeypatch.setattr(ledger.Ledger, "_save", after_a_longer_run)
     assert list(small_sweep(store=store).symbols) == [20_000] * 2
     assert list(read_results(store).symbols) == [20_032] * 2
 

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import ncsimo as nc
 from ncsimo.study import steps
 from ncsimo.study.columns import SWEEP
-from ncsimo.study.running import SweepInterrupted
+from ncsimo.study.driver import SweepInterrupted
 from study.support import CHANNEL, small_sweep
 
 ESTIMATE = ["ser", "low", "high", "log10_ser"]

@@ -1,19 +1,24 @@
 """The loop that feeds the workers and takes in their results. It alone touches the store."""
 
 from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
 from time import monotonic
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ncsimo._progress import Progress
+from ncsimo.analysis.blas import one_blas_thread
+from ncsimo.model.channel import Channel
+from ncsimo.simulation.task import checked_seed
+from ncsimo.study.executors import workers_for
 from ncsimo.study.job import Job, Outcome
 from ncsimo.study.notices import Digest
 from ncsimo.study.queues import CalculationQueue, Packed, SimulationQueue
 from ncsimo.study.simulation import Request, Simulation
 from ncsimo.study.steps import Calculation, Draw
 from ncsimo.study.store.ledger import Ledger
-from ncsimo.study.table import Row, frame
+from ncsimo.study.table import Row, differing_settings, frame
 from ncsimo.study.workers import Workers
 
 _TICK_SECONDS = 0.1
@@ -29,10 +34,50 @@ class Study(NamedTuple):
     plans: Callable[[int], Iterator[tuple[Plan, int]]]
     """For a seed, the plans in the table's order, each with its number of rows."""
     rows: int
+    channels: Sequence[Channel]
     columns: Sequence[str]
+    """Those that the channels do not add."""
     row_word: str
     on_row: RowCallback | None = None
     """Is given each row, once it and those above it are done."""
+
+
+class SweepInterrupted(KeyboardInterrupt):
+    """Ctrl-C in a study. `table` has the rows that were finished, and `seed` is the study's."""
+
+    def __init__(self, table: pd.DataFrame, seed: int) -> None:
+        super().__init__(table, seed)
+        self.table = table
+        self.seed = seed
+
+    def __str__(self) -> str:
+        return f"the sweep with seed {self.seed} had finished {len(self.table):,} of its points"
+
+
+def run_study(
+    study: Study,
+    display: Progress,
+    *,
+    seed: object,
+    store: object,
+    executor: object,
+    threads: object,
+) -> pd.DataFrame:
+    """The keywords are the user's, and are checked before any file is made."""
+    own_seed = checked_seed(seed)
+    workers = workers_for(executor, threads)
+    with closing(Ledger(store, own_seed)) as ledger:
+        chosen_seed = ledger.seed if seed is None else own_seed
+        driver = Driver(study, chosen_seed, workers, ledger)
+        try:
+            # The limit is set here for all local threads, since OpenBLAS's may have one owner only.
+            with ledger.saving(), one_blas_thread(), display, closing(workers):
+                driver.run(display)
+        except KeyboardInterrupt:
+            driver.warnings.warn()
+            raise SweepInterrupted(driver.table(), chosen_seed) from None
+    driver.warnings.warn()
+    return driver.table()
 
 
 class Driver:
@@ -40,6 +85,7 @@ class Driver:
 
     def __init__(self, study: Study, seed: int, workers: Workers, ledger: Ledger) -> None:
         self._study, self._workers, self._ledger = study, workers, ledger
+        self._columns = (*study.columns, *differing_settings(study.channels))
         self._unopened = study.plans(seed)
         self._plans: dict[int, Plan] = {}
         self._calculations = CalculationQueue()
@@ -51,7 +97,8 @@ class Driver:
 
     def table(self) -> pd.DataFrame:
         """The rows that are finished, in the order of the grid."""
-        return frame([self._rows[at] for at in sorted(self._rows)], self._study.columns)
+        rows = [self._rows[position] for position in sorted(self._rows)]
+        return frame(rows, self._columns, self._study.channels)
 
     def run(self, display: Progress) -> None:
         report_at = 0.0
@@ -96,7 +143,8 @@ class Driver:
             try:
                 work = plan.send(result)
             except StopIteration as end:
-                return self._finish(position, end.value)
+                self._finish(position, end.value)
+                return
             if isinstance(work, Request):
                 simulation = Simulation(*work, self._ledger.counts(work.case, work.task))
                 if not simulation.run.stopped_by:
@@ -123,7 +171,7 @@ class Driver:
 
     def _give(self, position: int) -> None:
         if on_row := self._study.on_row:
-            on_row(dict.fromkeys(self._study.columns) | self._rows[position], self._study.columns)
+            on_row(dict.fromkeys(self._columns) | self._rows[position], self._columns)
 
     def _next_job(self) -> Packed | None:
         seconds, workers = self._workers.job_seconds, max(self._workers.size, 1)

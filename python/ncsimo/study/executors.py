@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
@@ -14,26 +14,12 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _CONNECT_SECONDS = 5
-_LOCAL_JOB_SECONDS = 0.05
-
-
-class _LocalThreads(Workers):
-    def __init__(self, threads: int) -> None:
-        super().__init__(ThreadPoolExecutor(threads, thread_name_prefix="ncsimo"), None)
-
-    @property
-    def job_seconds(self) -> float:
-        return _LOCAL_JOB_SECONDS
-
-    def close(self) -> None:
-        super().close()
-        self._executor.shutdown(wait=False)
 
 
 def workers_for(executor: object, threads: object) -> Workers:
     """Check the user's two arguments. Nothing starts before the first job."""
     if executor is None:
-        return _LocalThreads(checked_threads(threads))
+        return Workers(None, checked_threads(threads))
     limit = None if threads is None else _checks.whole("threads", threads, 1, 10**5)
     dask = sys.modules.get("distributed")
     if dask and isinstance(executor, dask.Client | dask.cfexecutor.ClientExecutor):

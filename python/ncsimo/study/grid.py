@@ -11,6 +11,7 @@ from ncsimo.designs.methods import METHODS, checked_method
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation, abilities_of, equalizer_length_of
 from ncsimo.model.link import Link
+from ncsimo.model.scheme import check_pair
 from ncsimo.study import axes
 
 
@@ -30,6 +31,13 @@ class Case(NamedTuple):
     @property
     def has_exact_ser(self) -> bool:
         return abilities_of(self.fixed or METHODS[self.method].scheme).exact_ser
+
+    def check(self) -> None:
+        """Refuse, at little cost, a link that the method or the fixed scheme cannot serve."""
+        if self.fixed is None:
+            METHODS[self.method].check(self.link, self.levels)
+        else:
+            check_pair(self.link, self.fixed)
 
     def __str__(self) -> str:
         settings = {
@@ -71,14 +79,12 @@ class Grid:
         axes.check_size(self.links * designs * prod(map(len, others)))
         held = set(map(equalizer_length_of, fixed.values())) - {None}
         if not equalized and lengths != [None] and set(lengths) != held:
+            lacking = " or ".join(map(repr, [*methods, *fixed]))
             complaint = (
-                "{equalizer_length} must be left out, since a fixed scheme has its own, and "
-                "method {} has no equalizer: got {}"
-                if methods
-                else "{equalizer_length} must be left out, since a fixed scheme has its own: got {}"
+                "{equalizer_length} must be left out, since {method} {} has no equalizer to "
+                "design: got {}"
             )
-            names = [" or ".join(map(repr, methods))] if methods else []
-            raise ValueError(Message(complaint, *names, ", ".join(map(str, lengths))))
+            raise ValueError(Message(complaint, lacking, ", ".join(map(str, lengths))))
         self._equalized, self._first_length = equalized, lengths[0]
         self._settings = []
         for values in product(*settings.values()):

@@ -27,19 +27,24 @@ class CalculationQueue:
 
     def timed(self, step: Calculation, seconds: float) -> None:
         """The forecast rises at once and falls by halves, so that jobs err on the short side."""
-        self._seconds[step.kind] = max(seconds, self._seconds.get(step.kind, 0.0) / 2)
+        self._seconds[_kind(step)] = max(seconds, self._seconds.get(_kind(step), 0.0) / 2)
 
     def pack(self, seconds: float) -> Packed | None:
         positions: list[int] = []
         steps: list[Calculation] = []
         while self._waiting:
-            seconds -= _STEP_SECONDS + self._seconds.get(self._waiting[0][1].kind, seconds)
+            seconds -= _STEP_SECONDS + self._seconds.get(_kind(self._waiting[0][1]), seconds)
             if steps and seconds < 0:
                 break
             position, step = self._waiting.popleft()
             positions.append(position)
             steps.append(step)
         return (Job(steps), positions) if steps else None
+
+
+def _kind(step: Calculation) -> tuple[object, ...]:
+    """Equal for calculations that should take about equally long."""
+    return step.model, step.case.link.channel.name, *step.case[1:4], step.case.target
 
 
 class SimulationQueue:

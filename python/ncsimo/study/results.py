@@ -9,7 +9,8 @@ from ncsimo import _checks
 from ncsimo.formats import text_file
 from ncsimo.study import columns
 from ncsimo.study.results_file.reader import results_in
-from ncsimo.study.store import is_store, read_store
+from ncsimo.study.store.database import is_store
+from ncsimo.study.store.results import read_store
 
 _KINDS = ("sweep", "size")
 _MOST_BYTES = 4 * 10**8  # room for the largest grid

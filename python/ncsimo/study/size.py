@@ -22,9 +22,8 @@ from ncsimo.model.zero_forcing import checked_length
 from ncsimo.simulation.engines import checked_threads
 from ncsimo.study import columns, table
 from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis
-from ncsimo.study.driver import Plan, RowCallback, Study
+from ncsimo.study.driver import Plan, RowCallback, Study, run_study
 from ncsimo.study.grid import Case, Grid
-from ncsimo.study.running import run_study
 from ncsimo.study.steps import Search
 
 if TYPE_CHECKING:
@@ -114,8 +113,7 @@ def size(
                 search = Search(case, model, precision) if case.has_exact_ser else simulated
                 yield _plan(search, group), 1
 
-    names = (*columns.SIZE, *table.differing_settings(grid.channels))
-    study = Study(plans, rows, names, "rows", _on_row.get())
+    study = Study(plans, rows, grid.channels, columns.SIZE, "rows", _on_row.get())
     display = Progress(progress, "Sizing")
     return run_study(study, display, seed=seed, store=store, executor=executor, threads=threads)
 
@@ -124,7 +122,7 @@ def _plan(search: Search, group: dict[str, table.Row | None]) -> Plan:
     """A method that has no design on a link is a row that says why. The others are still sized."""
     case = search.case
     try:
-        METHODS[case.method].check(case.link, case.levels)
+        case.check()
     except ValueError as error:
         if type(error) is not ValueError:  # a LinAlgError, say, is a fault and no verdict
             raise

@@ -21,11 +21,7 @@ from ncsimo.study.grid import Case
 @dataclass(frozen=True)
 class Design:
     case: Case
-
-    @property
-    def kind(self) -> tuple[object, ...]:
-        """Equal for calculations that should take about equally long."""
-        return "design", self.case.link.channel.name, *self.case[1:4]
+    model = "design"
 
     def run(self) -> Constellation:
         link, levels, method, length, *_ = self.case
@@ -39,10 +35,6 @@ class Evaluation:
     model: str
     precision: float
     """That of an exact SER whose patterns are sampled."""
-
-    @property
-    def kind(self) -> tuple[object, ...]:
-        return self.model, self.case.link.channel.name, *self.case[1:4]
 
     def run(self) -> SerResult:
         link, precision = self.case.link, self.precision
@@ -58,10 +50,6 @@ class Search:
     precision: float | None
     seed: int | None = None
     threads: int = 1
-
-    @property
-    def kind(self) -> tuple[object, ...]:
-        return "search", self.case
 
     def run(self) -> Sizing:
         link, levels, method, length, _, target, _ = self.case

@@ -13,19 +13,16 @@ from ncsimo._progress import Progress
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.exact import DEFAULT_PRECISION
 from ncsimo.analysis.ser import MODELS
-from ncsimo.designs.methods import METHODS
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation, abilities_of, checked_levels
 from ncsimo.model.link import checked_antennas
-from ncsimo.model.scheme import check_pair
 from ncsimo.model.zero_forcing import checked_length
 from ncsimo.simulation.stop import DEFAULT_STOP, Stop
 from ncsimo.simulation.task import ENGINES, make_task
 from ncsimo.study import columns, table
 from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, check_size
-from ncsimo.study.driver import Plan, Study
+from ncsimo.study.driver import Plan, Study, run_study
 from ncsimo.study.grid import Case, Grid, methods_and_schemes
-from ncsimo.study.running import run_study
 from ncsimo.study.simulation import Request
 from ncsimo.study.steps import Design, Evaluation
 
@@ -107,59 +104,60 @@ def sweep(
     )
     _check_fixed(fixed, None if methods else sizes, stored=store is not None)
     estimators = axis("estimator", estimator, _checks.choice, ENGINES + MODELS)
-    study = _Sweep(grid, estimators, _checks.instance("stop", stop, Stop)).study()
+    _checks.instance("stop", stop, Stop)
+    points = _checked_points(grid, estimators)
+
+    def plans(seed: int) -> Iterator[tuple[Plan, int]]:
+        for case in grid:
+            if serving := _serving(case, estimators):
+                yield _case_plan(case, serving, stop, seed), len(serving)
+
+    study = Study(plans, points, grid.channels, columns.SWEEP, "points")
     display = Progress(progress, "Sweeping")
     return run_study(study, display, seed=seed, store=store, executor=executor, threads=threads)
 
 
-class _Sweep:
-    """Each case has a point for each estimator, but a model serves linear schemes alone."""
+def _case_plan(case: Case, estimators: list[str], stop: Stop, seed: int) -> Plan:
+    scheme = case.fixed or (yield Design(case))
 
-    def __init__(self, grid: Grid, estimators: list[str], stop: Stop) -> None:
-        self._grid, self._estimators, self._stop = grid, estimators, stop
-
-    def study(self) -> Study:
-        """Check every case that could be refused, before any work starts."""
-        grid = self._grid
-        cases = grid.hardest_cases(grid.channels[0])
-        points = grid.links * sum(len(self._serving(case)) for case in cases)
-        check_size(points)
-        unserved = {case.method: None for case in cases if self._serving(case) != self._estimators}
-        no_model = Message(
-            "{estimator} {} cannot serve {method} {}",
-            " or ".join(repr(name) for name in self._estimators if name in MODELS),
-            ", ".join(map(repr, unserved)),
+    def point(estimator: str) -> Plan:
+        result = yield (
+            Request(case, make_task(case.link, scheme, estimator, seed), stop)
+            if estimator in ENGINES
+            else Evaluation(case, scheme, estimator, min(stop.precision or 1, DEFAULT_PRECISION))
         )
-        if not points:
-            raise ValueError(Message("{}: use {estimator='statistic'}", no_model))
-        for channel in grid.channels:
-            for case in filter(self._serving, grid.hardest_cases(channel)):
-                _check_case(case)
-        if unserved:
-            omission = "{}, so those rows are left out: only simulation gives its SER"
-            warn(Message(omission, no_model), NcsimoWarning)
-        names = (*columns.SWEEP, *table.differing_settings(grid.channels))
-        return Study(self._plans, points, names, "points")
-
-    def _serving(self, case: Case) -> list[str]:
-        return [name for name in self._estimators if name in ENGINES or case.has_exact_ser]
-
-    def _plans(self, seed: int) -> Iterator[tuple[Plan, int]]:
-        for case in self._grid:
-            if estimators := self._serving(case):
-                yield self._case(case, estimators, seed), len(estimators)
-
-    def _case(self, case: Case, estimators: list[str], seed: int) -> Plan:
-        scheme = case.fixed or (yield Design(case))
-        return [self._point(case, scheme, estimator, seed) for estimator in estimators]
-
-    def _point(self, case: Case, scheme: Constellation, estimator: str, seed: int) -> Plan:
-        if estimator in ENGINES:
-            result = yield Request(case, make_task(case.link, scheme, estimator, seed), self._stop)
-        else:
-            precision = min(self._stop.precision or 1, DEFAULT_PRECISION)
-            result = yield Evaluation(case, scheme, estimator, precision)
         return table.row(case, estimator, result, scheme)
+
+    return list(map(point, estimators))
+
+
+def _serving(case: Case, estimators: list[str]) -> list[str]:
+    """A model serves linear schemes alone."""
+    return [name for name in estimators if name in ENGINES or case.has_exact_ser]
+
+
+def _checked_points(grid: Grid, estimators: list[str]) -> int:
+    """Their number. Every case that could be refused is, before any work starts."""
+    cases = grid.hardest_cases(grid.channels[0])
+    points = grid.links * sum(len(_serving(case, estimators)) for case in cases)
+    check_size(points)
+    unserved = {case.method: None for case in cases if _serving(case, estimators) != estimators}
+    models = " or ".join(repr(name) for name in estimators if name in MODELS)
+    methods = ", ".join(map(repr, unserved))
+    no_model = Message("{estimator} {} cannot serve {method} {}", models, methods)
+    if not points:
+        raise ValueError(Message("{}: use {estimator='statistic'}", no_model))
+    for case in (case for channel in grid.channels for case in grid.hardest_cases(channel)):
+        try:
+            if _serving(case, estimators):
+                case.check()
+        except ValueError as error:
+            error.add_note(f"at channel={case.link.channel.name!r}, method={case.method!r}")
+            raise
+    if unserved:
+        omission = "{}, so those rows are left out: only simulation gives its SER"
+        warn(Message(omission, no_model), NcsimoWarning)
+    return points
 
 
 def _check_fixed(fixed: dict[str, Constellation], levels: list[int] | None, stored: bool) -> None:
@@ -171,17 +169,6 @@ def _check_fixed(fixed: dict[str, Constellation], levels: list[int] | None, stor
     for label, scheme in fixed.items():
         if stored and not abilities_of(scheme).storable:
             raise ValueError(
-                f"store must be left out with method[{label!r}], a {type(scheme).__name__}: a store "
-                "cannot tell whether its detector has changed, and would mix the counts of two"
+                f"store must be left out with method[{label!r}], a {type(scheme).__name__}: a "
+                "store cannot tell whether its detector has changed, and would mix their counts"
             )
-
-
-def _check_case(case: Case) -> None:
-    try:
-        if case.fixed is None:
-            METHODS[case.method].check(case.link, case.levels)
-        else:
-            check_pair(case.link, case.fixed)
-    except ValueError as error:
-        error.add_note(f"at channel={case.link.channel.name!r}, method={case.method!r}")
-        raise

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ncsimo._estimate import ActsAsSer, cells_of, estimate_of
 from ncsimo.designs.antenna_search import Sizing
-from ncsimo.model.channel import Channel, settings_of
+from ncsimo.model.channel import Channel, parts_of, settings_of
 from ncsimo.model.constellation import Constellation, equalizer_length_of
 from ncsimo.study import columns
 from ncsimo.study.axes import ebn0_db_of
@@ -76,11 +76,15 @@ def differing_settings(channels: Iterable[Channel]) -> tuple[str, ...]:
     )
 
 
-def frame(rows: Sequence[Row], names: Sequence[str] = columns.SWEEP) -> pd.DataFrame:
+def frame(
+    rows: Sequence[Row], names: Sequence[str] = columns.SWEEP, channels: Iterable[Channel] = ()
+) -> pd.DataFrame:
     # Column by column, or a seed beside an empty cell would pass through a float and lose digits.
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             name: pd.Series([row.get(name) for row in rows], dtype=columns.dtype_in(names, name))
             for name in names
         }
     )
+    table.attrs["channels"] = {each.name: parts_of(each, in_words=True) for each in channels}
+    return table

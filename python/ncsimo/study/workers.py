@@ -1,7 +1,7 @@
 """The jobs under way on an Executor."""
 
 import re
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pickle import PicklingError
 from queue import Empty, SimpleQueue
@@ -11,14 +11,16 @@ from ncsimo.simulation.engines import checked_threads
 from ncsimo.study.job import Job, Outcome, run_for_driver, versions
 
 REMOTE_JOB_SECONDS = (0.2, 2.0)  # long enough to repay the trip; short enough to lose
+_LOCAL_JOB_SECONDS = 0.05
 
 
 class Workers:
-    """`limit` is the most jobs to have under way at once."""
+    """`limit` is the most jobs to have under way at once, or with no `executor` our threads."""
 
     def __init__(self, executor: Any, limit: int | None) -> None:
-        self._executor = executor
-        self._limit = limit
+        self._is_local = executor is None
+        self._executor: Any = ThreadPoolExecutor(limit, "ncsimo") if self._is_local else executor
+        self._limit = None if self._is_local else limit
         self.jobs: dict[Job, Any] = {}
         self._ended: SimpleQueue[Job] = SimpleQueue()
 
@@ -36,7 +38,7 @@ class Workers:
     def job_seconds(self) -> float:
         """The work to put in one job. More workers get longer ones, to spare the driver."""
         shortest, longest = REMOTE_JOB_SECONDS
-        return min(max(shortest, self.size / 50), longest)
+        return _LOCAL_JOB_SECONDS if self._is_local else min(max(shortest, self.size / 50), longest)
 
     def submit(self, job: Job, rank: int = 0) -> None:
         """Where many jobs wait, those of the lowest `rank` run first."""
@@ -65,6 +67,8 @@ class Workers:
     def close(self) -> None:
         """Cancel what is left, without waiting. The user's executor stays open."""
         self.cancel(list(self.jobs))
+        if self._is_local:
+            self._executor.shutdown(wait=False)
 
     def _cores(self) -> int:
         # Executor has no word for its size. These are the standard library's and mpi4py's.

@@ -58,6 +58,8 @@ class Database:
             # The header may have shown an upgrade that a kill cut short, and that is now undone.
             if new_seed is not None and self._retried(schema.version_of) < FORMAT_VERSION:
                 self.write(schema.upgrade)
+            with self.decoding():
+                self.seed = int(self.read("SELECT seed FROM study")[0][0])
         except BaseException:
             self.close()
             raise

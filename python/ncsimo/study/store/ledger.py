@@ -44,53 +44,23 @@ _KEEP_FINER = """
 
 
 class Ledger:
-    """That of a sweep without a store: it holds nothing, and keeps nothing."""
+    """Additions wait in memory for the next save, and making one twice does no harm.
 
-    def __init__(self, seed: int) -> None:
-        self.seed = seed
+    With no `store` it holds nothing, and keeps nothing. A new store remembers `seed`.
+    """
 
-    def held(self, step: Calculation) -> tuple[Any, list[Notice]] | None:
-        return None
-
-    def add(self, step: Calculation, result: Any, notices: list[Notice]) -> None: ...
-
-    def counts(self, case: Case, task: Task) -> Counts | None:
-        return None
-
-    def add_counts(self, case: Case, task: Task, counts: Counts) -> None: ...
-
-    def save_if_due(self) -> None: ...
-
-    @contextmanager
-    def saving(self) -> Iterator[None]:
-        """Save at the end, however that comes."""
-        yield
-
-    def close(self) -> None: ...
-
-
-def open_ledger(store: object, seed: int) -> Ledger:
-    """`seed` is the one that a new store is to remember."""
-    return Ledger(seed) if store is None else _StoredLedger(Database(checked_path(store), seed))
-
-
-class _StoredLedger(Ledger):
-    """Additions wait in memory for the next save, and making one twice does no harm."""
-
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, store: object, seed: int) -> None:
+        self.seed, self._stored = seed, store is not None
         self._rows: dict[tuple[str, tuple[object, ...]], None] = {}
         self._counts: dict[tuple[str, ...], tuple[Task, Counts]] = {}
         self._due = monotonic() + SAVE_SECONDS
-        try:
-            seeds = database.read("SELECT seed FROM study")
-            with database.decoding():
-                super().__init__(int(seeds[0][0]))
-        except BaseException:
-            database.close()
-            raise
+        if self._stored:
+            self._database = Database(checked_path(store), seed)
+            self.seed = self._database.seed
 
     def held(self, step: Calculation) -> tuple[Any, list[Notice]] | None:
+        if not self._stored:
+            return None
         find: Any = {Design: self._design, Evaluation: self._evaluation, Search: self._sizing}
         with self._database.decoding():
             for result, notices in find[type(step)](step):
@@ -131,6 +101,8 @@ class _StoredLedger(Ledger):
             yield sizing, notices
 
     def add(self, step: Calculation, result: Any, notices: list[Notice]) -> None:
+        if not self._stored:
+            return
         warnings = records.notices_text(notices)
         if isinstance(step, Design):
             self._add("designs", *_design_key(step.case), records.scheme_text(result), warnings)
@@ -146,6 +118,8 @@ class _StoredLedger(Ledger):
             self._add("evaluations", identity, version, *logarithms, warnings, *since_version_2)
 
     def counts(self, case: Case, task: Task) -> Counts | None:
+        if not self._stored:
+            return None
         for columns in self._database.read(
             "SELECT whole, chunks, tail, seconds, stopped_by FROM simulations WHERE identity = ?",
             task.identity,
@@ -157,7 +131,7 @@ class _StoredLedger(Ledger):
         return None
 
     def add_counts(self, case: Case, task: Task, counts: Counts) -> None:
-        if counts.chunks or counts.tail:
+        if self._stored and (counts.chunks or counts.tail):
             self._add_point(task.identity, case, task.engine, task.scheme)
             # Two labels of one scheme or channel share an identity, and may be at different stages.
             self._counts[task.identity, case.method, case.link.channel.name] = task, counts
@@ -185,7 +159,8 @@ class _StoredLedger(Ledger):
             raise
 
     def close(self) -> None:
-        self._database.close()
+        if self._stored:
+            self._database.close()
 
     def _label(self, identity: str, case: Case, estimator: str, scheme: Constellation) -> None:
         """List a held result under these names too. A finished call writes nothing."""

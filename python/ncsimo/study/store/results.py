@@ -187,4 +187,4 @@ def _frame(
         key=lambda row: (rank[row["channel_name"]], *(row[by] or 0 for by in order), row["variant"])
     )
     variant = ["variant"] if any(row["variant"] for row in rows) else []
-    return table.frame(rows, (*names, *table.differing_settings(channels), *variant))
+    return table.frame(rows, (*names, *table.differing_settings(channels), *variant), channels)
