@@ -51,7 +51,7 @@ def _parameter(option: Option, is_required: bool) -> inspect.Parameter:
             option.flag, metavar=option.takes or None, help=help, show_default=False
         )
     else:
-        declared = typer.Argument(metavar=f"{option.flag}...", help=help)
+        declared = typer.Argument(metavar=option.flag, help=help)
     kind: Any = list[str] if option.repeats else str if option.takes else bool
     return inspect.Parameter(
         option.keyword.lower(),
