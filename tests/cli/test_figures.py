@@ -89,7 +89,7 @@ def test_sizes_are_drawn_at_once_and_from_a_store(ncsimo, drawn):
 
 @pytest.mark.spec("CMD-7")
 def test_ctrl_c_draws_the_finished_rows_and_says_so(ncsimo, drawn, monkeypatch):
-    from ncsimo.study.running import SweepInterrupted
+    from ncsimo.study.driver import SweepInterrupted
 
     finished = nc.sweep(nc.Channel([1]), antennas=[9, 20], snr_db=6, method="pam", seed=1)
     for rows, words in ((0, "--plot has nothing to draw"), (2, "'ser.svg' has only those points")):

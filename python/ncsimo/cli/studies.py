@@ -13,8 +13,8 @@ from ncsimo.cli.channels import Channels
 from ncsimo.cli.figures import Figure, figure_of, x_column
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame
+from ncsimo.study.driver import SweepInterrupted
 from ncsimo.study.executors import connect
-from ncsimo.study.running import SweepInterrupted
 
 _AXES = ("antennas", "snr_db", "ebn0_db", "levels", "target_ser", "equalizer_length")
 
