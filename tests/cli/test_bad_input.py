@@ -178,7 +178,7 @@ def test_wrong_usage_points_to_the_help(ncsimo, line):
 
 def test_a_file_that_is_no_store_is_left_untouched(ncsimo):
     Path("thesis.tex").write_text("Years of work.")
-    assert "--store: 'thesis.tex'" in ncsimo("sweep --store thesis.tex", status=2).err
+    assert "--store 'thesis.tex'" in ncsimo("sweep --store thesis.tex", status=2).err
     assert Path("thesis.tex").read_text() == "Years of work."
 
 
