@@ -85,7 +85,7 @@ database.write(die)
     assert killed.returncode == -9
     assert marked.read_bytes() != content
     os.utime(beside(marked, "lock"), (0, 0))
-    monkeypatch.setattr(locking, "_DOUBT_SECONDS", 0)
+    monkeypatch.setattr(locking, "_CLOCK_SLACK_SECONDS", 0)
     with pytest.raises(FileExistsError, match=r"study\.db-lock'.*killed run.*remove that folder"):
         small_sweep(store=marked)
     beside(marked, "lock").rmdir()

@@ -11,7 +11,7 @@ from pathlib import Path
 
 _BUSY_SECONDS = 0.1  # SQLite's own wait is deaf to Ctrl-C, so it is short, and repeated
 _STALE_SECONDS = 60.0  # far longer than any turn
-_DOUBT_SECONDS = 2.0  # the wait before believing that, since the disk's clock may be wrong
+_CLOCK_SLACK_SECONDS = 2.0  # the wait before believing that, since the disk's clock may be wrong
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 # Closing any handle on a file drops all the process's POSIX locks on it, SQLite's included. So no
@@ -62,7 +62,7 @@ class FolderLock:
             self._waiting_since = self._waiting_since or time.monotonic()
             cause = f"the store {store} is locked by the folder {folder}"
             cure = "if no other run is using the store, remove that folder, and nothing is lost"
-            if time.monotonic() - self._waiting_since >= _DOUBT_SECONDS and self._is_stale():
+            if time.monotonic() - self._waiting_since >= _CLOCK_SLACK_SECONDS and self._is_stale():
                 raise FileExistsError(f"{cause}, which a killed run left: {cure}") from None
             raise TimeoutError(f"{cause}: {cure}") from None
         except OSError as error:
