@@ -9,9 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ncsimo import Channel, NcsimoWarning, PrecisionWarning, Stop, sweep
-from ncsimo.plot.grouping import curves_and_title
-from ncsimo.plot.rates import checked_table
-from ncsimo.plot.settings import chosen_axis
+from ncsimo.plot._tables import _sweep_rows
+from ncsimo.plot.grouping import chosen_axis, curves_and_title
 from ncsimo.study.results import read_results
 from ncsimo.study.results_file.reader import results_in
 from spreadsheets import workbook
@@ -217,8 +216,8 @@ def damaged(draw):
 def test_no_bytes_crash_the_reader(content):
     outcome = outcome_of(content)
     if isinstance(outcome, pd.DataFrame):
-        rows = checked_table(outcome)
-        curves, _ = curves_and_title(rows, chosen_axis(rows, None))
+        rows = _sweep_rows(outcome)
+        curves, _ = curves_and_title(rows, chosen_axis(rows, None, "ser"), "log10_ser")
         assert all((curve.rows["log10_ser"] <= 0).all() for curve in curves)
     else:
         assert type(outcome) is ValueError

@@ -1,1 +1,0 @@
-from ncsimo.study.driver import SweepInterrupted as SweepInterrupted
