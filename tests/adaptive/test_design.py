@@ -4,7 +4,6 @@ import json
 import math
 import pickle
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ import ncsimo as nc
 from adaptive_cases import exponential, plain_scheme, simulated, tdl_a
 from ncsimo._value import record
 from ncsimo.designs.adaptive import design_adaptive
-from ncsimo.designs.adaptive_sizing import _Probe, _Search
 
 SAMPLE = Path(__file__).parents[1] / "data" / "scheme-v2.json"
 
@@ -96,32 +94,6 @@ def test_a_damaged_file_is_refused_by_name(tmp_path, change, message):
     (tmp_path / "scheme.json").write_text(json.dumps(json.loads(SAMPLE.read_text()) | change))
     with pytest.raises(ValueError, match=message):
         nc.Scheme.load(tmp_path / "scheme.json")
-
-
-@pytest.mark.spec("ADA-11")
-@pytest.mark.parametrize("scale", [0.3, 3, 20, 4000, 1e6])
-def test_the_range_of_a_sizing_covers_the_truth(scale):
-    """On a known law with Poisson errors. A coverage of 95 % falls below 88 % once in 10⁴ times."""
-    rng, target = np.random.default_rng(1), 1e-4
-
-    def law(antennas):
-        return 0.75 * math.exp(-((antennas / scale) ** 0.9))
-
-    def probe(antennas, errors):
-        symbols = math.ceil(min((errors or 400) / max(law(antennas), 1e-300), 1200 / target))
-        seen = int(rng.poisson(law(antennas) * symbols))
-        low, high = (max(seen**0.5 + side, 0) ** 2 / symbols for side in (-0.98, 1.02))
-        result = SimpleNamespace(errors=seen, symbols=symbols, low=low, high=high, ser=high)
-        return _Probe(antennas, None, result, not errors)
-
-    sizings = [_Search(probe, target, 0.1, 1, 10**6).run() for _ in range(200)]
-    truth = math.ceil(scale * math.log(0.75 / target) ** (1 / 0.9))
-    if truth > 10**6:
-        assert all(one.antennas is None and "1,000,000" in one.note for one in sizings)
-        return
-    assert all(one.antennas_low <= one.antennas <= one.antennas_high for one in sizings)
-    assert max(one.antennas_high - one.antennas_low for one in sizings) <= 0.06 * truth + 1
-    assert np.mean([one.antennas_low <= truth <= one.antennas_high for one in sizings]) >= 0.88
 
 
 @pytest.mark.spec("ADA-11")

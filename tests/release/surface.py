@@ -2,7 +2,7 @@
 
 Run on a release, this prints the file that the tests beside it hold every later version to:
 
-    python tests/release/surface.py > tests/release/0.1.0.json
+    python tests/release/surface.py > tests/release/0.2.0.json
 """
 
 import contextlib
@@ -30,6 +30,7 @@ COMMAND_LINES = [
     "design --antennas 50 --levels 2 --method pam",
     "size --levels 2 --target-ser 0.01 --method pam",
     "channel",
+    "design --antennas 50 --levels 2 --method adaptive",
 ]
 
 # Written out, since the last digits of a design vary from one CPU to another.
@@ -41,8 +42,8 @@ POINTS = {
 }
 
 
-def released():
-    return json.loads(Path(__file__).with_name("0.1.0.json").read_text(encoding="utf-8"))
+def released(version="0.1.0"):
+    return json.loads(Path(__file__).with_name(f"{version}.json").read_text(encoding="utf-8"))
 
 
 def public_names():

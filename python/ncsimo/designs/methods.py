@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ncsimo import _checks
 from ncsimo._errors import Message, argument
 from ncsimo.designs import adaptive, adaptive_check, linear
+from ncsimo.model.adaptive_prior import ADAPTIVE_VERSION
 from ncsimo.model.adaptive_scheme import AdaptiveScheme, check_level_count
 from ncsimo.model.constellation import Abilities, Constellation, abilities_of
 from ncsimo.model.link import Link
@@ -29,6 +30,8 @@ class Method(NamedTuple):
     """Warns of a scheme's weaknesses. It is told which options were given."""
     minimises_exact_ser: bool = False
     """Only such a method can design for several links at once."""
+    version: int = 1
+    """That of its receiver, on which stored sizings are keyed."""
 
     @property
     def abilities(self) -> Abilities:
@@ -81,6 +84,7 @@ _METHODS = (
         adaptive.design_adaptive,
         lambda link, levels: check_level_count(levels),
         adaptive_check.warn_if_linear_is_better,
+        version=ADAPTIVE_VERSION,
     ),
 )
 METHODS = {method.name: method for method in _METHODS}

@@ -8,11 +8,11 @@ from ncsimo._progress import Progress
 from ncsimo._warnings import ResidualInterferenceWarning, warn
 from ncsimo.analysis.exact import DEFAULT_PRECISION
 from ncsimo.analysis.ser import MODELS
-from ncsimo.designs.adaptive_sizing import size_adaptive
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.linear import checked_receiver
 from ncsimo.designs.linear_sizing import LinearSizing, Question
 from ncsimo.designs.methods import checked_method
+from ncsimo.designs.simulated_sizing import size_by_simulation
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
 from ncsimo.model.link import Link
@@ -130,7 +130,8 @@ def size_link(
             if model != "exact":
                 complaint = "{method} {!r} is sized by simulation, not by {model} {!r}"
                 raise ValueError(Message(complaint, chosen.name, model))
-            return size_adaptive(
+            return size_by_simulation(
+                chosen,
                 channel,
                 link.snr_db,
                 levels,

@@ -13,8 +13,8 @@ from ncsimo import _checks
 from ncsimo._errors import Message, message_of
 from ncsimo._progress import Progress
 from ncsimo.analysis.ser import MODELS
-from ncsimo.designs.adaptive_sizing import check_target
 from ncsimo.designs.methods import METHODS
+from ncsimo.designs.simulated_sizing import check_target
 from ncsimo.designs.sizing import check_sizable
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels

@@ -1,4 +1,4 @@
-"""The antennas that the adaptive receiver needs, by simulation.
+"""The antennas that a method needs, by simulation.
 
 Near the answer −ln SER is taken as a power of M. Rough simulations close in on the target, and a
 precise one decides. Its interval, carried along that law, gives the range of M.
@@ -9,10 +9,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ncsimo._errors import Message
-from ncsimo.designs.adaptive import design_adaptive
+from ncsimo._estimate import Estimate, estimate_of
 from ncsimo.designs.antenna_search import Sizing
-from ncsimo.model.adaptive_scheme import AdaptiveScheme
+from ncsimo.designs.methods import Method
 from ncsimo.model.channel import Channel
+from ncsimo.model.constellation import Constellation
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation.engines import checked_threads
@@ -33,26 +34,30 @@ _CONTRAST = 3  # two SERs must differ by this factor to measure the power
 
 class _Probe(NamedTuple):
     antennas: int
-    scheme: AdaptiveScheme
+    scheme: Constellation
     result: SimulationResult
     precise: bool
 
     @property
+    def estimate(self) -> Estimate:
+        return estimate_of(self.result)
+
+    @property
     def ser(self) -> float:
         """Half an error where none was seen, which steers better than the upper bound."""
-        return max(self.result.errors, 0.5) / self.result.symbols
+        return max(self.estimate.errors or 0, 0.5) / (self.estimate.trials or 1)
 
 
 def check_target(target_ser: float) -> None:
     if target_ser < _LEAST_TARGET:
         complaint = (
-            "{method} 'adaptive' is sized by simulation, which would take days at a {target_ser} "
-            "of {:g}: give {:g} or more"
+            "sizing by simulation would take days at a {target_ser} of {:g}: give {:g} or more"
         )
         raise ValueError(Message(complaint, target_ser, _LEAST_TARGET))
 
 
-def size_adaptive(
+def size_by_simulation(
+    method: Method,
     channel: Channel,
     snr_db: float,
     levels: int,
@@ -71,7 +76,7 @@ def size_adaptive(
         start, share = (0.0, 0.2) if errors else (0.2, 0.8)
         note = f"{antennas:,} antennas{', roughly' if errors else ''}"
         link = Link(channel, antennas, snr_db)
-        scheme = design_adaptive([link], levels, lambda _: report(start, note))
+        scheme = method.design([link], levels, lambda _: report(start, note))
         # Far below the target it is the count of symbols that ends the simulation.
         enough = errors or _errors_for(wanted) * 3
         symbols = round(min(max(enough / target_ser, 2**14 if errors else 2**21), 1e18))
@@ -80,7 +85,9 @@ def size_adaptive(
         result = run_to_end(task, stop, cores, lambda done, _: report(start + share * done, note))
         return _Probe(antennas, scheme, result, precise=not errors)
 
-    return _Search(probe, target_ser, wanted, *statistics_of(channel).antenna_range).run()
+    return _Search(
+        probe, method.name, target_ser, wanted, *statistics_of(channel).antenna_range
+    ).run()
 
 
 def _errors_for(precision: float) -> float:
@@ -92,12 +99,14 @@ class _Search:
     def __init__(
         self,
         probe: Callable[[int, int | None], _Probe],
+        method: str,
         target: float,
         precision: float,
         least: int,
         most: int,
     ) -> None:
         self._simulate, self._target, self._least, self._most = probe, target, least, most
+        self._method = method
         # A little below the target, so that the first precise simulation usually meets it.
         self._aim = target * (1 - precision / 2)
         self._closer_errors = round(_errors_for(precision) / 4)
@@ -107,7 +116,7 @@ class _Search:
         last = self._probe(self._allowed(_FIRST_ANTENNAS), _ROUGH_ERRORS)
         while (antennas := self._next(last, precise=False)) is not None:
             last = self._probe(antennas, _ROUGH_ERRORS)
-        if last.antennas == self._most and last.result.low > self._target:
+        if last.antennas == self._most and last.estimate.low > self._target:
             return self._out_of_reach(last)
         for errors in (self._closer_errors, None):
             last = self._probe(self._allowed(self._reach(last, last.ser, self._aim) - 0.5), errors)
@@ -137,7 +146,7 @@ class _Search:
         """None once the probes of this precision can tell no more."""
         short, enough = self._bracket(precise)
         if precise:
-            found = last.result.errors > 0 and last.ser <= self._target <= last.result.high
+            found = bool(last.estimate.errors) and last.ser <= self._target <= last.estimate.high
         else:
             found = abs(math.log(last.ser / self._target)) < _NEAR
         if found or enough - short <= 1:
@@ -158,7 +167,7 @@ class _Search:
         others = [
             other
             for other in self._probes.values()
-            if other.result.errors and abs(math.log(other.ser / probe.ser)) > math.log(_CONTRAST)
+            if other.estimate.errors and abs(math.log(other.ser / probe.ser)) > math.log(_CONTRAST)
         ]
         return min(others, key=lambda p: abs(math.log(p.antennas / probe.antennas)), default=None)
 
@@ -180,15 +189,15 @@ class _Search:
             self._allowed(self._reach(probe, end, self._target))
             for end in (result.low, result.high)
         )
-        ruled_out = [p.antennas for p in self._probes.values() if p.result.low > self._target]
+        ruled_out = [p.antennas for p in self._probes.values() if p.estimate.low > self._target]
         low = max([low, *(count + 1 for count in ruled_out if count < antennas)])
         return Sizing(antennas, min(low, antennas), max(high, antennas), probe.scheme, result)
 
     def _out_of_reach(self, probe: _Probe) -> Sizing:
         result = probe.result
         note = (
-            f"a SER of {self._target:g} is out of reach of method 'adaptive': with the most "
-            f"antennas allowed, {self._most:,}, it is {result.ser:.2g} (95 % interval "
+            f"a SER of {self._target:g} is out of reach of method {self._method!r}: with the "
+            f"most antennas allowed, {self._most:,}, it is {result.ser:.2g} (95 % interval "
             f"{result.low:.2g} to {result.high:.2g}), so try a higher snr_db or fewer levels"
         )
         return Sizing(None, None, None, probe.scheme, result, note)
