@@ -126,17 +126,20 @@ class Database:
         if version is None:
             raise self._foreign()
         if version > FORMAT_VERSION:
-            raise ValueError(
-                f"the store {self.name} has format version {version}, and this release reads up "
-                f"to {FORMAT_VERSION}: it needs a newer ncsimo, and was left untouched"
+            newer = (
+                "{store} {} has format version {}, and this release reads up to {}: it needs a "
+                "newer ncsimo, and was left untouched"
             )
+            raise ValueError(Message(newer, self.name, version, FORMAT_VERSION))
 
     def _damaged(self, cause: Exception) -> ValueError:
-        said = f"the store {self.name} is damaged: "
-        return ValueError(said + str(cause).removeprefix(said))
+        said = Message("{store} {} is damaged: ", self.name)
+        return ValueError(Message("{}{}", said, str(cause).removeprefix(said)))
 
     def _foreign(self) -> ValueError:
-        return ValueError(f"{self.name} is not an ncsimo store, and was left untouched")
+        return ValueError(
+            Message("{store} {} is not an ncsimo store, and was left untouched", self.name)
+        )
 
     def _retried(
         self, work: Callable[[sqlite3.Connection], _Result], patience: float = PATIENCE_SECONDS

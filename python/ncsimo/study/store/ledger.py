@@ -11,7 +11,7 @@ from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ANALYSIS_VERSION
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import DESIGN_VERSION
-from ncsimo.model.adaptive_prior import ADAPTIVE_VERSION
+from ncsimo.designs.methods import METHODS
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation
 from ncsimo.simulation.task import STREAM_VERSION, Task
@@ -216,7 +216,8 @@ def _sizing_key(step: Search) -> tuple[object, ...]:
     need = link.snr_db, levels, target, method, step.model, length, step.precision
     versions = f"{DESIGN_VERSION} {ANALYSIS_VERSION}"
     if step.seed is not None:
-        versions += f" {STREAM_VERSION}" + f"+{ADAPTIVE_VERSION}" * (ADAPTIVE_VERSION > 1)
+        receiver = METHODS[method].version
+        versions += f" {STREAM_VERSION}" + f"+{receiver}" * (receiver > 1)
     return records.channel_columns(link.channel)[0], *need, step.seed, versions
 
 
