@@ -145,9 +145,3 @@ def set_title(ax: Axes, text: str) -> None:
 def has_our_title(ax: Axes) -> bool:
     """False once the user has set another."""
     return ax.title.get_gid() == ax.get_title()
-
-
-def method_name(method: str) -> str:
-    from ncsimo.designs.methods import METHODS
-
-    return METHODS[method].label
