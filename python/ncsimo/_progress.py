@@ -5,13 +5,10 @@ import time
 from contextvars import ContextVar
 from datetime import timedelta
 from threading import Event
-from typing import TYPE_CHECKING, Any, Protocol, Self
+from typing import Any, Self
 
 from ncsimo import _checks
 from ncsimo._text import printable
-
-if TYPE_CHECKING:
-    from rich.progress import Progress as RichProgress
 
 _QUIET_SECONDS = 0.3  # quick work shows nothing, and does not pay for importing a display
 
@@ -40,7 +37,7 @@ class Progress:
         self._title = title
         self._start = time.monotonic()
         self._due = self._start + (0 if wanted else _QUIET_SECONDS)
-        self._display: _Display | None = None
+        self._display: _TerminalBar | _NotebookLine | _LogLines | None = None
 
     def update(self, fraction: float, note: str = "") -> None:
         """Say what `fraction` of the work is done, from 0 to 1."""
@@ -72,15 +69,7 @@ def _clock(seconds: float) -> str:
     return str(timedelta(seconds=round(min(seconds, 1e9))))
 
 
-class _Display(Protocol):
-    interval: float
-
-    def show(self, fraction: float, text: str) -> None: ...
-
-    def close(self) -> None: ...
-
-
-def _open_display(title: str, *, forced: bool) -> _Display | None:
+def _open_display(title: str, *, forced: bool) -> "_TerminalBar | _NotebookLine | _LogLines | None":
     ipython = sys.modules.get("IPython")
     if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
         return _NotebookLine(title, ipython.display)
@@ -97,7 +86,7 @@ class _TerminalBar:
     def __init__(self, title: str) -> None:
         from rich import console, progress, table
 
-        self._bar: RichProgress = progress.Progress(
+        self._bar = progress.Progress(
             progress.TextColumn(title, markup=False),
             progress.BarColumn(bar_width=20),
             progress.TextColumn(
