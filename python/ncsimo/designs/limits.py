@@ -6,9 +6,7 @@ import numpy as np
 
 from ncsimo._checks import MAX_EQUALIZER_TAPS
 from ncsimo._errors import Message
-from ncsimo._warnings import ResidualInterferenceWarning, warn
 from ncsimo.analysis.blas import one_blas_thread
-from ncsimo.designs.candidate import Candidate
 from ncsimo.designs.mmse import MmseReceivers
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
@@ -17,7 +15,6 @@ from ncsimo.model.zero_forcing import zero_forcing
 
 _WORTHWHILE = 1.1  # a gain in SINR that is worth twice the taps
 _QUICK_TO_DESIGN = 128  # taps; the advice goes beyond this by no more than two doublings
-_AMPLE_MARGIN = 8.0  # standard deviations, for a SER near 1e-15
 
 
 def better_length(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> int | None:
@@ -59,14 +56,6 @@ def length_note(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> str:
         return ""
     note = "the equalizer's length of {} limits this result: try an {equalizer_length} of {}"
     return Message(note, len(scheme.equalizer), length)
-
-
-def warn_if_short(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> None:
-    """Warn of the length, unless the SER is negligible as it is."""
-    if note := length_note(links, scheme, is_optimal):
-        receivers = MmseReceivers(links, len(scheme.equalizer), scheme.energies)
-        if receivers.least_margin(Candidate.of(scheme)) < _AMPLE_MARGIN:
-            warn(note, ResidualInterferenceWarning)
 
 
 def floor_cause(link: Link, scheme: Scheme, is_optimal: bool, model: str) -> str:

@@ -7,14 +7,15 @@ import numpy as np
 
 from ncsimo._checks import Floats
 from ncsimo._errors import Message
-from ncsimo._warnings import MergedLevelsWarning, warn
+from ncsimo._warnings import MergedLevelsWarning, ResidualInterferenceWarning, warn
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.analysis.exact import DEFAULT_PRECISION, exact_ser
 from ncsimo.analysis.patterns import log_sum
 from ncsimo.analysis.tails import approx_tail
 from ncsimo.analysis.window import Events
 from ncsimo.designs.candidate import Candidate, Target
-from ncsimo.designs.limits import warn_if_short
+from ncsimo.designs.limits import length_note
+from ncsimo.designs.mmse import MmseReceivers
 from ncsimo.designs.multi_start import search
 from ncsimo.designs.pattern_sample import PatternSampler
 from ncsimo.designs.refinement import Solution
@@ -29,6 +30,7 @@ Rule = Callable[[Link, int, float], tuple[Floats, Floats]]
 # Samples of rising size, each with a gap in log SER that is well beyond its error.
 _TRIALS = ((1500, 0.25), (10_000, 0.05))
 _PLAIN = 12  # patterns for each event
+_AMPLE_MARGIN = 8.0  # standard deviations, for a SER near 1e-15
 
 
 def by_rule(
@@ -91,8 +93,10 @@ def review(
     is_optimal: bool, links: Sequence[Link], scheme: Scheme, given: Collection[str], report: Report
 ) -> None:
     """Warn of what limits the scheme, unless the user chose it: those options are `given`."""
-    if "equalizer_length" not in given:
-        warn_if_short(links, scheme, is_optimal)
+    if "equalizer_length" not in given and (note := length_note(links, scheme, is_optimal)):
+        receivers = MmseReceivers(links, len(scheme.equalizer), scheme.energies)
+        if receivers.least_margin(Candidate.of(scheme)) < _AMPLE_MARGIN:
+            warn(note, ResidualInterferenceWarning)
     if is_optimal and "energies" not in given:
         _warn_of_merged_levels(links, scheme)
 

@@ -132,7 +132,7 @@ class LinearSizing:
         state = "has a floor of" if self._most == MAX_ANTENNAS else "is still"
         limit = "allowed" if self._most == MAX_ANTENNAS else "that correlation allows"
         return Message(
-            "{target_ser} {:g} is out of reach of method {!r}: {}, {}",
+            "an SER of {:g} is out of reach of method {!r}: {}, {}",
             question.target_ser,
             question.method.name,
             f"the {label} {state} {value} at {self._most:,} antennas, the most {limit}",

@@ -8,11 +8,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ncsimo._checks import Floats
 from ncsimo.analysis.patterns import WeightedPatterns
 from ncsimo.analysis.window import Window
 from ncsimo.designs.candidate import Candidate, Target
-from ncsimo.designs.levenberg_marquardt import minimise
 from ncsimo.designs.objective import Objective, QuadraticModel
 from ncsimo.designs.pattern_sample import PatternSampler, is_enumerated, pooled
 
@@ -25,6 +26,9 @@ _APPROX_COST = 9e4
 _MOVING_TAPS_COST = 1e6  # of the least sample on which the equalizer may move
 _DESCENT_COST = 1e6  # of all the steps on one sample
 _TOTAL_COST = 2e5  # of one pass over each of the samples that a candidate is given
+_FIRST_DAMPING = 0.03
+_RIDGE = 1e-4
+_PENALTY = 1e7  # on a step that changes the mean energy or the gain
 
 
 class Solution(NamedTuple):
@@ -117,7 +121,7 @@ class Refinement:
             # Below an SER of 1e-20 the tolerances widen: 1 % of it is worth ever fewer antennas.
             widening = math.sqrt(max(1.0, -start.value / 46))
             tolerance = effort.tolerance * widening
-            end = minimise(objective, start, self._movable, tolerance, steps, self._tick)
+            end = _minimise(objective, start, self._movable, tolerance, steps, self._tick)
             # Where errors are common, even a small gain takes a long move.
             trusted = effort.trusted_gain * widening * min(1.0, start.value**2 / 64)
             if start.value - end.value < max(trusted, 10 * effort.tolerance):
@@ -135,3 +139,58 @@ class Refinement:
 
 def log_ser(solution: Solution) -> float:
     return solution.log_ser
+
+
+def _minimise(
+    objective: Objective,
+    here: QuadraticModel,
+    movable: NDArray[np.bool_],
+    tolerance: float,
+    steps: int,
+    tick: Callable[[], None],
+) -> QuadraticModel:
+    """Step from `here` until a step is predicted to lower log SER by less than `tolerance`.
+
+    The steps are Levenberg and Marquardt's (J. SIAM 11, 1963), within bounds. The SER is a sum of
+    exponentials whose curvature changes by orders of magnitude from step to step. A quasi-Newton
+    method would spend most of its evaluations on what the terms' gradients give free.
+    """
+    damping = _FIRST_DAMPING
+    for _ in range(steps):
+        tick()
+        step = _bounded_step(here, damping, movable)
+        predicted = -float(step @ (here.gradient + here.hessian @ step / 2))
+        if abs(predicted) < tolerance:
+            break
+        there = objective(here.coordinates.moved(step)) if predicted > 0 else here
+        if not there.value < here.value:
+            damping *= 6
+            continue
+        gain_ratio = (here.value - there.value) / predicted
+        damping *= 0.25 if gain_ratio > 0.7 else 1 if gain_ratio > 0.3 else 3
+        here = there
+    return here
+
+
+def _bounded_step(model: QuadraticModel, damping: float, movable: NDArray[np.bool_]) -> Floats:
+    """The damped Newton step. Coordinates that it takes past a bound stay on it."""
+    scale, slack = np.sqrt(np.diag(model.damping_matrix)), model.coordinates.slack
+    usable = movable & (scale > 1e-100)
+    scale[~usable] = 1
+    constraints = model.coordinates.constraints / scale * usable
+    constraints /= np.maximum(np.linalg.norm(constraints, axis=1, keepdims=True), 1e-300)
+    matrix = (model.hessian + damping * model.damping_matrix) / np.outer(scale, scale)
+    matrix += (_RIDGE * damping + 1e-8) * np.eye(len(scale))
+    matrix += _PENALTY * (1 + damping) * constraints.T @ constraints
+    step, free = np.zeros(len(scale)), usable
+    while free.any():
+        gradient = model.gradient / scale + matrix[:, ~free] @ (step * scale)[~free]
+        step[free] = -np.linalg.solve(matrix[free][:, free], gradient[free]) / scale[free]
+        past = np.flatnonzero(free & (step < -slack))
+        if not len(past):
+            break
+        # Only the first to be reached, since fixing it may keep the others inside.
+        reached = slack[past] / -step[past]
+        first = past[reached == reached.min()]
+        step[first], free[first] = -slack[first], False
+    return step
