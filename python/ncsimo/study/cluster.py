@@ -17,7 +17,7 @@ from distributed.comm.addressing import get_address_host, get_address_host_port
 from distributed.comm.core import connect
 
 from ncsimo import _checks
-from ncsimo.study.job import Job, Outcome, run_pickled, versions
+from ncsimo.study.job import Job, Outcome, run_for_driver, versions
 from ncsimo.study.workers import Workers
 
 _RECOUNT_SECONDS = 1.0  # workers come and go, as a batch system starts and ends their jobs
@@ -38,7 +38,7 @@ class _Call:
         self._job = cloudpickle.dumps(job)  # a user's detector may be a lambda
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return run_pickled, (versions(), self._job)
+        return run_for_driver, (versions(), self._job)
 
 
 class Cluster(Workers):

@@ -66,19 +66,11 @@ def versions() -> Versions:
     return STREAM_VERSION, __version__
 
 
-def run_for_driver(drivers: Versions, job: Job) -> list[Outcome]:
-    """A worker's entry point. Every job checks, since workers may join at any time."""
-    _require(drivers)
-    return job.run()
+def run_for_driver(drivers: Versions, job: Job | bytes) -> list[Outcome] | bytes:
+    """A worker's entry point. Every job checks the versions, since workers may join at any time.
 
-
-def run_pickled(drivers: Versions, job: bytes) -> bytes:
-    """The same in bytes, which a scheduler passes on without looking into them."""
-    _require(drivers)
-    return pickle.dumps(pickle.loads(job).run())
-
-
-def _require(drivers: Versions) -> None:
+    A pickled job gets a pickled answer, which a scheduler passes on without looking into it.
+    """
     (stream, release), (wanted_stream, wanted_release) = versions(), drivers
     if (stream, release) != (wanted_stream, wanted_release):
         raise ValueError(
@@ -86,3 +78,4 @@ def _require(drivers: Versions) -> None:
             f"ncsimo {wanted_release} with stream version {wanted_stream}, so their results "
             "would differ: install the same release on every worker"
         )
+    return pickle.dumps(pickle.loads(job).run()) if isinstance(job, bytes) else job.run()

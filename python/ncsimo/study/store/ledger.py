@@ -12,7 +12,6 @@ from ncsimo.analysis.ser import ANALYSIS_VERSION
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import DESIGN_VERSION
 from ncsimo.designs.methods import METHODS
-from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation
 from ncsimo.simulation.task import STREAM_VERSION, Task
 from ncsimo.study.grid import Case
@@ -65,7 +64,8 @@ class Ledger:
         with self._database.decoding():
             for result, notices in find[type(step)](step):
                 return result, records.notices_from(notices)
-        self._add_channel(step.case.link.channel)
+        # At its first miss, so that channels are listed in the grid's order.
+        self._add("channels", *records.channel_columns(step.case.link.channel))
         return None
 
     def _design(self, step: Design) -> Iterator[tuple[Constellation, str]]:
@@ -127,7 +127,7 @@ class Ledger:
             self._label(task.identity, case, task.engine, task.scheme)
             with self._database.decoding():
                 return Counts.from_columns(*columns)
-        self._add_channel(case.link.channel)
+        self._add("channels", *records.channel_columns(case.link.channel))
         return None
 
     def add_counts(self, case: Case, task: Task, counts: Counts) -> None:
@@ -175,10 +175,6 @@ class Ledger:
     def _add_point(self, identity: str, case: Case, estimator: str, scheme: Constellation) -> None:
         point = case.method, *_place(case), estimator, records.scheme_text(scheme)
         self._add("points", identity, *point, *records.label_columns(case.link.channel))
-
-    def _add_channel(self, channel: Channel) -> None:
-        """When something of it is first missed, so that channels are listed in the grid's order."""
-        self._add("channels", *records.channel_columns(channel))
 
     def _add(self, table: str, *columns: object) -> None:
         self._rows[table, columns] = None

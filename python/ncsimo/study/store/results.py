@@ -93,9 +93,7 @@ def _points_table(
         _point(channels[point[:3]], origin, point[3:])
         for point, origin in zip(points, _origins(points, designs), strict=True)
     ]
-    rows = _with_variants(decoded, curve=("method", "estimator"), place=columns.AXES)
-    order = (*columns.AXES, "method", "equalizer_length", "estimator")
-    return _frame(rows, columns.SWEEP, list(channels.values()), order)
+    return _frame(decoded, columns.SWEEP, list(channels.values()), columns.AXES, "estimator")
 
 
 def _origins(points: list[Any], designs: list[Any]) -> list[str]:
@@ -140,24 +138,7 @@ def _sizings_table(sizings: list[Any], channels: dict[_Label, Channel]) -> pd.Da
     for group in groups.values():
         table.compare(group)
     place = ("snr_db", "levels", "target_ser")
-    rows = _with_variants(decoded, curve=("method", "model"), place=place)
-    return _frame(rows, columns.SIZE, list(channels.values()), (*place, "rank", "equalizer_length"))
-
-
-def _with_variants(
-    decoded: Sequence[tuple[table.Row, Traits]], curve: Sequence[str], place: Sequence[str]
-) -> list[table.Row]:
-    curves = defaultdict(list)
-    for row, traits in decoded:
-        curves[*(row[name] for name in ("channel_name", "equalizer_length", *curve))].append(
-            (row, traits)
-        )
-    for members in curves.values():
-        places = [tuple(row[name] for name in place) for row, _ in members]
-        told_apart = variants(places, [traits for _, traits in members])
-        for (row, _), variant in zip(members, told_apart, strict=True):
-            row["variant"] = variant
-    return [row for row, _ in decoded]
+    return _frame(decoded, columns.SIZE, list(channels.values()), place, "model")
 
 
 def variants(places: Sequence[Hashable], traits: Sequence[Traits]) -> list[str]:
@@ -180,11 +161,30 @@ def variants(places: Sequence[Hashable], traits: Sequence[Traits]) -> list[str]:
 
 
 def _frame(
-    rows: list[table.Row], names: Sequence[str], channels: list[Channel], order: Sequence[str]
+    decoded: Sequence[tuple[table.Row, Traits]],
+    names: Sequence[str],
+    channels: list[Channel],
+    place: Sequence[str],
+    judge: str,
 ) -> pd.DataFrame:
-    rank = {channel.name: place for place, channel in enumerate(channels)}
+    """`place` are the columns that vary along a curve, and `judge` says what gave its rates."""
+    curves = defaultdict(list)
+    for row, traits in decoded:
+        curve = row["channel_name"], row["equalizer_length"], row["method"], row[judge]
+        curves[curve].append((row, tuple(row[name] for name in place), traits))
+    for members in curves.values():
+        of_curve, places, of_rows = zip(*members, strict=True)
+        for row, variant in zip(of_curve, variants(places, of_rows), strict=True):
+            row["variant"] = variant
+    rank = {channel.name: at for at, channel in enumerate(channels)}
+    order = (*place, "rank", "method", "equalizer_length", "estimator")
+    rows = [row for row, _ in decoded]
     rows.sort(
-        key=lambda row: (rank[row["channel_name"]], *(row[by] or 0 for by in order), row["variant"])
+        key=lambda row: (
+            rank[row["channel_name"]],
+            *(row.get(by) or 0 for by in order),
+            row["variant"],
+        )
     )
     variant = ["variant"] if any(row["variant"] for row in rows) else []
     return table.frame(rows, (*names, *table.differing_settings(channels), *variant), channels)
