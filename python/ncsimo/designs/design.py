@@ -1,7 +1,7 @@
 """`design` and `fit_receiver`: a scheme for a link, or for several."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, overload
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 from numpy.typing import ArrayLike
 
@@ -9,7 +9,6 @@ from ncsimo import _checks
 from ncsimo._errors import Message
 from ncsimo._progress import Progress
 from ncsimo.designs.methods import Method, checked_method
-from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.constellation import checked_energies, checked_levels
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
@@ -20,27 +19,23 @@ DESIGN_VERSION = 2
 _MAX_LINKS = 64
 
 
+class _Options(TypedDict, total=False):
+    equalizer_length: int | None
+    delay: int | None
+    progress: bool | None
+    frame_length: int | None
+
+
+_Links = Link | Iterable[Link]
+_Linear = Literal["pam", "paper", "optimal"]
+
+
 @overload
 def design(
-    link: Link | Iterable[Link],
-    levels: int,
-    method: Literal["pam", "paper", "optimal"] = ...,
-    *,
-    equalizer_length: int | None = ...,
-    delay: int | None = ...,
-    progress: bool | None = ...,
+    link: _Links, levels: int, method: _Linear = ..., **options: Unpack[_Options]
 ) -> Scheme: ...
 @overload
-def design(
-    link: Link | Iterable[Link],
-    levels: int,
-    method: str,
-    *,
-    equalizer_length: int | None = ...,
-    delay: int | None = ...,
-    progress: bool | None = ...,
-    frame_length: int | None = ...,
-) -> Scheme | AdaptiveScheme: ...
+def design(link: _Links, levels: int, method: str, **options: Unpack[_Options]) -> Any: ...
 def design(
     link: Link | Iterable[Link],
     levels: int,
@@ -87,26 +82,11 @@ def design(
 
 
 @overload
-def fit_receiver(
-    link: Link | Iterable[Link],
-    energies: ArrayLike,
-    *,
-    equalizer_length: int | None = ...,
-    delay: int | None = ...,
-    progress: bool | None = ...,
-    method: Literal["optimal"] = ...,
-) -> Scheme: ...
+def fit_receiver(link: _Links, energies: ArrayLike, **options: Unpack[_Options]) -> Scheme: ...
 @overload
 def fit_receiver(
-    link: Link | Iterable[Link],
-    energies: ArrayLike,
-    *,
-    equalizer_length: int | None = ...,
-    delay: int | None = ...,
-    progress: bool | None = ...,
-    method: str,
-    frame_length: int | None = ...,
-) -> Scheme | AdaptiveScheme: ...
+    link: _Links, energies: ArrayLike, *, method: str, **options: Unpack[_Options]
+) -> Any: ...
 def fit_receiver(
     link: Link | Iterable[Link],
     energies: ArrayLike,
