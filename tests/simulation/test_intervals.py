@@ -3,6 +3,8 @@
 An interval that truly covers 95 % falls below 93 % here with a probability of 0.002 (binomial).
 """
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -29,7 +31,8 @@ def flat(antennas, snr_db, threshold):
 
 
 MULTIPATH, SYMBOL_FADING, RARE, FADES = known(3), known(2), known(6), flat(8, 20, 0.6)
-SCENARIOS = {
+# The interval's constants were chosen on these.
+TUNING = {
     # the link, the rule, the block length, and whether errors are plenty
     "plenty of errors": (MULTIPATH, nc.Stop(symbols=3e5), None, True),
     "plenty, symbol fading": (SYMBOL_FADING, nc.Stop(symbols=2e4), None, True),
@@ -50,13 +53,60 @@ SCENARIOS = {
 }
 
 
+# These links, rules and seeds had no part in that choice. To tune on them is to lose that.
+HELD_OUT_LINKS = {
+    "two taps": (nc.Channel([3, 1]), 200, 8, 4),
+    "line of sight": (nc.Channel([4, 2, 1], k_factor_db=6), 24, 5, 2),
+    "correlated": (nc.Channel([5, 1], correlation=nc.Correlation.exponential(0.9)), 24, 12, 2),
+    "Doppler": (nc.Channel([1], doppler=0.01), 32, 15, 8),
+    "three antennas": (nc.Channel([1]), 3, 14, 2),
+}
+HELD_OUT = {
+    "two taps, plenty": ("two taps", nc.Stop(symbols=4e5), None, True),
+    "line of sight, plenty": ("line of sight", nc.Stop(symbols=2e5), None, True),
+    "Doppler, plenty": ("Doppler", nc.Stop(symbols=5e4), None, True),
+    "three antennas, plenty": ("three antennas", nc.Stop(symbols=4e5), None, True),
+    "two taps, short": ("two taps", nc.Stop(symbols=3000), None, False),
+    "correlated, short": ("correlated", nc.Stop(symbols=5000), None, False),
+    "three antennas, short": ("three antennas", nc.Stop(symbols=2e4), None, False),
+    "three antennas, shorter": ("three antennas", nc.Stop(symbols=2000), None, False),
+    "line of sight, three blocks of 3,000": ("line of sight", nc.Stop(symbols=9000), 3000, False),
+    "correlated, blocks of 400": ("correlated", nc.Stop(symbols=4e4), 400, False),
+    "three antennas, blocks of 400": ("three antennas", nc.Stop(symbols=2e5), 400, False),
+    "line of sight, to precision 0.15": ("line of sight", nc.Stop(precision=0.15), None, False),
+    "correlated, to precision 0.4": ("correlated", nc.Stop(precision=0.4), None, False),
+    "two taps, to 30 errors": ("two taps", nc.Stop(errors=30), None, False),
+    "three antennas, to 50 errors": ("three antennas", nc.Stop(errors=50), None, False),
+}
+
+
+@cache
+def designed(name):
+    channel, antennas, snr_db, levels = HELD_OUT_LINKS[name]
+    link = nc.Link(channel, antennas, snr_db)
+    scheme = nc.design(link, levels)
+    return link, scheme, nc.ser(link, scheme, precision=1e-3).ser
+
+
 @pytest.mark.spec("INT-1", "INT-2")
-@pytest.mark.parametrize("name", SCENARIOS)
+@pytest.mark.parametrize("name", HELD_OUT)
 def test_coverage_and_width(name):
-    (link, scheme, truth), stop, block_length, plenty = SCENARIOS[name]
+    link, *run = HELD_OUT[name]
+    assert_covers(name, designed(link), *run, first_seed=10**6)
+
+
+@pytest.mark.slow
+@pytest.mark.spec("INT-1", "INT-2")
+@pytest.mark.parametrize("name", TUNING)
+def test_coverage_and_width_where_the_constants_were_chosen(name):
+    assert_covers(name, *TUNING[name], first_seed=0)
+
+
+def assert_covers(name, case, stop, block_length, plenty, first_seed):
+    link, scheme, truth = case
     results = [
         nc.simulate(link, scheme, stop=stop, block_length=block_length, seed=seed, threads=1)
-        for seed in range(SEEDS)
+        for seed in range(first_seed, first_seed + SEEDS)
     ]
     low, ser, high, errors = np.array([(r.low, r.ser, r.high, r.errors) for r in results]).T
     coverage = np.mean((low <= truth) & (truth <= high))

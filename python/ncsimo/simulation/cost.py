@@ -15,7 +15,7 @@ def inputs(link: Link, times: int) -> float:
     """The independent gains at an antenna in a block, or infinity if the kernel cannot hold Φ."""
     statistics = statistics_of(link.channel)
     columns = 1
-    if not (statistics.is_still or statistics.is_memoryless):
+    if not (statistics.is_static or statistics.is_memoryless):
         factor = time_factor(statistics, times)
         if factor is None:
             return math.inf
@@ -34,7 +34,7 @@ def block_ns(engine: str, link: Link, times: int) -> tuple[float, float]:
     """The cost of drawing a block's channel, and then of each of its `times` values of z."""
     statistics, antennas = statistics_of(link.channel), link.antennas
     if engine == "reference":
-        paths, static = statistics.factor.shape[1], statistics.is_still
+        paths, static = statistics.factor.shape[1], statistics.is_static
         draw_ns = antennas * 60.0
         return draw_ns * paths * static, draw_ns * (1 + paths / (16 if static else 1))
 

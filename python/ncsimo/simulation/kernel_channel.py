@@ -61,7 +61,7 @@ def time_factor(statistics: ChannelStatistics, times: int) -> Floats | None:
 
 
 def _fading(statistics: ChannelStatistics, times: int) -> str | list[list[float]]:
-    if statistics.is_still:
+    if statistics.is_static:
         return "block"
     if statistics.is_memoryless:
         return "symbol"
