@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 
 import ncsimo as nc
 from ncsimo import _kernel
-from ncsimo.simulation.engines import simulator
+from ncsimo.simulation.chain import simulator
 from ncsimo.simulation.task import Task
 from peers import Peer, with_numpy
 

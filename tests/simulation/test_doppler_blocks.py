@@ -8,7 +8,7 @@ from scipy.special import j0
 import ncsimo as nc
 from cases import RUST_ENGINES, real_case, shaped
 from ncsimo.model.statistics import statistics_of
-from ncsimo.simulation.kernel_channel import time_factor
+from ncsimo.simulation.engines import time_factor
 from ncsimo.simulation.task import Task, default_block_length
 from simulation_statistics import critical_value, standard_error
 

@@ -11,8 +11,7 @@ import ncsimo as nc
 from cases import CORNERS, REAL_CORNERS, RUST_ENGINES, cases, pam_case, real_cases
 from ncsimo import _kernel
 from ncsimo.model.statistics import statistics_of
-from ncsimo.simulation.chain import run_chunks
-from ncsimo.simulation.engines import simulator
+from ncsimo.simulation.chain import run_chunks, simulator
 from ncsimo.simulation.receivers import receiver_of
 from ncsimo.simulation.task import ENGINES, STREAM_VERSION, Chunk, Task
 

@@ -3,16 +3,17 @@
 `blocks.rs` is the same chain in the kernel, which runs it whole wherever it has the receiver.
 """
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ncsimo import _kernel
+from ncsimo import _checks, _kernel
 from ncsimo._checks import Floats, Ints
 from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation import reference
-from ncsimo.simulation.engines import simulator
+from ncsimo.simulation.engines import kernel_channel
 from ncsimo.simulation.receivers import Receiver, receiver_of
 from ncsimo.simulation.tally import ErrorTally, Tally
 from ncsimo.simulation.task import Chunk, Task
@@ -49,6 +50,19 @@ def _run_in_kernel(
         ErrorTally(confusion, chunk.blocks, *bursts)
         for chunk, (confusion, *bursts) in zip(chunks, counts, strict=False)
     ]
+
+
+def simulator(task: Task) -> _kernel.Simulator:
+    """The Rust kernel, set up for `task`. NCSIMO_SIMD may name its vector path."""
+    path = os.environ.get("NCSIMO_SIMD")
+    return _kernel.Simulator(
+        kernel_channel(task.link, task.block_times),
+        task.scheme.energies.tolist(),
+        engine=task.kernel_engine,
+        block_length=task.block_length,
+        key=task.stream_key,
+        simd=_checks.choice("NCSIMO_SIMD", path, _kernel.simd_paths()) if path else None,
+    )
 
 
 class _AbandonedError(Exception):

@@ -1,25 +1,129 @@
-"""Setting up the Rust engines for a task."""
+"""What the engines need of a link, and what they cost.
 
+The costs are formulas, since chunk sizes and block lengths must not vary.
+"""
+
+import math
 import os
+from functools import lru_cache
+
+import numpy as np
 
 from ncsimo import _checks, _kernel
-from ncsimo.simulation.kernel_channel import kernel_channel
-from ncsimo.simulation.task import Task
+from ncsimo._checks import Floats
+from ncsimo.model.link import Link
+from ncsimo.model.statistics import ChannelStatistics, statistics_of
 
+_NEGLIGIBLE = 1e-8  # a share of the power that float32 cannot show
+_MOST_ENTRIES = 2**19  # of Φ: bounds the engines' memory, and the time to find it
+_TOLERANCE = 1e-7  # float32's rounding
+_MOST_GRAM_INPUTS = 768  # the statistic engine then holds 38 MB a thread
 _MAX_THREADS = 1024
 
 
-def simulator(task: Task) -> _kernel.Simulator:
-    """The Rust kernel, set up for `task`. NCSIMO_SIMD may name its vector path."""
-    path = os.environ.get("NCSIMO_SIMD")
-    return _kernel.Simulator(
-        kernel_channel(task.link, task.block_times),
-        task.scheme.energies.tolist(),
-        engine=task.kernel_engine,
-        block_length=task.block_length,
-        key=task.stream_key,
-        simd=_checks.choice("NCSIMO_SIMD", path, _kernel.simd_paths()) if path else None,
+def kernel_channel(link: Link, times: int) -> _kernel.Channel:
+    """For blocks of up to `times` values of z."""
+    statistics = statistics_of(link.channel)
+    return _kernel.Channel(
+        line_of_sight=statistics.line_of_sight.tolist(),
+        factor=_kernel_factor(statistics).T.tolist(),
+        fading=_fading(statistics, times),
+        antennas=link.antennas,
+        modes=None if statistics.has_independent_antennas else _modes(statistics, link.antennas),
+        noise_power=link.noise_power,
     )
+
+
+def _kernel_factor(statistics: ChannelStatistics) -> Floats:
+    """F, less the many faint columns that a pulse gives it."""
+    if statistics.has_independent_taps:
+        return statistics.factor
+    powers = np.sum(statistics.factor**2, axis=0)
+    return statistics.factor[:, powers > _NEGLIGIBLE * powers.sum()]
+
+
+@lru_cache(maxsize=16)
+def time_factor(statistics: ChannelStatistics, times: int) -> Floats | None:
+    """Φ, with a row a time, by Cholesky's method with pivoting. It is None if it is too large.
+
+    Each entry of Φ·Φᵀ is within 1e-7 of ρ, so Doppler is block fading with more columns. A Doppler
+    ratio f takes about 2·f·times of them, and a few more.
+    """
+    most_columns = min(times, _MOST_ENTRIES // times)
+    if not most_columns:
+        return None
+    lags = np.arange(times)
+    correlation = statistics.time_correlation(lags)
+    columns, residual = np.zeros((most_columns, times)), np.ones(times)
+    for rank in range(most_columns):
+        # Not the largest: mirror-image times tie for that, and rounding differs between CPUs.
+        pivot = np.argmax(residual >= 0.9 * residual.max())
+        # einsum, unlike BLAS, starts no threads.
+        explained = np.einsum("q,qt->t", columns[:rank, pivot], columns[:rank])
+        columns[rank] = (correlation[abs(lags - pivot)] - explained) / np.sqrt(residual[pivot])
+        residual -= columns[rank] ** 2
+        if residual.max() <= _TOLERANCE:
+            return columns[: rank + 1].T.copy()
+    return None
+
+
+def _fading(statistics: ChannelStatistics, times: int) -> str | list[list[float]]:
+    if statistics.is_static:
+        return "block"
+    if statistics.is_memoryless:
+        return "symbol"
+    factor = time_factor(statistics, times)
+    if factor is None:
+        raise ValueError(f"the Rust engines cannot follow this doppler over {times:,} symbols")
+    rows: list[list[float]] = factor.tolist()
+    return rows
+
+
+def _modes(statistics: ChannelStatistics, antennas: int) -> list[tuple[float, float]]:
+    """Each mode's eigenvalue and line of sight. The last stands for all with no scattered power."""
+    eigenvalues, counts, line_of_sight = statistics.antenna_modes(antennas)
+    kept = eigenvalues > _NEGLIGIBLE
+    modes = np.repeat([eigenvalues, line_of_sight / counts], (counts * kept).astype(int), axis=1)
+    rest = [] if kept.all() else [(0.0, float(line_of_sight[~kept].sum()))]
+    return [*zip(*modes.tolist(), strict=True), *rest]
+
+
+def inputs(link: Link, times: int) -> float:
+    """The independent gains at an antenna in a block, or infinity if the kernel cannot hold Φ."""
+    statistics = statistics_of(link.channel)
+    columns = 1
+    if not (statistics.is_static or statistics.is_memoryless):
+        factor = time_factor(statistics, times)
+        if factor is None:
+            return math.inf
+        columns = factor.shape[1]
+    return len(_kernel_factor(statistics).T) * columns + statistics.has_line_of_sight
+
+
+def engine_used(engine: str, link: Link, times: int) -> str:
+    """Where fast Doppler would make the Gram matrix too large, every antenna is drawn instead."""
+    return (
+        "waveform" if engine == "statistic" and inputs(link, times) > _MOST_GRAM_INPUTS else engine
+    )
+
+
+def block_ns(engine: str, link: Link, times: int) -> tuple[float, float]:
+    """The cost of drawing a block's channel, and then of each of its `times` values of z."""
+    statistics, antennas = statistics_of(link.channel), link.antennas
+    if engine == "reference":
+        paths, static = statistics.factor.shape[1], statistics.is_static
+        draw_ns = antennas * 60.0
+        return draw_ns * paths * static, draw_ns * (1 + paths / (16 if static else 1))
+
+    gains, lasting = inputs(link, times), not statistics.is_memoryless
+    filter_ns = int(np.count_nonzero(_kernel_factor(statistics))) / 32
+    if engine_used(engine, link, times) == "waveform":
+        draw_ns = (antennas + 4) * 0.75
+        return draw_ns * gains * lasting, filter_ns + draw_ns * (1 + gains / (16 if lasting else 1))
+    modes = 0 if statistics.has_independent_antennas else antennas
+    if not lasting:
+        return 0, 1 + filter_ns + modes
+    return gains**2 / 4 + modes * gains * (1 + gains / 16), 1.25 + filter_ns + gains**2 / 64
 
 
 def checked_threads(threads: object) -> int:
@@ -31,5 +135,5 @@ def checked_threads(threads: object) -> int:
     return os.cpu_count() or 1
 
 
-def run_chunks(*arguments):  # type: ignore[no-untyped-def]  # SHIM
-    return __import__("ncsimo.simulation.chain").simulation.chain.run_chunks(*arguments)
+def simulator(task):  # type: ignore[no-untyped-def]  # SHIM
+    return __import__("ncsimo.simulation.chain").simulation.chain.simulator(task)

@@ -18,9 +18,6 @@ class Tally:
     one named `largest_…`, which takes the maximum.
     """
 
-    def __new__(cls, *_: Any, **__: Any) -> Any:  # SHIM
-        return object.__new__(ErrorTally if cls is Tally else cls)
-
     if TYPE_CHECKING:
 
         @property

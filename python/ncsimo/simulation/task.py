@@ -15,7 +15,7 @@ from ncsimo._value import record
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.link import Link
-from ncsimo.simulation import cost, reference
+from ncsimo.simulation import engines, reference
 from ncsimo.simulation.measures import MEASURES, Measure
 from ncsimo.simulation.receivers import receiver_of
 from ncsimo.simulation.tally import Tally
@@ -55,7 +55,7 @@ class Task:
     def stream_version(self) -> str:
         """The engine's streams, and after a plus any later version of the receiver."""
         streams = _REFERENCE_STREAM_VERSION if self.engine == "reference" else STREAM_VERSION
-        version = getattr(receiver_of(self.scheme), "version", 1)
+        version = receiver_of(self.scheme).version
         return streams if version == 1 else f"{streams}+{version}"
 
     @cached_property
@@ -79,12 +79,12 @@ class Task:
 
     @cached_property
     def kernel_engine(self) -> str:
-        return cost.engine_used(self.engine, self.link, self.block_times)
+        return engines.engine_used(self.engine, self.link, self.block_times)
 
     @cached_property
     def block_seconds(self) -> float:
         """A rough cost of one block. It is a formula, since chunk sizes must never vary."""
-        block_ns, symbol_ns = cost.block_ns(self.engine, self.link, self.block_times)
+        block_ns, symbol_ns = engines.block_ns(self.engine, self.link, self.block_times)
         symbol_ns += receiver_of(self.scheme).symbol_ns
         return 1e-9 * (block_ns + symbol_ns * self.block_times)
 
@@ -142,7 +142,7 @@ def default_block_length(link: Link, scheme: Constellation) -> int:
 
     def symbol_cost(length: int) -> float:
         times = receiver.memory + length
-        return cost.inputs(link, times) ** 2 * times / length
+        return engines.inputs(link, times) ** 2 * times / length
 
     length = _followed(link, scheme, receiver.default_block_length(link))
     while symbol_cost(shorter := _halved(scheme, length)) < symbol_cost(length):
@@ -153,7 +153,7 @@ def default_block_length(link: Link, scheme: Constellation) -> int:
 def _followed(link: Link, scheme: Constellation, length: int) -> int:
     """`length`, halved until the kernel can follow the Doppler over it."""
     memory = receiver_of(scheme).memory
-    while math.isinf(cost.inputs(link, memory + length)):
+    while math.isinf(engines.inputs(link, memory + length)):
         if _halved(scheme, length) == length:
             raise ValueError(
                 f"the receiver sees {memory + length:,} symbols at once, which is too many to "

@@ -1,1 +1,0 @@
-from ncsimo.simulation.task import default_block_length as default_block_length
