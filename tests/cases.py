@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import ncsimo as nc
 from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation import reference
-from ncsimo.simulation.engines import simulator
+from ncsimo.simulation.chain import simulator
 from ncsimo.simulation.receivers import receiver_of
 from ncsimo.simulation.task import Task
 
