@@ -19,7 +19,7 @@ __version__: str
 STREAM_VERSION: int
 
 _Chunk: TypeAlias = tuple[int, int]
-_Poll: TypeAlias = Callable[[int], bool]
+_Poll: TypeAlias = Callable[[int], bool | None]
 _Indices: TypeAlias = NDArray[np.uint32]
 _Floats: TypeAlias = NDArray[np.float64]
 _Tails: TypeAlias = tuple[_Floats, _Floats, _Floats, _Floats]

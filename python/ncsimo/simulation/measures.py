@@ -16,7 +16,7 @@ class Measure:
 
     name: str
     sums: type[Tally]
-    empty: Callable[[int], Any]
+    empty: Callable[[int], Tally]
     """The tally of no blocks, for a scheme of so many levels."""
     errors: Callable[[Any], int]
     """What `Stop.errors` counts in a tally."""
