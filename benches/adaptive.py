@@ -1,15 +1,16 @@
-"""The tables of docs/adaptive.md, on one core. Name any of: speed, targets, mismatch."""
+"""The tables of docs/adaptive.md, on one core. Name any of: speed, targets, mismatch, constants."""
 
+import math
 import sys
 import time
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 import ncsimo as nc
 from ncsimo import _kernel
-from ncsimo.designs.adaptive import design_adaptive
+from ncsimo.designs.adaptive import design_adaptive, scheme_for
 from ncsimo.model.adaptive_scheme import prior_of
 from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation.receivers import receiver_of
@@ -17,9 +18,12 @@ from ncsimo.simulation.receivers import receiver_of
 FRAMES = 20_000
 
 
-def exponential(antennas: int, snr_db: float = 6, decay: float = 1, gain: float = 1) -> nc.Link:
+def exponential(
+    antennas: int, snr_db: float = 6, decay: float = 1, gain: float = 1, **effects: Any
+) -> nc.Link:
     powers = np.exp(-decay * np.arange(4))
-    return nc.Link(nc.Channel(gain * powers / powers.sum(), normalize=False), antennas, snr_db)
+    channel = nc.Channel(gain * powers / powers.sum(), normalize=False, **effects)
+    return nc.Link(channel, antennas, snr_db)
 
 
 def tdl_a(antennas: int, delay_spread: float = 100e-9, timing: float | None = None) -> nc.Link:
@@ -42,7 +46,9 @@ def with_gram_known(link: nc.Link, scheme: nc.AdaptiveScheme) -> str:
     rng, prior, errors = np.random.default_rng(1), prior_of(scheme), 0
     factor, components = statistics_of(link.channel).factor, 2 * link.antennas
     times, counted = 256 + 2 * prior.margin, slice(prior.margin, -prior.margin)
-    known = replace(prior, pairs=[], narrow=np.zeros(2), wide=np.zeros(2), starts=np.zeros(0))
+    learning = prior.learning._replace(pairs=[], narrow=np.zeros(2), wide=np.zeros(2))
+    start = prior.start._replace(gain_variance=0, restarts=np.zeros(0))
+    known = prior._replace(start=start, learning=learning)
     for _ in range(FRAMES):
         taps = factor @ rng.normal(size=(factor.shape[1], components))
         gram = taps @ taps.T / components
@@ -50,7 +56,9 @@ def with_gram_known(link: nc.Link, scheme: nc.AdaptiveScheme) -> str:
         s = sliding_window_view(scheme.modulate(sent), len(gram))[:, ::-1]
         scale = link.noise_power / components
         z = scale * rng.noncentral_chisquare(components, np.sum(s @ gram * s, axis=1) / scale)
-        told = replace(known, gram=gram / prior.unit, spread=0, misfit=0)
+        told = known._replace(
+            model=prior.model._replace(gram=gram / prior.model.unit, model_variance=0)
+        )
         (decided,) = _kernel.Receiver.detect_frames(told, z[None], [False])
         errors += int(np.sum(decided[counted] != sent[-times:][counted]))
     return f"{errors / FRAMES / 256:.1e} ({errors})"
@@ -100,7 +108,38 @@ def mismatch() -> None:
         print(f"| {name} | {linear:.1e} | {wrong} | {right} |")
 
 
+def constants() -> None:
+    """Errors on links that strain each step. After a change to a constant the z are the same."""
+    echoes = nc.Channel([4, 0, 2, 1, 0, 0, 0, 1, 0, 0, 1, 0.5])
+    # The link that is assumed, the one that is met, K, and the frames.
+    for name, (assumed, met, levels, frames) in {
+        "as assumed": (exponential(80), None, 4, 500),
+        "false locks": (exponential(20, 20), None, 4, 2000),
+        "five antennas": (exponential(5, 20), None, 2, 1500),
+        "no noise": (exponential(8, math.inf), None, 3, 150),
+        "16 levels": (exponential(130, 24), None, 16, 40),
+        "less gain": (exponential(160), exponential(160, gain=0.5), 4, 400),
+        "more noise": (exponential(2500, -6), exponential(2500, -8), 4, 150),
+        "less noise": (exponential(700, -6), exponential(700, -4), 4, 150),
+        "a longer profile": (exponential(130), exponential(130, decay=0.6), 4, 150),
+        "that at 20 dB": (exponential(40, 20), exponential(40, 20, decay=0.5), 4, 100),
+        "shaped": (tdl_a(40), None, 4, 160),
+        "sampled late": (tdl_a(55), tdl_a(55, timing=0.37), 4, 120),
+        "a longer spread": (tdl_a(55), tdl_a(55, 170e-9), 4, 120),
+        "Doppler": (exponential(80, 10, doppler=1e-3), None, 4, 300),
+        "symbol fading": (exponential(20, fading="symbol"), None, 2, 400),
+        "far echoes": (nc.Link(echoes, 140, 6), None, 4, 50),
+        "a late tap": (nc.Link(nc.Channel([1, 1.5, 4, 1]), 100, 10), None, 4, 20),
+        "a later tap": (nc.Link(nc.Channel([1, 1, 1, 5, 1.25]), 700, 10), None, 8, 6),
+    }.items():
+        energies = np.arange(levels) ** 1.15
+        scheme = scheme_for(assumed, energies / energies.mean(), 256)
+        start, stop = time.process_time(), nc.Stop(symbols=256 * frames)
+        errors = simulated(met or assumed, scheme, stop)
+        print(f"| {name} | {errors} | {time.process_time() - start:.2f} s |")
+
+
 if __name__ == "__main__":
-    for table in (speed, targets, mismatch):
+    for table in (speed, targets, mismatch, constants):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()

@@ -4,7 +4,7 @@ import numpy as np
 
 import ncsimo as nc
 from ncsimo.designs.adaptive import scheme_for
-from ncsimo.simulation.engines import simulator
+from ncsimo.simulation.chain import simulator
 from ncsimo.simulation.receivers import receiver_of
 from ncsimo.simulation.task import Task
 

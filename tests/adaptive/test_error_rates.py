@@ -11,7 +11,7 @@ from adaptive_cases import exponential, plain_scheme, simulated, tdl_a, traced
 from ncsimo._warnings import NcsimoWarning
 from ncsimo.simulation.interval import interval
 from ncsimo.simulation.receivers import receiver_of
-from ncsimo.simulation.tally import Tally
+from ncsimo.simulation.tally import ErrorTally
 
 TARGETS = [exponential(180), exponential(90, decay=2), tdl_a(90), exponential(40, 20)]
 
@@ -125,7 +125,7 @@ def test_the_interval_covers_though_a_rare_frame_holds_most_errors(link, frames)
         errors, blocks = int(sizes @ seen), int(seen.sum())
         confusion = np.array([[256 * blocks - errors, errors], [0, 0]])
         bursts = int(seen[sizes > 0].sum()), int(sizes**2 @ seen)
-        tally = Tally(confusion, blocks, *bursts, max(int(sizes[seen > 0].max()), floor))
+        tally = ErrorTally(confusion, blocks, *bursts, max(int(sizes[seen > 0].max()), floor))
         return *interval(tally), errors / 256 / blocks
 
     def covers(blocks, precision):

@@ -30,8 +30,8 @@ def design_adaptive(
         frame_length = _best_frame_length(link, levels)
     frame_length = checked_frame_length(frame_length)
     if energies is None:
-        coherence = _coherence(statistics_of(link.channel), frame_length)
-        energies = best_energies(link, levels, coherence, report)
+        static_fraction = _static_fraction(statistics_of(link.channel), frame_length)
+        energies = best_energies(link, levels, static_fraction, report)
     return scheme_for(link, energies, frame_length)
 
 
@@ -45,14 +45,14 @@ def scheme_for(link: Link, energies: Floats, frame_length: int) -> AdaptiveSchem
         noise_power=link.noise_power,
         antennas=link.antennas,
         effective_antennas=min(max(statistics.effective_antennas(link.antennas), 1), link.antennas),
-        coherence=_coherence(statistics, frame_length),
+        coherence=_static_fraction(statistics, frame_length),
     )
 
 
-def _coherence(statistics: ChannelStatistics, frame_length: int) -> float:
+def _static_fraction(statistics: ChannelStatistics, frame_length: int) -> float:
     """The mean of ρ² over a frame and its margins: the share of Γ's variance that stays still."""
-    if statistics.is_still or statistics.is_memoryless:
-        return float(statistics.is_still)
+    if statistics.is_static or statistics.is_memoryless:
+        return float(statistics.is_static)
     times = frame_length + 2 * margin_of(len(statistics.powers))
     lags = np.arange(1 - times, times)
     return min(float(statistics.time_correlation(lags) ** 2 @ (times - abs(lags))) / times**2, 1.0)
@@ -61,20 +61,20 @@ def _coherence(statistics: ChannelStatistics, frame_length: int) -> float:
 def _best_frame_length(link: Link, levels: int) -> int:
     """A long frame learns Γ more precisely, and under Doppler a short one follows it better."""
     statistics = statistics_of(link.channel)
-    if statistics.is_still or statistics.is_memoryless:
+    if statistics.is_static or statistics.is_memoryless:
         return _FRAME_LENGTHS[0]
     noise = link.noise_power / statistics.powers.sum()
-    sight_share = statistics.line_of_sight @ statistics.line_of_sight / statistics.powers.sum()
-    fading = (1 - sight_share**2) / statistics.effective_antennas(link.antennas)
+    direct_share = statistics.line_of_sight @ statistics.line_of_sight / statistics.powers.sum()
+    fading = (1 - direct_share**2) / statistics.effective_antennas(link.antennas)
     # Far below the levels' spacing a variance does no harm, and a long frame locks on more surely.
     harmless = (2 / levels / 25) ** 2
 
     def variance(frame_length: int) -> float:
         """That of z about the mean which the receiver learns, relative to the signal."""
-        coherence = _coherence(statistics, frame_length)
+        static_fraction = _static_fraction(statistics, frame_length)
         times = frame_length + 2 * margin_of(len(statistics.powers))
-        unlearned = noise * (2 + noise) / link.antennas + (1 - coherence) * fading + harmless
-        error, still = unlearned * _USUAL_PARAMETERS / times, coherence * fading
-        return float(unlearned + error * still / (error + still))
+        unlearned = noise * (2 + noise) / link.antennas + (1 - static_fraction) * fading + harmless
+        error, static = unlearned * _USUAL_PARAMETERS / times, static_fraction * fading
+        return float(unlearned + error * static / (error + static))
 
     return min(_FRAME_LENGTHS, key=variance)

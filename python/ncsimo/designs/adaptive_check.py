@@ -20,7 +20,7 @@ _SYMBOLS = 2**13  # fewer on a channel of more than 16 taps
 _POOR_SER = 0.02
 _CLEARLY = 1.1
 _PRECISION = 0.02
-_STILL_ENOUGH = 0.9
+_STATIC_ENOUGH = 0.9
 _MANY_ANTENNAS = 16
 
 
@@ -28,7 +28,7 @@ def warn_if_linear_is_better(
     links: Sequence[Link], scheme: AdaptiveScheme, given: Collection[str], report: Report
 ) -> None:
     (link,) = links
-    swings = 0 < scheme.coherence < _STILL_ENOUGH and scheme.effective_antennas < _MANY_ANTENNAS
+    swings = 0 < scheme.coherence < _STATIC_ENOUGH and scheme.effective_antennas < _MANY_ANTENNAS
     symbols = _SYMBOLS * (32 if swings else 1) * 16 // max(len(scheme.covariance), 16)
     task = make_task(link, scheme, "statistic", seed=0)
     adaptive = run_to_end(task, Stop(symbols=symbols, errors=1000), 1, lambda done, _: report(done))

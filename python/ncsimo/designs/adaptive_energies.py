@@ -16,9 +16,7 @@ from ncsimo.model.statistics import statistics_of
 
 _EVENTS = 2**14  # fewer on a long channel
 _MOST_TAPS = 8  # on which an error is followed
-_UNLEARNED = (
-    0.05  # of the fading: it keeps levels apart for the first pass, where there is no noise
-)
+_UNLEARNED = 0.05  # of the fading: without noise, it keeps levels apart for the first pass
 _PEDESTAL = 0.3  # the most that echoes add to the signal in that share
 _LEAST_NOISE = 1e-3
 _DEEPEST = -16.0  # ln SER. Beyond it, the one worst event of the sample would choose the energies.
@@ -27,9 +25,9 @@ _DIGITS = 4
 
 
 def best_energies(
-    link: Link, levels: int, coherence: float, report: Callable[[float], None]
+    link: Link, levels: int, static_fraction: float, report: Callable[[float], None]
 ) -> Floats:
-    """From zero, with a mean of 1. `coherence` is the share of the fading that can be learned."""
+    """From zero, with a mean of 1. `static_fraction` of the fading can be learned."""
     from scipy.optimize import minimize  # here, since it would slow every command's start
 
     steps = np.arange(levels - 1)
@@ -43,7 +41,7 @@ def best_energies(
     weights = np.array([0.6, 0, 0])[: len(laws)]
     if not len(weights):
         return energies(weights)
-    bound, evaluations = _Bound(link, levels, coherence), 0
+    bound, evaluations = _Bound(link, levels, static_fraction), 0
     distances = bound.distances(energies(weights))
     scale = 1.0
     while _log_rate(scale * distances) < _DEEPEST:
@@ -75,7 +73,7 @@ def _log_rate(distances: Floats) -> float:
 
 
 class _Bound:
-    def __init__(self, link: Link, levels: int, coherence: float) -> None:
+    def __init__(self, link: Link, levels: int, static_fraction: float) -> None:
         statistics, rng = statistics_of(link.channel), np.random.default_rng(0)
         taps, power = len(statistics.powers), statistics.powers.sum()
         antennas = statistics.effective_antennas(link.antennas)
@@ -83,19 +81,19 @@ class _Bound:
         self._length = max(16, 2 * taps)
         draws = max(4, _EVENTS // self._length // max(1, taps // 16))
 
-        sight = statistics.line_of_sight / np.sqrt(power)
+        direct = statistics.line_of_sight / np.sqrt(power)
         factor = statistics.factor / np.sqrt(power)
-        mean = factor @ factor.T + np.outer(sight, sight)
-        drawn = _gram_matrices(factor, sight, antennas, draws, rng)
-        self._grams = mean + np.sqrt(coherence) * (drawn - mean)
+        mean = factor @ factor.T + np.outer(direct, direct)
+        drawn = _gram_matrices(factor, direct, antennas, draws, rng)
+        self._grams = mean + np.sqrt(static_fraction) * (drawn - mean)
         times = self._length + 2 * (taps - 1)
         self._symbols = rng.permuted(np.arange(draws * times) % levels).reshape(draws, times)
         # The variance of z is a·q² + 2b·q + c, at a signal energy of q.
         noise = max(link.noise_power / power, _LEAST_NOISE)
-        fading = (1 - (sight @ sight) ** 2) / antennas
-        unlearned = _UNLEARNED * coherence * fading + 1e-9
+        fading = (1 - (direct @ direct) ** 2) / antennas
+        unlearned = _UNLEARNED * static_fraction * fading + 1e-9
         pedestal = min(_PEDESTAL, 2 * (1 - statistics.powers.max() / power))
-        self._a = (1 - coherence) * fading + unlearned
+        self._a = (1 - static_fraction) * fading + unlearned
         self._b = noise / link.antennas + unlearned * pedestal
         self._c = noise**2 / link.antennas + unlearned * pedestal**2
 
@@ -124,7 +122,7 @@ class _Bound:
 
 
 def _gram_matrices(
-    factor: Floats, sight: Floats, antennas: float, draws: int, rng: np.random.Generator
+    factor: Floats, direct: Floats, antennas: float, draws: int, rng: np.random.Generator
 ) -> Floats:
     """By Bartlett's decomposition, with the line of sight in one real component of the 2M."""
     rank = factor.shape[1]
@@ -135,5 +133,5 @@ def _gram_matrices(
     bartlett[:, diagonal, diagonal] = np.sqrt(rng.chisquare(np.maximum(freedom, 1), (draws, rank)))
     bartlett[..., :rank] *= freedom > 0
     taps = factor @ bartlett / np.sqrt(2 * antennas)
-    taps[..., rank] += sight
+    taps[..., rank] += direct
     return np.asarray(taps @ taps.transpose(0, 2, 1))

@@ -73,13 +73,13 @@ class AdaptiveScheme(Constellation):
         coherence: float,
     ) -> None:
         levels = _checked_energies(energies)
-        sight = _checks.vector("line_of_sight", line_of_sight, 1, _checks.MAX_TAPS)
+        direct = _checks.vector("line_of_sight", line_of_sight, 1, _checks.MAX_TAPS)
         count = checked_antennas(antennas)
         self._set(
             energies=levels,
             frame_length=checked_frame_length(frame_length),
-            covariance=_checked_covariance(covariance, sight),
-            line_of_sight=sight,
+            covariance=_checked_covariance(covariance, direct),
+            line_of_sight=direct,
             noise_power=_within("noise_power", noise_power, 0, 1e100),
             antennas=count,
             effective_antennas=_within("effective_antennas", effective_antennas, 1, count),
@@ -98,7 +98,7 @@ class AdaptiveScheme(Constellation):
             gain: The samples' unit of energy: the mean energy at which a symbol of energy 1
                 arrives, on a normalized channel. An error of 3 dB does no harm.
         """
-        assumed = prior_of(self)
+        assumed = prior_of(self).model
         peak = assumed.unit * float(self.energies[-1] / self.energies.mean())
         plausible = assumed.unit / 10, 2 * (peak + self.noise_power)
         z, noise = sample_energies(samples, noise_power, gain, plausible)
@@ -168,8 +168,8 @@ def _within(name: str, value: object, low: float, high: float) -> float:
     return number
 
 
-def _checked_covariance(covariance: ArrayLike, sight: Floats) -> Floats:
-    taps = len(sight)
+def _checked_covariance(covariance: ArrayLike, line_of_sight: Floats) -> Floats:
+    taps = len(line_of_sight)
     rows = np.asarray(covariance, dtype=object)
     if rows.shape != (taps, taps):
         raise ValueError(
@@ -178,7 +178,7 @@ def _checked_covariance(covariance: ArrayLike, sight: Floats) -> Floats:
         )
     entries = _checks.vector("covariance", np.ravel(covariance), 1, taps**2)
     matrix = entries.reshape(taps, taps)
-    power = float(np.trace(matrix)) + math.hypot(*sight) ** 2
+    power = float(np.trace(matrix)) + math.hypot(*line_of_sight) ** 2
     if not 1e-100 <= power <= 1e100:
         raise ValueError(f"covariance and line_of_sight must hold some power, got {power:g}")
     slack = _ROUNDING * power

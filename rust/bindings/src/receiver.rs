@@ -43,37 +43,27 @@ impl Receiver {
 }
 
 /// The receiver for an `AdaptivePrior`, whose fields have the same names.
-fn adaptive(prior: &Bound<'_, PyAny>) -> PyResult<Adaptive> {
-    let real = |name| prior.getattr(name)?.extract::<f64>();
-    let whole = |name| prior.getattr(name)?.extract::<usize>();
-    let array = |name| -> PyResult<Vec<f64>> {
-        let array: PyReadonlyArrayDyn<'_, f64> = prior.getattr(name)?.extract()?;
-        Ok(array.as_array().iter().copied().collect())
+fn adaptive(source: &Bound<'_, PyAny>) -> PyResult<Adaptive> {
+    let mut prior = Prior {
+        frame_length: source.getattr("frame_length")?.extract()?,
+        margin: source.getattr("margin")?.extract()?,
+        ..Prior::default()
     };
-    Adaptive::new(Prior {
-        unit: real("unit")?,
-        amplitudes: array("amplitudes")?,
-        frame_length: whole("frame_length")?,
-        margin: whole("margin")?,
-        gram: array("gram")?,
-        noise_power: real("noise_power")?,
-        antennas: real("antennas")?,
-        cursor: whole("cursor")?,
-        state_length: whole("state_length")?,
-        reach: real("reach")?,
-        guess: real("guess")?,
-        guess_variances: array("guess_variances")?,
-        basis: array("basis")?,
-        pairs: prior.getattr("pairs")?.extract()?,
-        narrow: array("narrow")?,
-        wide: array("wide")?,
-        starts: array("starts")?,
-        spread: real("spread")?,
-        misfit: real("misfit")?,
-        chance: real("chance")?,
-        tolerance: real("tolerance")?,
-        signal_variance: real("signal_variance")?,
-        mean_error: real("mean_error")?,
-    })
-    .map_err(refuse)
+    macro_rules! read {
+        ($group:ident: $($plain:ident),*; arrays $($array:ident),*) => {
+            let group = source.getattr(stringify!($group))?;
+            $(prior.$group.$plain = group.getattr(stringify!($plain))?.extract()?;)*
+            $(prior.$group.$array = flat(&group.getattr(stringify!($array))?)?;)*
+        };
+    }
+    read!(model: unit, noise_power, antennas, model_variance; arrays amplitudes, gram);
+    read!(start: signal_variance, mean_variance, gain_variance; arrays restarts);
+    read!(search: cursor, threshold, guess; arrays guess_variances);
+    read!(learning: pairs, chi_square_limit, lock_variance; arrays basis, narrow, wide);
+    Adaptive::new(prior).map_err(refuse)
+}
+
+fn flat(array: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
+    let array: PyReadonlyArrayDyn<'_, f64> = array.extract()?;
+    Ok(array.as_array().iter().copied().collect())
 }

@@ -1,7 +1,7 @@
 //! The signal's energy sᵀΓs, with the work on the far taps shared by all survivors.
 
 use super::metric::{Lanes, lanes, sum};
-use super::model::{NEAR, Prior};
+use super::prior::{NEAR, Prior};
 
 /// The Gram matrix, split between the near taps and the far ones that have power.
 #[derive(Default)]
@@ -24,7 +24,7 @@ impl SplitGram {
         let entry = |row: usize, column: usize| {
             if column < taps { gram[row * taps + column] as f32 } else { 0.0 }
         };
-        let near = prior.cursor..taps.min(prior.cursor + NEAR);
+        let near = prior.search.cursor..taps.min(prior.search.cursor + NEAR);
         for (row, tap) in self.near.iter_mut().zip(near.clone()) {
             *row = lanes(|lane| entry(tap, near.start + lane));
         }

@@ -4,7 +4,7 @@
 //! match the variance of z, and its slope in the mean, at the z that was seen. Under symbol fading
 //! they are M and 0, and the cost is the exact negative log-likelihood.
 
-use super::model::Estimate;
+use super::estimate::Estimate;
 
 pub type Lanes = [f32; 8];
 
@@ -34,9 +34,9 @@ pub struct Observation {
 }
 
 impl Observation {
-    /// `doubt` is the variance that comes from symbols which are guessed.
+    /// `guess_variance` is the variance that comes from symbols which are guessed.
     #[inline(always)]
-    pub fn new(estimate: &Estimate, z: f64, doubt: f64) -> Self {
+    pub fn new(estimate: &Estimate, z: f64, guess_variance: f64) -> Self {
         let positive = |x: f64| if x > 0.0 { x } else { 0.0 };
         let law = &estimate.variance;
         let q = positive(z - estimate.offset);
@@ -45,7 +45,7 @@ impl Observation {
         // A gamma variate starts at zero, so the offset's departure from the noise is shifted away.
         let origin = shift + law.noise - estimate.offset;
         Self {
-            shape: ((mean + shift) * (mean + shift) / (variance + doubt)) as f32,
+            shape: ((mean + shift) * (mean + shift) / (variance + guess_variance)) as f32,
             seen: (z + origin) as f32,
             floor: (law.noise + shift) as f32,
         }

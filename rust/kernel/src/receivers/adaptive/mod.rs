@@ -2,15 +2,19 @@
 //!
 //! docs/adaptive.md has the method, and `simulation/receivers/adaptive_twin.py` the same in numpy.
 //! The loops run on fixed groups of lanes, in plain arithmetic that every vector path rounds alike.
+//!
+//! A constant's "×" is the factor on the errors of the worst link in `benches/adaptive.py constants`.
 
+mod estimate;
 mod frame;
 mod gram;
 mod metric;
-mod model;
+mod prior;
 mod regression;
 mod search;
+mod start;
 
-pub use model::Prior;
+pub use prior::Prior;
 
 use super::{Detector, Layout, Receiver, Window};
 use crate::error::InvalidInput;
@@ -41,7 +45,7 @@ impl Adaptive {
 
 impl Receiver for Adaptive {
     fn levels(&self) -> usize {
-        self.0.amplitudes.len()
+        self.0.model.amplitudes.len()
     }
 
     fn window(&self) -> Window {

@@ -3,11 +3,12 @@
 //! z is linear in them. Two Gaussian priors compete by their evidence: the narrow one holds if the
 //! link is what the scheme assumed, and the wide one if it is not.
 
-use super::model::{COMMON, Estimate, LEAST_EXCESS, Prior, add_scaled, dot};
+use super::estimate::{Estimate, LEAST_EXCESS, add_scaled, dot};
+use super::prior::{COMMON, Prior};
 
-/// The nats by which the wide prior must win.
-const HANDICAP: f64 = 4.0;
-const MOST_REWEIGHTINGS: usize = 4;
+/// Newton's method finds the excess variance to 1 % of χ², as a rule in two or three steps.
+const NEWTON_STEPS: usize = 8;
+const NEWTON_TOLERANCE: f64 = 1.01;
 
 #[derive(Default)]
 pub struct Regression {
@@ -43,30 +44,24 @@ impl Regression {
         prior: &Prior,
         estimate: &mut Estimate,
         z: &[f64],
-        doubt: &[f64],
+        guess_variance: &[f64],
         sent: &[f64],
     ) -> f64 {
         self.load(prior, z, sent);
         let gain = estimate.gain;
         self.signal.clear();
         self.signal.extend(self.features[..z.len()].iter().map(|q| q * gain));
-        self.weigh(estimate, doubt);
-        let mut penalty = 0.0;
-        for _ in 0..MOST_REWEIGHTINGS {
-            self.accumulate(prior.parameters());
-            let narrow = self.solve(&prior.narrow, 1.0, 0.0);
-            let wide = self.solve(&prior.wide, estimate.gain, HANDICAP);
-            let posterior = if wide.cost < narrow.cost { wide } else { narrow };
-            let before = estimate.variance.at(estimate.gain);
-            *estimate = Estimate::new(prior, &posterior.parameters, 0.0);
-            self.predict(&posterior.parameters);
-            estimate.variance.excess = self.excess(estimate, doubt, prior.chance);
-            self.weigh(estimate, doubt);
-            penalty = posterior.penalty;
-            if (0.5..2.0).contains(&(estimate.variance.at(estimate.gain) / before)) {
-                break;
-            }
-        }
+        self.weigh(estimate, guess_variance);
+        self.accumulate(prior.parameters());
+        let narrow = self.solve(&prior.learning.narrow, 1.0);
+        let wide = self.solve(&prior.learning.wide, gain);
+        let Posterior { parameters, penalty, .. } =
+            if wide.cost < narrow.cost { wide } else { narrow };
+        *estimate = Estimate::new(prior, &parameters, 0.0);
+        self.predict(&parameters);
+        estimate.variance.excess =
+            self.excess(estimate, guess_variance, prior.learning.chi_square_limit);
+        self.weigh(estimate, guess_variance);
         let log_weights: f64 =
             self.weights.chunks(8).map(|weights| libm::log(weights.iter().product())).sum();
         penalty + (dot(&self.squared_residuals, &self.weights) - log_weights) / 2.0
@@ -84,8 +79,9 @@ impl Regression {
                 }
             }
         };
-        self.projections.resize(prior.basis.len() / taps * times, 0.0);
-        for (output, direction) in self.projections.chunks_mut(times).zip(prior.basis.chunks(taps))
+        self.projections.resize(prior.learning.basis.len() / taps * times, 0.0);
+        for (output, direction) in
+            self.projections.chunks_mut(times).zip(prior.learning.basis.chunks(taps))
         {
             filter(output, direction);
         }
@@ -95,25 +91,28 @@ impl Regression {
         let (signal, ones) = common.split_at_mut(times);
         signal.fill(0.0);
         ones.fill(1.0);
-        for (tap, row) in prior.gram.chunks(taps).enumerate() {
+        for (tap, row) in prior.model.gram.chunks(taps).enumerate() {
             filter(&mut self.scratch, row);
             for ((q, product), amplitude) in signal.iter_mut().zip(&self.scratch).zip(on_tap(tap)) {
                 *q += product * amplitude;
             }
         }
-        for (feature, &(i, j)) in pairs.chunks_mut(times).zip(&prior.pairs) {
+        for (feature, &(i, j)) in pairs.chunks_mut(times).zip(&prior.learning.pairs) {
             multiply(feature, &self.projections[i * times..], &self.projections[j * times..]);
         }
         self.departures.clear();
-        self.departures.extend(z.iter().zip(&*signal).map(|(z, q)| z - q - prior.noise_power));
+        self.departures
+            .extend(z.iter().zip(&*signal).map(|(z, q)| z - q - prior.model.noise_power));
     }
 
     #[inline(always)]
-    fn weigh(&mut self, estimate: &Estimate, doubt: &[f64]) {
+    fn weigh(&mut self, estimate: &Estimate, guess_variance: &[f64]) {
         let (law, scale) = (estimate.variance, estimate.gain * estimate.gain);
-        self.weights.resize(doubt.len(), 0.0);
-        for ((weight, &q), doubt) in self.weights.iter_mut().zip(&self.signal).zip(doubt) {
-            *weight = 1.0 / (law.at(q) + doubt * scale);
+        self.weights.resize(guess_variance.len(), 0.0);
+        for ((weight, &q), guess_variance) in
+            self.weights.iter_mut().zip(&self.signal).zip(guess_variance)
+        {
+            *weight = 1.0 / (law.at(q) + guess_variance * scale);
         }
     }
 
@@ -133,7 +132,7 @@ impl Regression {
 
     /// The posterior under independent priors with these `deviations`, the pairs' times `gain`.
     #[inline(always)]
-    fn solve(&mut self, deviations: &[f64], gain: f64, handicap: f64) -> Posterior {
+    fn solve(&mut self, deviations: &[f64], gain: f64) -> Posterior {
         let deviation = |at: usize| deviations[at] * if at < COMMON { 1.0 } else { gain };
         let start = |row: usize| row * (row + 1) / 2;
         self.cholesky.resize(self.normal.len(), 0.0);
@@ -162,8 +161,8 @@ impl Regression {
             add_scaled(&mut solution[..row], -value, own);
         }
         Posterior {
-            cost: handicap + (log_determinant - explained) / 2.0,
-            penalty: handicap + f64::midpoint(log_determinant, dot(&solution, &solution)),
+            cost: (log_determinant - explained) / 2.0,
+            penalty: f64::midpoint(log_determinant, dot(&solution, &solution)),
             parameters: (0..deviations.len()).map(|at| solution[at] * deviation(at)).collect(),
         }
     }
@@ -184,16 +183,16 @@ impl Regression {
         self.squared_residuals.extend(residuals.map(|residual| residual * residual));
     }
 
-    /// The least excess that brings χ² down to `chance` times its mean, by Newton's method on 1/χ².
+    /// The least excess that brings χ² down to `limit` times its mean, by Newton's method on 1/χ².
     #[inline(always)]
-    fn excess(&mut self, estimate: &Estimate, doubt: &[f64], chance: f64) -> f64 {
-        let allowed = doubt.len() as f64 * chance;
+    fn excess(&mut self, estimate: &Estimate, guess_variance: &[f64], limit: f64) -> f64 {
+        let allowed = guess_variance.len() as f64 * limit;
         let mut trial = Estimate { gram: Vec::new(), ..*estimate };
         trial.variance.excess = LEAST_EXCESS;
-        for _ in 0..8 {
-            self.weigh(&trial, doubt);
+        for _ in 0..NEWTON_STEPS {
+            self.weigh(&trial, guess_variance);
             let chi_square = dot(&self.squared_residuals, &self.weights);
-            if chi_square <= 1.01 * allowed {
+            if chi_square <= NEWTON_TOLERANCE * allowed {
                 break;
             }
             for ((term, &q), weight) in self.scratch.iter_mut().zip(&self.signal).zip(&self.weights)

@@ -5,19 +5,21 @@
 //! The symbols on taps outside the near ones are shared: earlier ones come from the best survivor,
 //! and later ones from the last pass.
 
+use super::estimate::Estimate;
 use super::gram::SplitGram;
 use super::metric::{Lanes, Observation, lanes};
-use super::model::{Estimate, MOST_LEVELS, NEAR, Prior};
+use super::prior::{MOST_LEVELS, NEAR, Prior};
 
 /// The symbols in a survivor's history, at four bits each. The oldest is decided.
 const DEPTH: usize = 16;
+/// The states of four taps with four levels.
 pub const WIDEST: usize = 64;
 
 /// How many survivors are kept, and how far behind the best they may fall, in nats.
 #[derive(Clone, Copy)]
 pub struct Beam {
     pub width: usize,
-    pub reach: f32,
+    pub threshold: f32,
 }
 
 /// A frame as the passes leave it for one another.
@@ -26,7 +28,7 @@ pub struct Sequence {
     /// In the prior's unit.
     pub z: Vec<f64>,
     /// The variance that guessed symbols add to each z, at a gain of 1.
-    pub doubt: Vec<f64>,
+    pub guess_variance: Vec<f64>,
     /// The amplitudes, decided or guessed, from L − 1 times before z.
     pub sent: Vec<f64>,
     pub decided: Vec<u8>,
@@ -74,11 +76,11 @@ pub struct Search {
 
 impl Search {
     pub fn new(prior: &Prior) -> Self {
-        let amplitude = |level: usize| prior.amplitudes.get(level).map_or(0.0, |&x| x as f32);
+        let amplitude = |level: usize| prior.model.amplitudes.get(level).map_or(0.0, |&x| x as f32);
         Self {
-            levels: prior.amplitudes.len(),
+            levels: prior.model.amplitudes.len(),
             amplitudes: [0, 8].map(|first| lanes(|lane| amplitude(first + lane))),
-            state: (1 << (4 * prior.state_length)) - 1,
+            state: (1 << (4 * (NEAR - 1).min(prior.taps() - 1 - prior.search.cursor))) - 1,
             gram: SplitGram::default(),
             observations: Vec::new(),
             survivors: [[Survivor::default(); WIDEST]; 2],
@@ -99,12 +101,15 @@ impl Search {
         repeats: bool,
         sequence: &mut Sequence,
     ) -> bool {
-        let Sequence { z, doubt, sent, decided } = sequence;
-        let (past, cursor) = (prior.taps() - 1, prior.cursor);
+        let Sequence { z, guess_variance, sent, decided } = sequence;
+        let (past, cursor) = (prior.taps() - 1, prior.search.cursor);
         self.gram.load(prior, &estimate.gram);
         self.observations.resize(z.len(), Observation::default());
-        for ((observation, &z), doubt) in self.observations.iter_mut().zip(&*z).zip(&*doubt) {
-            *observation = Observation::new(estimate, z, doubt * estimate.gain * estimate.gain);
+        for ((observation, &z), guess_variance) in
+            self.observations.iter_mut().zip(&*z).zip(&*guess_variance)
+        {
+            *observation =
+                Observation::new(estimate, z, guess_variance * estimate.gain * estimate.gain);
         }
         self.survivors[0][0] = Survivor { amplitudes: [sent[0] as f32; 8], history: 0, cost: 0.0 };
 
@@ -122,7 +127,7 @@ impl Search {
             }
             let best = &self.survivors[1 - step % 2][0];
             if let Some(leaving) = step.checked_sub(NEAR - 1) {
-                sent[past + leaving] = prior.amplitudes[usize::from(best.level(NEAR - 1))];
+                sent[past + leaving] = prior.model.amplitudes[usize::from(best.level(NEAR - 1))];
             }
             if let Some(oldest) = step.checked_sub(DEPTH - 1) {
                 decide(&mut decided[oldest], best.level(DEPTH - 1));
@@ -132,7 +137,7 @@ impl Search {
             decide(slot, self.survivors[steps % 2][0].level(age));
         }
         for (amplitude, &level) in sent[past..].iter_mut().zip(&decided[..steps]) {
-            *amplitude = prior.amplitudes[usize::from(level)];
+            *amplitude = prior.model.amplitudes[usize::from(level)];
         }
         changed
     }
@@ -156,7 +161,7 @@ impl Search {
     #[inline(always)]
     fn confirm(&mut self, turn: usize, expected: usize, beam: Beam) -> bool {
         let costs = &self.costs[0].as_flattened()[..self.levels];
-        let limit = costs[expected] + beam.reach;
+        let limit = costs[expected] + beam.threshold;
         let alone = costs.iter().filter(|&&cost| cost <= limit).count() == 1;
         if alone {
             let amplitude = self.amplitudes.as_flattened()[expected];
@@ -181,7 +186,7 @@ impl Search {
                 best = best.min(candidate(parent, level));
             }
         }
-        let limit = u64::from((cost(best) + beam.reach).to_bits()) << 32 | u64::from(u32::MAX);
+        let limit = u64::from((cost(best) + beam.threshold).to_bits()) << 32 | u64::from(u32::MAX);
         let mut others = 0;
         for parent in 0..alive {
             for level in 0..self.levels {
