@@ -5,13 +5,12 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ncsimo import _checks, _kernel
-from ncsimo._checks import Floats, Ints
-from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation import reference
 from ncsimo.simulation.engines import kernel_channel
 from ncsimo.simulation.receivers import Receiver, receiver_of
@@ -73,39 +72,25 @@ def _run_in_python(
     task: Task, receiver: Receiver, chunks: Sequence[Chunk], poll: Poll
 ) -> list[ErrorTally]:
     tallies: list[ErrorTally] = []
-    symbols = 0
+    symbols, energies, length = 0, task.scheme.energies, task.block_length
     kernel = None if task.engine == "reference" else simulator(task)
 
     def checkpoint() -> None:
         if poll(symbols):
             raise _AbandonedError
 
-    try:
+    with suppress(_AbandonedError):
         for chunk in chunks:
             if kernel is None:
-                sent, z = _observe_in_numpy(task, receiver, chunk, checkpoint)
+                rng = np.random.default_rng([int.from_bytes(task.stream_key), chunk.number])
+                shape = chunk.blocks, task.block_times
+                drawn, z = reference.observe(task.link, energies, *shape, rng, checkpoint)
+                sent = drawn[:, -length - receiver.delay :][:, :length]
             else:
                 checkpoint()
                 observed = kernel.observe(receiver.delay, chunk, lambda _: checkpoint())
                 assert observed is not None  # a checkpoint ends the work by raising
                 sent, z = observed[0].astype(np.int64), observed[1]
-            tallies.append(ErrorTally.count(sent, receiver.decide(z), len(task.scheme.energies)))
+            tallies.append(ErrorTally.count(sent, receiver.decide(z), len(energies)))
             symbols += sent.size
-    except _AbandonedError:
-        pass
     return tallies
-
-
-def _observe_in_numpy(
-    task: Task, receiver: Receiver, chunk: Chunk, checkpoint: Callable[[], None]
-) -> tuple[Ints, Floats]:
-    """The first three stages: the counted symbols, and what the receiver sees. A row a block."""
-    link, energies, length = task.link, task.scheme.energies, task.block_length
-    rng = np.random.default_rng([int.from_bytes(task.stream_key), chunk.number])
-    warm_up = len(statistics_of(link.channel).powers) - 1
-    symbols = rng.integers(len(energies), size=(chunk.blocks, warm_up + task.block_times))
-    tiles = reference.received(link, np.sqrt(energies)[symbols], rng, checkpoint)
-    z = np.zeros((chunk.blocks, task.block_times))
-    for y in tiles:
-        z += np.sum(abs(y) ** 2, axis=2) / link.antennas  # equation (3)
-    return symbols[:, -length - receiver.delay :][:, :length], z

@@ -73,8 +73,7 @@ def _fading(statistics: ChannelStatistics, times: int) -> str | list[list[float]
     if statistics.is_memoryless:
         return "symbol"
     factor = time_factor(statistics, times)
-    if factor is None:
-        raise ValueError(f"the Rust engines cannot follow this doppler over {times:,} symbols")
+    assert factor is not None  # make_task has shortened the block
     rows: list[list[float]] = factor.tolist()
     return rows
 
@@ -133,7 +132,3 @@ def checked_threads(threads: object) -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def simulator(task):  # type: ignore[no-untyped-def]  # SHIM
-    return __import__("ncsimo.simulation.chain").simulation.chain.simulator(task)

@@ -1,8 +1,11 @@
 """The table of measures: what a simulation counts, and the rate that comes of it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ncsimo._estimate import Estimate
 from ncsimo.simulation.interval import error_rate
@@ -10,8 +13,7 @@ from ncsimo.simulation.result import SimulationResult
 from ncsimo.simulation.tally import ErrorTally, Tally
 
 
-@dataclass(frozen=True)
-class Measure:
+class Measure(NamedTuple):
     """Stopping, the store, sizing and plots know a measure only by these fields."""
 
     name: str
@@ -25,24 +27,17 @@ class Measure:
     result: Callable[[Any, int, str], SimulationResult]
     """From a tally, its seed, and the rule that ended the run."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _named, (self.name,)
-
 
 MEASURES = {
     "ser": Measure(
         "ser",
         ErrorTally,
         empty=ErrorTally.empty,
-        errors=lambda tally: tally.errors,
+        errors=attrgetter("errors"),
         estimate=error_rate,
         result=SimulationResult,
     ),
 }
-
-
-def _named(name: str) -> Measure:
-    return MEASURES[name]
 
 
 def measure_of(tally: Tally) -> Measure:
@@ -52,6 +47,7 @@ def measure_of(tally: Tally) -> Measure:
 def tally_from(record: Mapping[str, Any]) -> Tally | None:
     """The tally whose sums `record` holds, or None. No two measures have the same array."""
     for measure in MEASURES.values():
-        if fields(measure.sums)[0].name in record:
-            return measure.sums.from_record(record)
+        counts, *numbers = (field.name for field in fields(measure.sums))
+        if counts in record:
+            return measure.sums(*[np.array(record[counts], np.int64), *map(record.get, numbers)])
     return None

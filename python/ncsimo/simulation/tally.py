@@ -1,13 +1,15 @@
 """The named sums that some whole blocks leave behind."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from ncsimo._checks import Ints
+
+_LARGEST = "largest_burst"
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +17,7 @@ class Tally:
     """Integers only, so that a sum of tallies is the same in any grouping.
 
     The fields of each kind are an array of counts, `blocks`, and further numbers. All add, but for
-    one named `largest_…`, which takes the maximum.
+    `largest_burst`, which takes the maximum.
     """
 
     if TYPE_CHECKING:
@@ -28,23 +30,18 @@ class Tally:
 
     def __add__(self, other: Self) -> Self:
         pairs = zip(vars(self).items(), vars(other).values(), strict=True)
-        return type(self)(*[max(a, b) if _is_largest(name) else a + b for (name, a), b in pairs])
+        return type(self)(*[max(a, b) if name == _LARGEST else a + b for (name, a), b in pairs])
 
     def growth_over(self, held: Self) -> float:
         """The greatest share by which adding this to `held` would change one of its numbers."""
         pairs = zip(list(vars(self).items())[1:], list(vars(held).values())[1:], strict=True)
-        grown = ((new, old) for (name, new), old in pairs if new and not _is_largest(name))
+        grown = ((new, old) for (name, new), old in pairs if new and name != _LARGEST)
         return max((abs(new / old) if old else math.inf for new, old in grown), default=0.0)
 
     def record(self) -> dict[str, Any]:
         """The sums as JSON's types."""
         (name, counts), *numbers = vars(self).items()
         return {name: counts.tolist(), **dict(numbers)}
-
-    @classmethod
-    def from_record(cls, record: Mapping[str, Any]) -> Self:
-        counts, *numbers = (record[field.name] for field in fields(cls))
-        return cls(*[np.array(counts, np.int64), *numbers])
 
     def pack(self, tallies: Sequence[Self]) -> Ints:
         """A row for each of `tallies`, which are shaped like this one.
@@ -69,13 +66,9 @@ class Tally:
         """The sum of the tallies that `pack` was given."""
         row = rows.sum(axis=0)
         for column, name in enumerate(list(vars(self))[1:]):
-            if _is_largest(name):
+            if name == _LARGEST:
                 row[column] = rows[:, column].max(initial=0)
         return self.unpack(row[None])[0]
-
-
-def _is_largest(name: str) -> bool:
-    return name.startswith("largest_")
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import json
 import math
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -49,7 +49,7 @@ class Task:
     engine: str
     block_length: int
     seed: int
-    measure: Measure = MEASURES["ser"]
+    measure: Measure = field(default=MEASURES["ser"], compare=False)
 
     @property
     def stream_version(self) -> str:
@@ -178,7 +178,7 @@ def checked_seed(seed: object) -> int:
 def _six_digits(part: Any) -> object:
     """Of a record or any part of one. A list's numbers are taken relative to its largest."""
     if isinstance(part, dict):
-        return {name: _six_digits(field) for name, field in part.items()}
+        return {name: _six_digits(one) for name, one in part.items()}
     if not isinstance(part, list):
         return f"{part:.6g}" if isinstance(part, float) else part
     if not all(isinstance(entry, float | int) for entry in part):
