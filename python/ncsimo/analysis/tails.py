@@ -4,14 +4,15 @@ A pattern is a row of amplitudes, or of the levels' indices as bytes. The approx
 of a shifted gamma with three of ψ's cumulants. It steers, and no reported number rests on it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ncsimo._checks import Floats
-from ncsimo.analysis.window import Events, Window, batches
+from ncsimo._progress import checkpoint
+from ncsimo.analysis.window import Events, Window
 
 Symbols = NDArray[np.uint8]
 Patterns = Floats | Symbols
@@ -21,6 +22,8 @@ Tail = Callable[[Window, Events, Patterns], Floats]
 # Between two steps of the trapezoid rule. A tail's error is about the square of this.
 _AGREEMENT = 2e-5
 _STEERING_AGREEMENT = 2e-4  # for gradients and densities, whose own error is about this
+_BATCH_COST = 2e4  # bounds the wait for Ctrl-C
+_LANES = 8  # the patterns that the kernel takes side by side
 _GRADIENT_COST = 4  # over that of the tail
 
 
@@ -103,35 +106,33 @@ def _exact(
 ) -> Sequence[Floats]:
     more = events.sign.size // max(len(patterns), 1) - 1
     cost = window.exact_cost * (_GRADIENT_COST if with_gradient else 1) + more * window.contour_cost
-
-    def work(part: slice) -> Sequence[Floats]:
-        return window.kernel.exact(*_rows(patterns, events, part), with_gradient, agreement)
-
-    return _in_batches(work, len(patterns), cost)
+    parts = _parts(patterns, events, cost)
+    return _joined([window.kernel.exact(*rows, with_gradient, agreement) for _, rows in parts])
 
 
 def _approximate(
     window: Window, events: Events, patterns: Patterns, with_gradient: bool, skewness: Floats | None
 ) -> Sequence[Floats]:
-
-    def work(part: slice) -> Sequence[Floats]:
-        rows, held = _rows(patterns, events, part), None if skewness is None else skewness[part]
+    results: list[Sequence[Floats]] = []
+    for part, rows in _parts(patterns, events, window.approx_cost):
+        held = None if skewness is None else skewness[part]
         found, shapes = window.kernel.approximate(*rows, with_gradient, held)
-        return *found, shapes
-
-    return _in_batches(work, len(patterns), window.approx_cost)
-
-
-def _rows(patterns: Patterns, events: Events, part: slice) -> tuple[Patterns, Floats, Floats]:
-    """The kernel reads its arrays in place, so each must be contiguous."""
-    _, thresholds, signs = events.take(part)
-    return np.require(patterns[part], None, "C"), thresholds.ravel(), signs.ravel()
+        results.append((*found, shapes))
+    return _joined(results)
 
 
-def _in_batches(
-    work: Callable[[slice], Sequence[Floats]], count: int, cost: float
-) -> Sequence[Floats]:
-    parts = [work(part) for part in batches(count, cost)] or [work(slice(0))]
+def _parts(
+    patterns: Patterns, events: Events, cost: float
+) -> Iterator[tuple[slice, tuple[Patterns, Floats, Floats]]]:
+    """Small pieces of work. The kernel reads its arrays in place, so each is contiguous."""
+    step = _LANES * max(int(_BATCH_COST / cost / _LANES), 1)
+    for first in range(0, max(len(patterns), 1), step):
+        checkpoint()
+        _, thresholds, signs = events.take(part := slice(first, first + step))
+        yield part, (np.require(patterns[part], None, "C"), thresholds.ravel(), signs.ravel())
+
+
+def _joined(parts: list[Sequence[Floats]]) -> Sequence[Floats]:
     return parts[0] if len(parts) == 1 else [np.concatenate(a) for a in zip(*parts, strict=True)]
 
 

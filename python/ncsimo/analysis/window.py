@@ -1,7 +1,6 @@
 """The symbols that one decision sees, and the events that it can end in."""
 
 import copy
-from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
@@ -10,13 +9,10 @@ from numpy.typing import NDArray
 
 from ncsimo import _kernel
 from ncsimo._checks import Floats, Ints
-from ncsimo._progress import checkpoint
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.statistics import ChannelStatistics, statistics_of
 
-_BATCH_COST = 2e4  # bounds the wait for Ctrl-C
-_LANES = 8  # the patterns that the kernel takes side by side
 _DEFAULT_NODES = 3  # of the rule on the antennas' spectrum: enough to steer by, not to report
 _BREAKDOWN = 1e-9  # of the largest eigenvalue: the rule's error is then the square of this
 
@@ -119,14 +115,6 @@ class Window:
     def energy(self, patterns: Floats) -> Floats:
         """The mean of each z for patterns of amplitudes, but for the terms between taps."""
         return patterns**2 @ self._layout.power_matrix.T + self.noise
-
-
-def batches(count: int, cost: float) -> Iterator[slice]:
-    """Slices of `count` items of that cost, each a small piece of work."""
-    step = _LANES * max(int(_BATCH_COST / cost / _LANES), 1)
-    for first in range(0, count, step):
-        checkpoint()
-        yield slice(first, min(first + step, count))
 
 
 class _Layout(NamedTuple):

@@ -99,10 +99,6 @@ class Target(NamedTuple):
         counts = (statistics_of(one.channel).effective_antennas(one.antennas) for one in self.links)
         return self.fraction * min(counts)
 
-    @property
-    def least_taps(self) -> int:
-        return min(len(statistics_of(link.channel).powers) for link in self.links)
-
     def coordinates(self, origin: Candidate) -> Coordinates:
         noise = max(link.noise_power for link in self.links)
         gain = max(float(statistics_of(link.channel).powers.sum()) for link in self.links)

@@ -121,7 +121,7 @@ def best_of(target: Target, solution: Solution, baselines: list[Scheme], report:
     contenders = [
         Candidate.of(scheme).with_unit_gain(target.cursor_gains(length, scheme.delay))
         for scheme in baselines
-        if scheme.delay < length + target.least_taps - 1
+        if all(scheme.delay < length + len(link.channel.powers) - 1 for link in target.links)
     ]
     # The search's own estimate is too low by far less than this.
     bar = 0.9 * solution.log_ser + 0.5

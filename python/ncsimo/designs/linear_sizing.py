@@ -50,7 +50,7 @@ class LinearSizing:
         self._most = statistics_of(question.channel).antenna_range[1]
         self._warm = WarmStart(question.levels, question.length)
         self._schemes: dict[int, Scheme] = {}
-        self._results: dict[int, SerResult] = {}
+        self._results: dict[tuple[int, str], SerResult] = {}
         self._trials = self._designed_at = 0
         self._sampled = False
 
@@ -61,8 +61,8 @@ class LinearSizing:
             search.run(self._coarse_trial, either_side=True)
         antennas = search.run(self._trial)
         link = self._link(antennas or self._most)
-        scheme, deciding = self._schemes[link.antennas], self._result(link)
-        exact = deciding if question.model == "exact" else self._ser(link, "exact")
+        scheme, deciding = self._schemes[link.antennas], self._ser(link, question.model)
+        exact = self._ser(link, "exact")
         if antennas is None:
             return Sizing(None, None, None, scheme, exact, self._out_of_reach(link, deciding))
         low = high = antennas
@@ -96,21 +96,18 @@ class LinearSizing:
             self._sampled = error > 0
             if not error or abs(log - self._log_target) > 1.5 * error:
                 return Trial(log)
-        result = self._result(link)
+        result = self._ser(link, question.model)
         low, high = _log_interval(result)
         self._sampled = low < high
         return Trial(result.log10_ser * math.log(10), high - low if low > -math.inf else 0.0)
 
-    def _result(self, link: Link) -> SerResult:
-        if link.antennas not in self._results:
-            self._results[link.antennas] = self._ser(link, self._question.model)
-        return self._results[link.antennas]
-
     def _ser(self, link: Link, model: str) -> SerResult:
-        scheme, precision = self._schemes[link.antennas], self._question.precision
-        return ser(
-            link, scheme, model, precision=precision, seed=self._question.seed, progress=False
-        )
+        if (key := (link.antennas, model)) not in self._results:
+            scheme, (*_, precision, seed) = self._schemes[link.antennas], self._question
+            self._results[key] = ser(
+                link, scheme, model, precision=precision, seed=seed, progress=False
+            )
+        return self._results[key]
 
     def _link(self, antennas: int) -> Link:
         return Link(self._question.channel, antennas, self._question.snr_db)

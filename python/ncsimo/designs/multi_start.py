@@ -12,7 +12,7 @@ import numpy as np
 from ncsimo._checks import Floats
 from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.mmse import MmseReceivers
-from ncsimo.designs.refinement import Refinement, Solution, log_ser
+from ncsimo.designs.refinement import Refinement, Solution, by_ser
 from ncsimo.model.link import Link
 
 # In standard deviations of the fading and the noise, which are what smooths the SER.
@@ -84,7 +84,7 @@ def _multi_start(
             bar = results[0].log_ser - _CLEARLY_BETTER
             results = [results[0], *(each for each in results if each.log_ser < bar)]
         if stage is stages[0] and energies is None:
-            best = min(results, key=log_ser)
+            best = min(results, key=by_ser)
             for merged in _merge_counts(best.log_ser, levels):
                 results.append(refinement.coarse(stage, model.scheme(best.candidate.delay, merged)))
         results = _shortlist(results)
@@ -134,5 +134,5 @@ def _merge_counts(log_to_beat: float, levels: int) -> list[int]:
 
 def _shortlist(results: list[Solution]) -> list[Solution]:
     """Those that the noise of a small sample cannot tell from the first."""
-    ranked = sorted(results, key=log_ser)[:_MAX_SHORTLIST]
+    ranked = sorted(results, key=by_ser)[:_MAX_SHORTLIST]
     return [each for each in ranked if each.log_ser <= 0.99 * ranked[0].log_ser + 0.07]

@@ -45,12 +45,8 @@ class Objective:
     def __call__(self, candidate: Candidate) -> QuadraticModel:
         coordinates, windows = self._target.coordinates(candidate), self._target.windows(candidate)
         pairs = zip(self._links, windows, strict=True)
-        values, gradients, hessians, dampings = (
-            np.array(part)
-            for part in zip(
-                *(at(window, candidate, coordinates) for at, window in pairs), strict=True
-            )
-        )
+        models = [at(window, candidate, coordinates) for at, window in pairs]
+        values, gradients, hessians, dampings = map(np.array, zip(*models, strict=True))
         value = log_sum(self._sharpness * values) / self._sharpness
         shares = np.exp(self._sharpness * (values - values.max()))
         shares /= shares.sum()
@@ -121,10 +117,8 @@ class _LinkObjective:
                 [window.amplitudes, candidate.thresholds - offset, window.weights]
             )
             if self._correction is None:
-                self._correction = (
-                    place,
-                    *self._error(window, events, tails, shares, coordinates.noise),
-                )
+                errors = self._error(window, events, tails, shares, coordinates.noise)
+                self._correction = place, *errors
             origin, value_error, gradient_error = self._correction
             value += value_error + float(gradient_error @ (place - origin))
             gradient = gradient + gradient_error

@@ -146,11 +146,8 @@ def resampled(shares: Floats, size: int, offset: float = 0.5) -> tuple[Ints, Flo
 
 def pooled(first: WeightedPatterns, second: WeightedPatterns) -> WeightedPatterns:
     """The mean of two samples."""
-    return WeightedPatterns(
-        np.concatenate([first.symbols, second.symbols]),
-        np.concatenate([first.event, second.event]),
-        np.concatenate([first.log_weight, second.log_weight]) - math.log(2),
-    )
+    symbols, event, log_weight = map(np.concatenate, zip(first, second, strict=True))
+    return WeightedPatterns(symbols, event, log_weight - math.log(2))
 
 
 @lru_cache(maxsize=8)

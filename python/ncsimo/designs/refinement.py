@@ -5,6 +5,7 @@ This is sample average approximation (Kleywegt, Shapiro and Homem-de-Mello, SIAM
 
 import math
 from collections.abc import Callable
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.objective import Objective, QuadraticModel
 from ncsimo.designs.pattern_sample import PatternSampler, is_enumerated, pooled
 
+by_ser = attrgetter("log_ser")
 _FEW_ANTENNAS = 16  # three cumulants describe their tails too badly to find the right minimum
 _MAX_SAMPLES, _MAX_STEPS = 8, 30
 # What one pass over a sample may cost, in the units of Window.exact_cost.
@@ -92,10 +94,10 @@ class Refinement:
         best, windows = candidates[0], target.windows(candidates[0])
         if len(windows) == 1 and self._medium_suffices(target, windows[0]):
             effort = self._medium._replace(tolerance=self._fine.tolerance)
-            return min((self._converge(target, each, effort) for each in candidates), key=log_ser)
+            return min((self._converge(target, each, effort) for each in candidates), key=by_ser)
         if len(candidates) > 1 or len(windows) > 1:
             solutions = [self._converge(target, each, self._medium) for each in candidates]
-            best = min(solutions, key=log_ser).candidate
+            best = min(solutions, key=by_ser).candidate
         return self._converge(target, best, self._fine)
 
     def _medium_suffices(self, target: Target, window: Window) -> bool:
@@ -135,10 +137,6 @@ class Refinement:
                 samples = list(map(pooled, samples, objective.samples))
                 objective, start = begin(best.candidate, *samples)
         return best
-
-
-def log_ser(solution: Solution) -> float:
-    return solution.log_ser
 
 
 def _minimise(
