@@ -72,8 +72,8 @@ class Channel(Value):
     ) -> None:
         taps = profile.checked_powers(powers, _checks.MAX_TAPS)
         self._set_taps(Profile(np.arange(float(len(taps))), taps), None, k_factor_db, normalize)
-        self._set_fading(fading, correlation, doppler)
-        self._describe(name, naming.source_of_taps(taps), correlation, k_factor_db=k_factor_db)
+        source = naming.source_of_taps(taps)
+        self._finish(name, source, fading, correlation, doppler, k_factor_db=k_factor_db)
 
     @classmethod
     def exponential(
@@ -97,16 +97,10 @@ class Channel(Value):
         rate = _checks.real("decay", decay)
         if not 0 <= rate < math.inf:
             raise ValueError(f"decay must be finite and not negative, got {rate:g}")
-        channel = cls(
-            [math.exp(-rate * tap) for tap in range(count)],
-            fading=fading,
-            normalize=normalize,
-            k_factor_db=k_factor_db,
-            correlation=correlation,
-            doppler=doppler,
-        )
+        powers = [math.exp(-rate * tap) for tap in range(count)]
+        channel = cls(powers, normalize=normalize, k_factor_db=k_factor_db)
         source = naming.exponential_source(count, rate)
-        return channel._describe(name, source, correlation, k_factor_db=k_factor_db)
+        return channel._finish(name, source, fading, correlation, doppler, k_factor_db=k_factor_db)
 
     @classmethod
     def standard(
@@ -137,13 +131,12 @@ class Channel(Value):
         """
         if profile is None:
             profile, name = name, None
-        source = standard_profiles.checked_name(profile)
-        paths = standard_profiles.standard_profile(source, symbol_rate, delay_spread)
+        source = naming.Source(standard_profiles.checked_name(profile))
+        paths = standard_profiles.standard_profile(source.name, symbol_rate, delay_spread)
         channel = cls._of()
         channel._set_taps(paths, pulse, None, normalize)
-        channel._set_fading(fading, correlation, doppler)
         numbers = {"symbol_rate": paths.symbol_rate, "delay_spread": delay_spread}
-        return channel._describe(name, naming.Source(source), correlation, pulse, **numbers)
+        return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
     @classmethod
     def from_paths(
@@ -178,10 +171,9 @@ class Channel(Value):
         given, channel = profile.profile_of_arrays(delays, powers, symbol_rate), cls._of()
         paths = profile.above_floor(given, floor_db)
         channel._set_taps(paths, pulse, k_factor_db, normalize)
-        channel._set_fading(fading, correlation, doppler)
         numbers = {"symbol_rate": symbol_rate, "k_factor_db": k_factor_db, "floor_db": floor_db}
         source = naming.Source(f"{len(paths.delays)} path{'s' * (len(paths.delays) > 1)}")
-        return channel._describe(name, source, correlation, pulse, **numbers)
+        return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
     @classmethod
     def from_file(
@@ -218,7 +210,6 @@ class Channel(Value):
         """
         file, channel = text_file.checked_path(path), cls._of()
         rate = None if symbol_rate is None else profile.checked_quantity("symbol_rate", symbol_rate)
-        channel._set_fading(fading, correlation, doppler)
         try:
             rows = profile_in(text_file.read_bytes(file, _checks.MAX_PROFILE_BYTES), rate)
             paths = profile.above_floor(rows, floor_db)
@@ -227,8 +218,9 @@ class Channel(Value):
             cause = Message("cannot read a profile from {!r}: {}", str(file), message_of(error))
             raise ValueError(cause) from None
         numbers = {"symbol_rate": paths.symbol_rate, "k_factor_db": k_factor_db}
+        numbers |= {"floor_db": floor_db}
         source = naming.Source(file.name.encode(errors="replace").decode())
-        return channel._describe(name, source, correlation, pulse, floor_db=floor_db, **numbers)
+        return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
     @property
     def name(self) -> str:
@@ -238,10 +230,8 @@ class Channel(Value):
     @property
     def covariance(self) -> Floats:
         """T, the L × L covariance of the taps' scattered parts."""
-        if self._paths is None:
-            return np.diag(self.powers)
         scattered = taps_of(self).scattered
-        return scattered @ scattered.T
+        return np.diag(self.powers) if self._paths is None else scattered @ scattered.T
 
     @property
     def line_of_sight(self) -> Floats:
@@ -254,21 +244,22 @@ class Channel(Value):
         _checks.effect("pulse", pulse, RaisedCosine, "RaisedCosine(0.25)")
         self._set(**tap_fields(profile.paths_of(given, pulse, k_factor_db), pulse, normalize))
 
-    def _set_fading(self, fading: object, correlation: object, doppler: object) -> None:
+    def _finish(
+        self,
+        name: object,
+        source: naming.Source,
+        fading: object,
+        correlation: Correlation | None,
+        doppler: object,
+        pulse: RaisedCosine | None = None,
+        **numbers: float | None,
+    ) -> Self:
+        """Set how the taps fade, and then the description."""
         kind = _checks.choice("fading", fading, FADINGS)
         _checks.effect("correlation", correlation, Correlation, "Correlation.exponential(0.7)")
         independent = correlation == Correlation.exponential(0)
         self._set(fading=kind, correlation=None if independent else correlation)
         self._set(doppler=_checked_doppler(doppler, kind))
-
-    def _describe(
-        self,
-        name: object,
-        source: naming.Source,
-        correlation: Correlation | None,
-        pulse: RaisedCosine | None = None,
-        **numbers: float | None,
-    ) -> Self:
         numbers |= (pulse._state() if pulse else {}) | {"doppler": self.doppler}
         settings = {key: float(value) for key, value in numbers.items() if value is not None}
         settings |= correlation_settings(correlation)

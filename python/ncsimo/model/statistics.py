@@ -41,8 +41,6 @@ class ChannelStatistics:
         """ρ is 1 throughout a block."""
         return not (self.is_memoryless or self._doppler)
 
-    is_still = is_static
-
     @property
     def has_line_of_sight(self) -> bool:
         return bool(self.line_of_sight.any())

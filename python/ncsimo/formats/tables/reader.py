@@ -20,7 +20,7 @@ from ncsimo.formats.tables.cells import (
     rows_of,
     uncommented,
 )
-from ncsimo.formats.tables.forms import FormError, refuse_binary_forms, refuse_text_forms
+from ncsimo.formats.tables.forms import BINARY_FORMS, TEXT_FORMS, FormError, refuse
 from ncsimo.formats.tables.table import Table, with_rows
 from ncsimo.formats.tables.workbook import sheets_of
 from ncsimo.formats.text_file import decode
@@ -88,10 +88,10 @@ def _merit(header: _Header, reading: _Reading) -> tuple[int, ...]:
 
 
 def _readings(content: bytes, limit: int) -> list[_Reading]:
-    refuse_binary_forms(content)
+    refuse(BINARY_FORMS, content[:32].decode("latin-1"))
     if not content.startswith(_ZIP):
         lines = lines_of(decode(content))
-        refuse_text_forms(lines)
+        refuse(TEXT_FORMS, "\n".join(line[:200] for line in lines[:100]))
         readings = _text_readings(lines)
         for outer in readings[1:3]:  # semicolons and commas
             # Unpacking changes only lines that are quoted or padded with empty cells.

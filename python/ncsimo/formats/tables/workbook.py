@@ -8,13 +8,9 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from ncsimo.formats.tables.cells import Row, Stored, Uncalculated, tidy
-from ncsimo.formats.tables.forms import FormError, refuse_archive_forms
+from ncsimo.formats.tables.forms import ARCHIVE_FORMS, FormError, refuse
 
 _ASKS_FOR_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
-
-
-class _TooLargeError(ValueError):
-    pass
 
 
 def sheets_of(content: bytes, limit: int) -> dict[str, list[Row]]:
@@ -23,16 +19,18 @@ def sheets_of(content: bytes, limit: int) -> dict[str, list[Row]]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             # zipfile never unpacks more than the size that an entry declares.
             if sum(entry.file_size for entry in archive.infolist()) > limit:
-                raise _TooLargeError
+                raise MemoryError
             names = archive.namelist()
             workbook = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""
-        refuse_archive_forms(names, workbook)
+        if b"purl.oclc.org/ooxml/" in workbook:
+            raise FormError("a Strict Open XML workbook")
+        refuse(ARCHIVE_FORMS, "" if workbook else "\n".join(names))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, of styles and extensions that it drops
             return _sheets(content, limit, bool(_ASKS_FOR_CALCULATION.search(workbook)))
     except FormError:
         raise
-    except _TooLargeError:
+    except MemoryError:
         raise ValueError(
             f"it unpacks to more than the limit of {limit / 1e6:g} MB: save the table alone, as CSV"
         ) from None
@@ -74,7 +72,7 @@ def _rows(
                 # A few bytes can stand for a billion empty rows, or repeat a long text.
                 budget -= 9 + len(row) + sum(len(cell) for cell in row if isinstance(cell, str))
                 if budget < 0:
-                    raise _TooLargeError
+                    raise MemoryError
                 if row:
                     yield sheet.title, line, row
 
