@@ -49,7 +49,7 @@ class Case:
         """The blocks that cost about this many complex normals, antenna by antenna."""
         taps = len(self.link.channel.powers)
         times = self.block_length + len(self.scheme.equalizer) - 1
-        draws = times + taps * (1 if statistics_of(self.link.channel).is_still else times)
+        draws = times + taps * (1 if statistics_of(self.link.channel).is_static else times)
         return min(most, math.ceil(samples / (draws * (self.link.antennas + 4))))
 
 
