@@ -70,29 +70,22 @@ def require_broadcast(**shapes: tuple[int, ...]) -> tuple[int, ...]:
         ) from None
 
 
-def points(
-    channel: Channel,
-    antennas: ArrayLike = 1,
-    snr_db: ArrayLike = math.inf,
-    levels: ArrayLike = 2,
-    gain: ArrayLike | None = 1,
-    **others: Floats,
-) -> Gaussian:
-    """The checked model. `others` end in the levels' axis, and must broadcast with the rest."""
-    model = design_points(channel, antennas, snr_db, levels, gain, **others)
+def points(channel: Channel, *setting: object, **others: Any) -> Gaussian:
+    """`design_points` for a formula that predicts, which must say what it ignores."""
+    model = design_points(channel, *setting, **others)
     warn_of_ignored_effects(channel)
     return model
 
 
 def design_points(
     channel: Channel,
-    antennas: ArrayLike,
-    snr_db: ArrayLike,
-    levels: ArrayLike,
-    gain: ArrayLike | None,
+    antennas: object = 1,
+    snr_db: object = math.inf,
+    levels: object = 2,
+    gain: object = 1,
     **others: Floats,
 ) -> Gaussian:
-    """`points` without its warning, since a design predicts nothing."""
+    """The checked model. `others` end in the levels' axis, and must broadcast with the rest."""
     _checks.instance("channel", channel, Channel)
     counts = within("antennas", antennas, 1, _checks.MAX_ANTENNAS)
     decibels = numbers("snr_db", snr_db)
@@ -132,16 +125,11 @@ def constellation(
 
 
 def receiver(
-    channel: Channel,
-    energies: ArrayLike,
-    thresholds: ArrayLike,
-    antennas: ArrayLike,
-    snr_db: ArrayLike,
-    gain: ArrayLike | None,
+    channel: Channel, energies: ArrayLike, thresholds: ArrayLike, *setting: Any
 ) -> tuple[Gaussian, Floats, Floats]:
     """The checked model, `energies` and `thresholds`."""
     edges = ascending("thresholds", thresholds, -LARGEST, 1)
-    model, levels = constellation(channel, energies, antennas, snr_db, gain, thresholds=edges)
+    model, levels = constellation(channel, energies, *setting, thresholds=edges)
     if edges.shape[-1] != levels.shape[-1] - 1:
         raise ValueError(
             f"thresholds must number {levels.shape[-1] - 1} for {levels.shape[-1]} energies, "

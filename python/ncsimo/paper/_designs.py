@@ -231,16 +231,10 @@ def total_energy(
 
 
 def _at(
-    channel: Channel,
-    t: ArrayLike,
-    antennas: ArrayLike,
-    snr_db: ArrayLike,
-    levels: ArrayLike,
-    gain: ArrayLike | None,
-    **others: Floats,
+    channel: Channel, t: ArrayLike, *setting: object, **others: Floats
 ) -> tuple[Gaussian, Floats]:
     ratio = _arguments.within("t", t, 0)[..., None]
-    model = _arguments.points(channel, antennas, snr_db, levels, gain, t=ratio, **others)
+    model = _arguments.points(channel, *setting, t=ratio, **others)
     allowed = "below t_limit = sqrt(antennas / 2) / (gain * first tap's power)"
     _arguments.require("t", ratio, ratio < model.t_limit, allowed)
     return model, ratio

@@ -87,15 +87,8 @@ def chernoff_bound(
     return ErrorRate(per_point(log_bound) / math.log(10), "a true upper bound, from equation 32")
 
 
-def _margins(
-    energies: ArrayLike,
-    thresholds: ArrayLike,
-    antennas: ArrayLike,
-    snr_db: ArrayLike,
-    *,
-    between: bool,
-) -> tuple[Gaussian, Floats]:
-    model, levels, edges = _arguments.receiver(_FLAT, energies, thresholds, antennas, snr_db, 1)
+def _margins(*arguments: ArrayLike, between: bool) -> tuple[Gaussian, Floats]:
+    model, levels, edges = _arguments.receiver(_FLAT, *[*arguments, 1])
     if between:
         means = model.mean(levels)
         inside = (means[..., :-1] < edges) & (edges < means[..., 1:])

@@ -113,13 +113,6 @@ class Need(NamedTuple):
     obstacle: str = ""
 
 
-class Crossings(NamedTuple):
-    """For each level sent, log10 of the probability of a lower decision and of a higher one."""
-
-    downward: Floats
-    upward: Floats
-
-
 def _remembered(method: _Method) -> _Method:
     """Like functools.cache, but in a dictionary that can travel between processes."""
 
@@ -209,17 +202,16 @@ class Workbench:
         )
 
     @_remembered
-    def crossings(self, point: Point, model: str) -> Crossings:
+    def crossings(self, point: Point, model: str) -> list[Floats]:
+        """For each level sent, log10 of the probability of a lower decision, and of a higher."""
         scheme = self.scheme(point)
         if model == "paper":
             edges = scheme.thresholds
             errors = paper.level_errors(self.channel, scheme.energies, edges, **self.setting(point))
-            return Crossings(*(side.log10_ser for side in errors))
+            return [side.log10_ser for side in errors]
         confusion = log10_confusion(self.link(point), scheme)
         below = np.tri(point.levels, k=-1, dtype=bool)
-        return Crossings(
-            *(log10_sum(np.where(side, confusion, -np.inf)) for side in (below, below.T))
-        )
+        return [log10_sum(np.where(side, confusion, -np.inf)) for side in (below, below.T)]
 
     @_remembered
     def need(self, target: Target, method: str, model: str) -> Need:

@@ -54,8 +54,7 @@ def level_share(bench: Workbench, model: str) -> Finding:
 def weakest_pair(bench: Workbench, model: str) -> Finding:
     snrs_db = bench.effort.snr_db
     lowest = [
-        bench.crossings(_PAM._replace(snr_db=snr_db), model).downward.argmax() == 1
-        for snr_db in snrs_db
+        bench.crossings(_PAM._replace(snr_db=snr_db), model)[0].argmax() == 1 for snr_db in snrs_db
     ]
     evidence = f"It is the weakest {snr_ranges(snrs_db, lowest)}."
     if not all(lowest):
@@ -109,13 +108,13 @@ def _baseline(bench: Workbench, model: str, antennas: int, snr_db: float) -> flo
 
 
 def separation_case(bench: Workbench, model: str, snr_db: float) -> int:
-    downward = bench.crossings(_PAM._replace(snr_db=snr_db), model).downward[1:]
+    downward = bench.crossings(_PAM._replace(snr_db=snr_db), model)[0][1:]
     better = downward < _baseline(bench, model, _PAM.antennas, snr_db)
     return 1 + int(better.any()) + int(better.all())
 
 
 def descent_case(bench: Workbench, model: str, antennas: int, snr_db: float) -> int:
-    pam = bench.crossings(Point(antennas, snr_db, "pam"), model).downward[1]
+    pam = bench.crossings(Point(antennas, snr_db, "pam"), model)[0][1]
     rates = np.array([pam, _baseline(bench, model, antennas, snr_db)])
     return 1 + int(np.sum(rates < math.log10(erfc(INFLECTION) / 2)))
 
