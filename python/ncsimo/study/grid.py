@@ -1,7 +1,7 @@
 """The cases of a study, in the order of its table."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby, product
+from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
@@ -85,7 +85,6 @@ class Grid:
                 "design: got {}"
             )
             raise ValueError(Message(complaint, lacking, ", ".join(map(str, lengths))))
-        self._equalized, self._first_length = equalized, lengths[0]
         self._settings = []
         for values in product(*settings.values()):
             each = dict(zip(settings, values, strict=True))
@@ -101,16 +100,6 @@ class Grid:
     def __iter__(self) -> Iterator[Case]:
         for place in product(self.channels, self._antennas, self._snrs.values):
             yield from self._cases_at(*place)
-
-    def groups(self) -> Iterator[list[Case]]:
-        """The runs of cases that differ in their method alone, where that is the last axis."""
-
-        def but_method(case: Case) -> object:
-            length = case.equalizer_length if case.method in self._equalized else self._first_length
-            return case._replace(method="", equalizer_length=length), case.link.channel.name
-
-        for _, cases in groupby(self, but_method):
-            yield list(cases)
 
     def hardest_cases(self, channel: Channel) -> list[Case]:
         """Those of one link. If they can be served, so can all the others of this channel."""

@@ -27,19 +27,16 @@ class Digest:
     """For each class of warning, its first message, and a count of the places that gave it."""
 
     def __init__(self) -> None:
-        self._first: dict[str, tuple[int, object, str]] = {}
-        self._counts: dict[str, int] = {}
+        self._given: dict[str, list[tuple[int, object, str]]] = {}
 
     def add(self, position: int, place: object, notices: Iterable[Notice]) -> None:
         """`place` is printed after "at", and `position` puts the places in order."""
         for kind, message in dict(notices).items():
-            self._counts[kind] = self._counts.get(kind, 0) + 1
-            if kind not in self._first or position < self._first[kind][0]:
-                self._first[kind] = position, place, message
+            self._given.setdefault(kind, []).append((position, place, message))
 
     def warn(self) -> None:
-        for kind, (_, place, message) in sorted(self._first.items()):
-            others = self._counts[kind] - 1
+        for kind, given in sorted(self._given.items()):
+            (_, place, message), others = min(given, key=lambda each: each[0]), len(given) - 1
             where = f"at {place}" + (f", and likewise at {others:,} more" if others else "")
             category = getattr(_warnings, kind, _warnings.NcsimoWarning)
             _warnings.warn(Message("{} ({})", message, where), category)

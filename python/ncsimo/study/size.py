@@ -87,6 +87,7 @@ def size(
     0    pam       956   <NA>
     1  paper       397    559
     """
+    methods = axis("method", method, _checks.choice, tuple(METHODS))
     grid = Grid(
         channel,
         [1],
@@ -95,7 +96,7 @@ def size(
         levels=axis("levels", levels, checked_levels),
         target=axis("target_ser", target_ser, _checks.positive, 1),
         equalizer_length=axis("equalizer_length", equalizer_length, checked_length),
-        method=axis("method", method, _checks.choice, tuple(METHODS)),
+        method=methods,
     )
     for each in grid.channels:
         check_sizable(each)
@@ -106,12 +107,14 @@ def size(
     cores = max(checked_threads(threads) // rows, 1) if executor is None else 1
 
     def plans(seed: int) -> Iterator[tuple[Plan, int]]:
-        for cases in grid.groups():
-            group: dict[str, table.Row | None] = {case.method: None for case in cases}
-            for case in cases:
-                simulated = Search(case, columns.SIMULATED, precision, seed, cores)
-                search = Search(case, model, precision) if case.has_exact_ser else simulated
-                yield _plan(search, group), 1
+        group: dict[str, table.Row | None] = {}  # rows that differ in their method alone
+        for case in grid:
+            if not group.keys().isdisjoint(methods[methods.index(case.method) :]):
+                group = {}
+            group[case.method] = None
+            simulated = Search(case, columns.SIMULATED, precision, seed, cores)
+            search = Search(case, model, precision) if case.has_exact_ser else simulated
+            yield _plan(search, group), 1
 
     study = Study(plans, rows, grid.channels, columns.SIZE, "rows", _on_row.get())
     display = Progress(progress, "Sizing")

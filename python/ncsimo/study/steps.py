@@ -12,7 +12,6 @@ from ncsimo.analysis.ser import ser
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import design
 from ncsimo.designs.sizing import size_link
-from ncsimo.model.constellation import Constellation
 from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.task import Chunk, Task
 from ncsimo.study.grid import Case
@@ -23,7 +22,7 @@ class Design:
     case: Case
     model = "design"
 
-    def run(self) -> Constellation:
+    def run(self) -> Any:
         link, levels, method, length, *_ = self.case
         return design(link, levels, method, equalizer_length=length, progress=False)
 

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from ncsimo import _checks
 from ncsimo._errors import Message
 from ncsimo.study.store import schema
-from ncsimo.study.store.locking import FILE_ACCESS, lock_for
+from ncsimo.study.store.locking import FILE_ACCESS, Lock
 from ncsimo.study.store.schema import APPLICATION_ID, FORMAT_VERSION
 
 _Result = TypeVar("_Result")
@@ -49,7 +49,7 @@ class Database:
         self._refuse_other_files(path, may_create=new_seed is not None)
         # Even a reader opens it for writing if it may, to undo a write that a kill cut short.
         with self._plain_errors():
-            self._lock = lock_for(path)
+            self._lock = Lock(path)
         try:
             if new_seed is not None and not self.read("PRAGMA application_id")[0][0]:
                 self.write(lambda connection: schema.create(connection, new_seed))
@@ -100,7 +100,7 @@ class Database:
         self._retried(transaction, patience)
 
     def close(self) -> None:
-        self._lock.close()
+        self._lock.connection.close()
 
     @contextmanager
     def decoding(self) -> Iterator[None]:

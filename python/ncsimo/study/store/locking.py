@@ -19,30 +19,33 @@ _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
 FILE_ACCESS = threading.RLock()
 
 
-class FileLocks:
-    """One connection, which SQLite locks."""
+class Lock:
+    """SQLite's own lock on one connection, or else the folder NAME-lock. A missing file is made.
+
+    The two cannot see each other, and one disk may have locks on some machines only. So the first
+    to find none leaves the file NAME-nolocks, and all who see that use the folder. Whoever makes
+    the folder has the turn, since making one is atomic on NFS and Lustre.
+    """
 
     def __init__(self, path: Path) -> None:
-        self._connection = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)
-
-    @contextmanager
-    def turn(self) -> Iterator[sqlite3.Connection]:
-        yield self._connection
-
-    def close(self) -> None:
-        self._connection.close()
-
-
-class FolderLock:
-    """Whoever makes the folder NAME-lock has the turn. Making one is atomic on NFS and Lustre."""
-
-    def __init__(self, path: Path) -> None:
-        self._path, self._folder = path, path.with_name(f"{path.name}-lock")
+        self._path = path = path.resolve()
+        self._folder, marker = (path.with_name(path.name + end) for end in ("-lock", "-nolocks"))
         self._waiting_since: float | None = None
+        with FILE_ACCESS:
+            self.connection = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)
+            self._by_folder = marker.exists() or not _has_locks(path)
+            if self._by_folder:
+                self.connection.close()
+        if self._by_folder and not marker.exists():
+            with suppress(OSError):  # then the first turn fails too, and says why
+                marker.touch()
 
     @contextmanager
     def turn(self) -> Iterator[sqlite3.Connection]:
         """TimeoutError if the turn is another's."""
+        if not self._by_folder:
+            yield self.connection
+            return
         self._take()
         try:
             # A new connection each time, since NFS shows others' changes only on opening a file.
@@ -51,8 +54,6 @@ class FolderLock:
                 yield connection
         finally:
             self._folder.rmdir()
-
-    def close(self) -> None: ...
 
     def _take(self) -> None:
         store, folder = repr(str(self._path)), repr(str(self._folder))
@@ -78,26 +79,6 @@ class FolderLock:
             return time.time() - self._folder.stat().st_mtime > _STALE_SECONDS
         except FileNotFoundError:
             return False
-
-
-def lock_for(path: Path) -> FileLocks | FolderLock:
-    """The file is made if it is missing.
-
-    The two kinds of lock cannot see each other, and one disk may have locks on some machines only.
-    So the first to find none leaves the file NAME-nolocks, and all who see that use the folder.
-    """
-    path = path.resolve()
-    marker = path.with_name(f"{path.name}-nolocks")
-    with FILE_ACCESS:
-        locks = FileLocks(path)
-        if not marker.exists() and _has_locks(path):
-            return locks
-        locks.close()
-    lock = FolderLock(path)
-    if not marker.exists():
-        with suppress(OSError):  # then the first turn fails too, and says why
-            marker.touch()
-    return lock
 
 
 def _has_locks(path: Path) -> bool:

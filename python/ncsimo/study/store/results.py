@@ -174,8 +174,8 @@ def _frame(
         curves[curve].append((row, tuple(row[name] for name in place), traits))
     for members in curves.values():
         of_curve, places, of_rows = zip(*members, strict=True)
-        for row, variant in zip(of_curve, variants(places, of_rows), strict=True):
-            row["variant"] = variant
+        for row, words in zip(of_curve, variants(places, of_rows), strict=True):
+            row["variant"] = words
     rank = {channel.name: at for at, channel in enumerate(channels)}
     order = (*place, "rank", "method", "equalizer_length", "estimator")
     rows = [row for row, _ in decoded]
