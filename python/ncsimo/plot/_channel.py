@@ -85,9 +85,11 @@ def _shade_by_correlation(
 
 def _title(channel: Channel, antennas: int | None) -> str:
     statistics = statistics_of(channel)
-    spread = f"{rms_delay_spread(statistics.powers):.3g}"
-    taps = _count(str(len(statistics.powers)), "tap")
-    parts = [taps, f"rms delay spread {_count(spread, 'symbol')}"]
+    taps, spread = len(statistics.powers), f"{rms_delay_spread(statistics.powers):.3g}"
+    parts = [
+        f"{taps} tap" + "s" * (taps != 1),
+        f"rms delay spread {spread} symbol" + "s" * (spread != "1"),
+    ]
     if channel.pulse:
         parts += [f"roll-off {channel.pulse.roll_off:g}", f"timing {channel.pulse.timing:.3g}"]
     if channel.doppler:
@@ -100,7 +102,3 @@ def _title(channel: Channel, antennas: int | None) -> str:
     elif not statistics.has_independent_antennas:
         parts.append("correlated antennas")
     return ", ".join(parts)
-
-
-def _count(number: str, noun: str) -> str:
-    return f"{number} {noun}" if number == "1" else f"{number} {noun}s"

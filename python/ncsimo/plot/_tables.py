@@ -175,8 +175,6 @@ def _in_view(chart: Chart) -> Floats:
         shown = chart.curves
     values = [np.append(c.rows["log10_ser"], log10(c.rows[["low", "high"]])) for c in shown]
     values = [finite for each in values if (finite := each[np.isfinite(each)]).size]
-    if not values:
-        return np.empty(0)
-    depths = [each.min() for each in values]
-    floor, everything = min(max(depths), _USUAL_DEPTH), np.concatenate(values)
+    depths = [each.min() for each in values] or [0]
+    floor, everything = min(max(depths), _USUAL_DEPTH), np.concatenate([[], *values])
     return everything if min(depths) > floor - _SLACK else np.maximum(everything, floor)

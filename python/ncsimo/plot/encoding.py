@@ -4,6 +4,8 @@ Colour never stands alone, so that a figure reads in greyscale too. The legend t
 for each value of a setting, and not for each curve.
 """
 
+from typing import Any
+
 from matplotlib.lines import Line2D
 
 from ncsimo.designs.methods import METHODS
@@ -48,12 +50,14 @@ def encode(curves: list[Curve], earlier: int = 0) -> tuple[list[Look], list[Line
             look = look._replace(linestyle=own.linestyle)
         looks.append(look)
 
+    # Where one setting has the line and another the marker, a key shows only its own.
+    alone: list[dict[str, Any]] = [{"linestyle": "none", "markersize": 4.5}, {"marker": "none"}]
     keys = []
     for family, number in colors.items():
-        look = _alone(base(number, 0), is_line=not by_dashes) if second else base(number, 0)
+        look = base(number, 0)._replace(**alone[not by_dashes] if second else {})
         keys.append(look.key(style.plain(joined(*family)), legend.COLOR_KEY))
     for value, number in variants.items() if second else ():
-        look = _alone(base(0, number)._replace(color=GUIDE_COLOR), is_line=by_dashes)
+        look = base(0, number)._replace(color=GUIDE_COLOR, **alone[by_dashes])
         keys.append(look.key(style.plain(value), legend.SECOND_KEY))
     for kind in kinds if len(kinds) > 1 or kinds == ["paper"] else ():
         look = _of_kind(Look(GUIDE_COLOR, "o"), kind, kinds, second)
@@ -105,10 +109,3 @@ def _of_kind(look: Look, estimator: str, kinds: list[str], second: str | None) -
     if estimator == kinds[0]:
         return look
     return look.measured(_FILLS[(kinds.index(estimator) - 1) % len(_FILLS)])
-
-
-def _alone(look: Look, is_line: bool) -> Look:
-    """Where one setting has the line and another the marker, a key shows only its own."""
-    if is_line:
-        return look._replace(marker="none")
-    return look._replace(linestyle="none", markersize=4.5)

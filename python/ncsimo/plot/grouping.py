@@ -1,6 +1,6 @@
 """From a table to curves: what to draw against, which rows belong together, and their names."""
 
-from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -31,7 +31,7 @@ def chosen_axis(rows: pd.DataFrame, x: object, y: str) -> str:
     if x is not None:
         return _checks.choice("x", x, list(rows.dropna(axis=1, how="all").columns))
     names = [*AXES, "ebn0_db", "target_ser", *named("channel")]
-    if _varies_within_a_channel(rows, "equalizer_length"):
+    if "equalizer_length" in rows and _varies_within_a_channel(rows, "equalizer_length"):
         names.append("equalizer_length")
     left_out = _derived_twins(rows, None) | {y}
     if not (present := [name for name in names if name in rows and name not in left_out]):
@@ -84,22 +84,15 @@ def _settings_in_words(rows: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
     chosen = [name for name in (*_CHOSEN, *USUAL_EXTRAS) if name in rows and name not in left_out]
     known = [name for name in (*chosen, "channel_name", *_OF_THE_CHANNEL) if name in rows]
     own = _own_settings(rows, [name for name in known if name != x], x, y)
-    words = {name: _in_words(rows[name]) for name in (*chosen, *own)}
+    words = {name: rows[name].astype(object).map(partial(phrase, name)) for name in (*chosen, *own)}
     if "channel_name" in rows and x != "channel_name":
         words |= _channel_parts(rows, [name for name in words if name not in COLUMNS])
-    for name in _OF_THE_CHANNEL:
-        if name in rows and name not in left_out:
-            shared = name == "equalizer_length" and rows[name].nunique(dropna=False) == 1
-            if shared or _varies_within_a_channel(rows, name):
-                words[name] = _in_words(rows[name])
+    for name in (name for name in _OF_THE_CHANNEL if name in rows and name not in left_out):
+        shared = name == "equalizer_length" and rows[name].nunique(dropna=False) == 1
+        if shared or _varies_within_a_channel(rows, name):
+            words[name] = rows[name].astype(object).map(partial(phrase, name))
     settings = pd.DataFrame(words, rows.index)
     return settings if x in AXES else settings.drop(columns=_moving_with(rows, x, settings))
-
-
-def _in_words(column: pd.Series) -> pd.Series:
-    codes, values = pd.factorize(column.astype(object))
-    phrases = [*(phrase(str(column.name), value) for value in values), ""]  # the code -1 is empty
-    return pd.Series([phrases[code] for code in codes], column.index)
 
 
 def _derived_twins(rows: pd.DataFrame, x: str | None) -> set[str]:
@@ -118,8 +111,6 @@ def _derived_twins(rows: pd.DataFrame, x: str | None) -> set[str]:
 
 
 def _varies_within_a_channel(rows: pd.DataFrame, name: str) -> bool:
-    if name not in rows:
-        return False
     channels = rows["channel_name"].astype(str) if "channel_name" in rows else [0] * len(rows)
     return bool(rows[name].groupby(channels, dropna=False).nunique().max() > 1)
 
@@ -159,22 +150,18 @@ def _own_settings(rows: pd.DataFrame, known: list[str], x: str, y: str) -> list[
 
 def _moving_with(rows: pd.DataFrame, x: str, settings: pd.DataFrame) -> list[str]:
     """The settings that x carries along, such as "100 ns" in a name against the delay spread."""
-    table = settings.set_axis(range(settings.shape[1]), axis=1).assign(x=rows[x])
-    kept: list[int] = []
-    moving = []
-    for place in sorted(range(settings.shape[1]), key=lambda place: table[place].nunique()):
-        name, points = settings.columns[place], _distinct(table, [*kept, place, "x"])
-        needless = points == _distinct(table, [*kept, "x"]) and table[place].nunique() > 1
-        lone_points = points == _distinct(table, [*kept, place])
+    table, kept = settings.assign(**{x: rows[x]}), list[str]()
+    for name in sorted(settings.columns, key=lambda name: table[name].nunique()):
+        points = _distinct(table, [*kept, name, x])
+        needless = points == _distinct(table, [*kept, x]) and table[name].nunique() > 1
+        lone_points = points == _distinct(table, [*kept, name])
         # A line from one method or profile to another would pass for a trend in x.
-        is_number = table[place].str.contains(r"\d|^$|^no noise$").all()
+        is_number = table[name].str.contains(r"\d|^$|^no noise$").all()
         may_move = is_number or (x not in COLUMNS and name != "method")
-        if needless and lone_points and may_move:
-            moving.append(name)
-        else:
-            kept.append(place)
-    return moving
+        if not (needless and lone_points and may_move):
+            kept.append(name)
+    return settings.columns.difference(kept).tolist()
 
 
-def _distinct(rows: pd.DataFrame, names: Sequence[Hashable]) -> int:
+def _distinct(rows: pd.DataFrame, names: list[str]) -> int:
     return len(rows) - int(rows.duplicated(list(dict.fromkeys(names))).sum())

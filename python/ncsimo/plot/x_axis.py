@@ -43,12 +43,13 @@ class XAxis:
         scale, unit = scaled_unit(known.unit if known else "", typical)
         if known and scale != 1:
             self.label = f"{known.label} ({unit})"
+        few = len(finite) <= _MOST_TICKS and not ax.has_data()  # each may have its own tick
         if len(finite) < len(values):
             self._infinity = _mark_infinity(ax, finite)
         elif _is_spaced_by_ratios(finite) and not (known and known.unit == "dB"):
-            _scale_by_ratios(ax, finite, scale)
+            _scale_by_ratios(ax, finite, scale, few)
         elif ax.get_xscale() == "linear":  # or else an earlier table chose the scale
-            _scale_evenly(ax, finite, scale)
+            _scale_evenly(ax, finite, scale, few)
 
     def along(self, rows: pd.DataFrame) -> tuple[Floats, pd.DataFrame]:
         """The places of `rows` from left to right, and the rows in that order.
@@ -88,7 +89,7 @@ def _is_spaced_by_ratios(values: Floats) -> bool:
     return bool(steps.max() * ratios.min() > 2.5 * ratios.max() * steps.min())
 
 
-def _scale_by_ratios(ax: Axes, values: Floats, scale: float) -> None:
+def _scale_by_ratios(ax: Axes, values: Floats, scale: float, few: bool) -> None:
     positive = values[values > 0]
     ratios = np.diff(np.log10(positive))
     if values[0] > 0:
@@ -96,7 +97,7 @@ def _scale_by_ratios(ax: Axes, values: Floats, scale: float) -> None:
         ax.xaxis.set_major_locator(ticks.RoundLog())
     else:  # zero stands one usual step to the left of the rest
         ax.set_xscale("symlog", linthresh=positive[0], linscale=0.9 * ratios.mean())
-    if _may_tick_each(ax, values) and ratios.min() > 0.1 * ratios.sum():
+    if few and ratios.min() > 0.1 * ratios.sum():
         ax.set_xticks(values)
         ax.xaxis.set_minor_locator(NullLocator())
     text = ticks.power if positive[0] / scale < 0.005 else ticks.decimal
@@ -104,19 +105,15 @@ def _scale_by_ratios(ax: Axes, values: Floats, scale: float) -> None:
     ax.xaxis.set_minor_formatter("")
 
 
-def _scale_evenly(ax: Axes, values: Floats, scale: float) -> None:
+def _scale_evenly(ax: Axes, values: Floats, scale: float, few: bool) -> None:
     whole = bool((values % 1 == 0).all())
     steps = np.diff(values)
-    if _may_tick_each(ax, values) and (len(values) == 1 or (whole and np.ptp(steps) == 0)):
+    if few and (len(values) == 1 or (whole and np.ptp(steps) == 0)):
         ax.set_xticks(values)
     else:
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=whole, steps=[1, 2, 5, 10]))
     if scale != 1:
         ax.xaxis.set_major_formatter(lambda x, _: ticks.decimal(x / scale))
-
-
-def _may_tick_each(ax: Axes, values: Floats) -> bool:
-    return len(values) <= _MOST_TICKS and not ax.has_data()
 
 
 def _mark_infinity(ax: Axes, finite: Floats) -> float:
