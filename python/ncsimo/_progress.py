@@ -52,7 +52,7 @@ class Progress:
             return
         fraction = min(max(fraction, 0.0), 1.0)
         elapsed = now - self._start
-        left = _clock(elapsed * (1 - fraction) / fraction) if fraction else "?"
+        left = timedelta(seconds=round(min(elapsed / fraction - elapsed, 1e9))) if fraction else "?"
         self._display.show(fraction, f"{fraction:4.0%}  {left} left  {printable(note)}".rstrip())
         self._due = now + self._display.interval
 
@@ -63,10 +63,6 @@ class Progress:
     def __exit__(self, *exception: object) -> None:
         if self._display is not None:
             self._display.close()
-
-
-def _clock(seconds: float) -> str:
-    return str(timedelta(seconds=round(min(seconds, 1e9))))
 
 
 def _open_display(title: str, *, forced: bool) -> "_TerminalBar | _NotebookLine | _LogLines | None":

@@ -25,7 +25,7 @@ CASES = [
     ("sweep --snr nan", "--snr must be a number of dB"),
     ("sweep --snr -inf", "--snr must be from -100 to 300 dB, or inf"),
     ("sweep --snr 1e999", "--snr must be from 1e-300 to 1e300"),
-    ("sweep --antennas 1:2000 --snr 0:50:0.1", "the options make 1,002,000 points"),
+    ("sweep --antennas 1:2000 --snr 0:50:0.1", "its axes make 1,002,000"),
     ("sweep --antennas 1:200 --snr 1:126 --plot ser.png", "--plot: the grid makes 126 curves"),
     ("sweep --levels 1", "--levels must be a whole number from 2 to 64"),
     ("sweep --method pam,qam", f"--method must be one of {', '.join(METHODS)}, got 'qam'"),
@@ -203,7 +203,7 @@ def test_a_missing_column_keeps_its_name(ncsimo, tmp_path):
     [
         ("design --snr 3,6 --delay 99", "Error: --delay must be"),
         ("sweep --method adaptive --estimator exact", "use --estimator statistic"),
-        ("size --method adaptive --target-ser 1e-9", "Error: --method 'adaptive' is sized by"),
+        ("size --method adaptive --target-ser 1e-9", "days at a --target-ser of 1e-09"),
     ],
 )
 def test_the_librarys_own_refusals_name_the_option(ncsimo, line, message):

@@ -10,8 +10,8 @@ from ncsimo.cli import units, values
 from ncsimo.cli.channels import Channels, Variant
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, unused
-from ncsimo.cli.options import CHANNEL
-from ncsimo.cli.profiles import Antennas, Profile, correlations_in, profiles_in
+from ncsimo.cli.options import CHANNEL, OPTIONS
+from ncsimo.cli.profiles import Profile, correlations_in, profiles_in
 from ncsimo.model.channel import FADINGS, described, is_nearest_tap_model, settings_of
 
 _MOST_CHANNELS = 10_000
@@ -82,7 +82,7 @@ def _axes(given: Given) -> _Axes:
         if missing := [f"--{other}" for other in needs.get(name, ()) if other not in axes]:
             raise InputError(f"--{name} {next(iter(axes[name]))} needs {' and '.join(missing)}")
         if name in ("angle", "spacing") and not any(
-            each.model == "scattering" for each in axes.get("correlation", {}).values()
+            text.startswith("scattering:") for text in axes.get("correlation", ())
         ):
             raise InputError(f"--{name} is for --correlation scattering:DEGREES")
     if "speed" in axes and "doppler" in axes:
@@ -96,15 +96,18 @@ def _variant(
     rate = chosen.get("symbol-rate")
     if rate is None and profile.kind in ("scaled", "fixed"):
         raise InputError(f"--channel {profile.text} needs --symbol-rate, such as 20MHz")
-    keywords = {
+    keywords = {OPTIONS[f"--{name}"].keyword: value for name, value in chosen.items()}
+    if "roll_off" in keywords:
+        with blame("--roll-off"):
+            keywords["pulse"] = nc.RaisedCosine(**_popped(keywords, "roll_off", "timing", "span"))
+    if make := keywords.get("correlation"):
+        with blame("--correlation"):
+            keywords["correlation"] = make(**_popped(keywords, "angle_deg", "spacing"))
+    _popped(keywords, "speed", "carrier")
+    keywords |= {
         "fading": given.name("--fading", FADINGS),
         "normalize": given.text("--normalize"),
         "symbol_rate": None if profile.kind == "typed" else rate,
-        "delay_spread": chosen.get("delay-spread"),
-        "pulse": _pulse(chosen),
-        "floor_db": chosen.get("floor"),
-        "k_factor_db": chosen.get("k-factor"),
-        "correlation": _correlation(chosen),
         "doppler": _doppler(chosen, _doppler_is_in_hertz(given)),
     }
     with blame("--channel"):
@@ -135,20 +138,8 @@ def _taken(profiles: list[Profile], axes: _Axes, keeps_rate: bool) -> dict[Profi
     return taken
 
 
-def _pulse(chosen: dict[str, Any]) -> "nc.RaisedCosine | None":
-    if "roll-off" not in chosen:
-        return None
-    keywords = {name: chosen[name] for name in ("timing", "span") if name in chosen}
-    with blame("--roll-off"):
-        return nc.RaisedCosine(chosen["roll-off"], **keywords)
-
-
-def _correlation(chosen: dict[str, Any]) -> "nc.Correlation | None":
-    if "correlation" not in chosen:
-        return None
-    antennas: Antennas = chosen["correlation"]
-    with blame("--correlation"):
-        return antennas.correlation(chosen.get("angle", 0), chosen.get("spacing", 0.5))
+def _popped(keywords: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: keywords.pop(name) for name in names if name in keywords}
 
 
 def _doppler(chosen: dict[str, Any], in_hertz: bool) -> float:

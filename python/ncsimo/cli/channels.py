@@ -38,6 +38,7 @@ class Channels:
                 name += f" ({', '.join(filter(None, map(variant.cells.get, self._differing)))})"
             self.variants[name] = variant._replace(channel=described(variant.channel, name))
         self.each = [variant.channel for variant in self.variants.values()]
+        self._model_note = _NEAREST_TAP_NOTE * any(at.is_nearest_tap_model for at in variants)
 
     def only(self, user: str) -> "nc.Channel":
         """The channel, for a `user` that serves just one."""
@@ -83,13 +84,9 @@ class Channels:
         totals = {f"{channel.powers.sum():.4g}" for channel in self.each}
         if totals != {"1"}:
             facts.append(f"total power {totals.pop()}" if len(totals) == 1 else "not normalized")
-        return tables.prose(f"{subject}: {', '.join(facts)}.", self._model_note())
+        return tables.prose(f"{subject}: {', '.join(facts)}.", self._model_note)
 
     def note_beside(self, output_format: str) -> None:
         """Say on standard error what the heading would, where the output has none."""
-        if output_format != "table" and (note := self._model_note()):
-            say(note)
-
-    def _model_note(self) -> str:
-        applies = any(variant.is_nearest_tap_model for variant in self.variants.values())
-        return _NEAREST_TAP_NOTE if applies else ""
+        if output_format != "table" and self._model_note:
+            say(self._model_note)

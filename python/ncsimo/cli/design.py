@@ -87,8 +87,11 @@ def run(given: Given) -> None:
             interrupt.add_note(f"Interrupted, with nothing for {' or '.join(sorted(unwritten))}.")
         raise
     finally:
-        if rows:
-            _write(rows, output_format, channels, len(links), "--ebn0" in given)
+        if rows and output_format == "table":
+            _show(rows, channels, len(links), "--ebn0" in given)
+        elif cells := [_row(row) for row in rows]:
+            channels.note_beside(output_format)
+            print(writing.rows_text(output_format, list(cells[0]), cells), end="", flush=True)
 
 
 def _links(given: Given, channels: Channels, levels: int) -> list[nc.Link]:
@@ -133,18 +136,6 @@ def _has_answer(method: Method, link: nc.Link, levels: int) -> bool:
     return True
 
 
-def _write(
-    designs: list[Design], output_format: str, channels: Channels, links: int, by_ebn0: bool
-) -> None:
-    """The first of `designs` is the one that was asked for, on the first of its `links`."""
-    channels.note_beside(output_format)
-    if output_format == "table":
-        _show(designs, channels, links, by_ebn0)
-    else:
-        rows = [_row(design) for design in designs]
-        print(writing.rows_text(output_format, list(rows[0]), rows), end="", flush=True)
-
-
 def _ebn0_db(design: Design) -> float:
     return ebn0_db_of(design.link.snr_db, len(design.scheme.energies))
 
@@ -180,6 +171,7 @@ def _row(design: Design) -> writing.Row:
 
 
 def _show(designs: list[Design], channels: Channels, links: int, by_ebn0: bool) -> None:
+    """The first of `designs` is the one that was asked for, on the first of its `links`."""
     method, link, scheme, result, _ = designs[0]
     array = f"Method {_named(method)}, for {tables.count(link.antennas, 'antenna')}"
     noises = [f"{_ebn0_db(each) if by_ebn0 else each.link.snr_db:.12g}" for each in designs]

@@ -1,6 +1,8 @@
 """What --channel and --correlation name."""
 
 import re
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, Literal, NamedTuple
 
 import ncsimo as nc
@@ -14,13 +16,15 @@ _POWERS = re.compile(r"\[?(?:[\d\s.,+\-−]|(?<=[\d.])e|nan|inf|db)*\]?", re.IGN
 _POWER = units.Kind("linear tap powers between commas, such as 0.7,0.2,0.1")
 _EXPONENTIAL = units.Kind("exp:TAPS:DECAY with two numbers, such as exp:4:2")
 _CORRELATION = re.compile(r"\s*(exp:|scattering:|none\s*$)?(.*)", re.IGNORECASE | re.DOTALL)
-
-ProfileKind = Literal["typed", "scaled", "fixed", "file"]
+_MODELS: dict[str, tuple[units.Kind, Callable[..., nc.Correlation]]] = {
+    "exp:": (units.PLAIN, nc.Correlation.exponential),
+    "scattering:": (units.DEGREES, nc.Correlation.local_scattering),
+}
 
 
 class Profile(NamedTuple):
     text: str
-    kind: ProfileKind
+    kind: Literal["typed", "scaled", "fixed", "file"]
     """A 3GPP profile is "scaled" by a delay spread, or has "fixed" delays."""
 
     def channel(self, **keywords: Any) -> "nc.Channel":
@@ -75,48 +79,33 @@ def _typed_out(text: str, keywords: dict[str, Any]) -> "nc.Channel":
     return nc.Channel(powers, **keywords)
 
 
-class Antennas(NamedTuple):
-    """One value of --correlation."""
-
-    model: Literal["none", "exp", "scattering", "file"]
-    number: float = 0
-    matrix: "nc.Correlation | None" = None
-
-    def correlation(self, angle: float, spacing: float) -> "nc.Correlation | None":
-        if self.model == "scattering":
-            return nc.Correlation.local_scattering(self.number, angle_deg=angle, spacing=spacing)
-        return nc.Correlation.exponential(self.number) if self.model == "exp" else self.matrix
-
-
-def correlations_in(texts: list[str]) -> dict[str, Antennas]:
-    """The values of --correlation, each by its text. A model holds for the numbers after it."""
-    found = {}
+def correlations_in(texts: list[str]) -> dict[str, Callable[..., nc.Correlation | None]]:
+    """The maker of each --correlation, by its text. A model holds for the numbers after it."""
+    found: dict[str, Callable[..., nc.Correlation | None]] = {}
     for text in texts:
         items = [_CORRELATION.match(item) for item in text.split(",") if item.strip()]
         if not (items and items[0] and items[0][1]):
-            found[text] = Antennas("file", matrix=_matrix(text))
+            found[text] = cache(partial(nc.Correlation.matrix, _matrix(text)))
             continue
         model = ""
         for given, numbers in (item.groups() for item in items if item):
             model = (given or model).strip().lower()
-            if model == "exp:":
-                rhos = values.many("--correlation", [numbers], units.PLAIN, float)
-                found |= {f"exp:{rho:.12g}": Antennas("exp", rho) for rho in rhos}
-            elif model == "scattering:":
-                spreads = values.many("--correlation", [numbers], units.DEGREES, float)
-                found |= {f"scattering:{at:.12g}": Antennas("scattering", at) for at in spreads}
+            if model in _MODELS:
+                kind, make = _MODELS[model]
+                for number in values.many("--correlation", [numbers], kind, float):
+                    found[f"{model}{number:.12g}"] = partial(make, number)
             elif numbers:
                 raise _no_correlation(text)
             else:
-                found["none"] = Antennas("none")
+                found["none"] = lambda: None
     return found
 
 
-def _matrix(text: str) -> "nc.Correlation":
+def _matrix(text: str) -> Any:
     with blame("--correlation"):
         if not text or not path(text).exists():
             raise _no_correlation(text)
-        return nc.Correlation.matrix(read_matrix(path(text)))
+        return read_matrix(path(text))
 
 
 def _no_correlation(text: str) -> InputError:

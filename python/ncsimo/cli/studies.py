@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from ncsimo._checks import MAX_GRID_POINTS
 from ncsimo.cli import tables
 from ncsimo.cli.channels import Channels
 from ncsimo.cli.figures import Figure, figure_of, x_column
 from ncsimo.cli.given import Given
-from ncsimo.cli.messages import InputError, blame
+from ncsimo.cli.messages import InputError, blame, in_options
+from ncsimo.study.axes import check_size
 from ncsimo.study.driver import SweepInterrupted
 from ncsimo.study.executors import connect
 
@@ -25,10 +25,7 @@ class Study:
     def __init__(
         self, given: Given, channels: Channels, grid: dict[str, Any], points: int, y: str = "ser"
     ) -> None:
-        if points > MAX_GRID_POINTS:
-            raise InputError(
-                f"the options make {points:,} points, and the most is {MAX_GRID_POINTS:,}"
-            )
+        check_size(points)
         self._given, self._channels, self._grid = given, channels, grid
         self._running = {
             "seed": given.number("--seed"),
@@ -98,10 +95,9 @@ def _draw_finished(table: pd.DataFrame, figure: Figure) -> str:
     if not table["antennas"].notna().any():
         return "--plot has nothing to draw yet."
     try:
-        with blame("--plot"):
-            figure.save_curves(table)
-    except InputError as error:
-        return f"No figure was saved. {error}."
+        figure.save_curves(table)
+    except (ValueError, OSError) as error:
+        return f"No figure was saved: {in_options(error)}."
     return f"The figure in {str(figure.file)!r} has only those points."
 
 
