@@ -3,7 +3,7 @@
 This file imports nothing heavy, so that the command's help can use it.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Literal, NamedTuple
 
 Role = Literal["axis", "setting", "derived", "channel", "rate", "count", "run", "sizing"]
@@ -61,6 +61,7 @@ _CHANNEL = (
     Column("scattering_deg", "float64", "channel", "Angular spread", "degrees", "spread {}°"),
     Column("angle_deg", "float64", "channel", "Angle of arrival", "degrees", "angle {}°"),
     Column("spacing", "float64", "channel", "Antenna spacing", "wavelengths", "spacing {}"),
+    Column("array_rows", "float64", "channel", "Rows of the array", phrase="{} rows"),
 )
 _SIZE = (
     Column("target_ser", "float64", "setting", "Target SER", phrase="target SER {}"),
@@ -77,12 +78,28 @@ _SIZE = (
     Column("simulated_low", "float64", "sizing", "Lower end of the simulated 95 % interval"),
     Column("simulated_high", "float64", "sizing", "Upper end of the simulated 95 % interval"),
 )
+_LATER = (
+    Column("ber_low", "float64", "rate", "Lower end of the BER's 95 % interval"),
+    Column("ber_high", "float64", "rate", "Upper end of the BER's 95 % interval"),
+    Column("code", None, "setting", "Code"),
+    Column("bler", "float64", "rate", "Block error rate"),
+    Column("bler_low", "float64", "rate", "Lower end of the BLER's 95 % interval"),
+    Column("bler_high", "float64", "rate", "Upper end of the BLER's 95 % interval"),
+    Column("codewords", "Int64", "count", "Codewords"),
+    Column("target_bler", "float64", "setting", "Target BLER", phrase="target BLER {}"),
+    Column("achievable_rate", "float64", "rate", "Achievable rate", "bit/symbol"),
+    Column("rate_low", "float64", "rate", "Lower end of the rate's 95 % interval", "bit/symbol"),
+    Column("rate_high", "float64", "rate", "Upper end of the rate's 95 % interval", "bit/symbol"),
+    Column("outage_rate_10", "float64", "rate", "Rate at 10 % outage", "bit/symbol"),
+    Column("outage_rate_1", "float64", "rate", "Rate at 1 % outage", "bit/symbol"),
+    Column("frame_length", "Int64", "setting", "Frame length", "symbols", "frames of {}"),
+)
 _READ = (
     Column("variant", None, "setting", "Variant"),
     Column("file", None, "setting", "File"),
 )
 
-COLUMNS = {column.name: column for column in (*_SWEEP, *_CHANNEL, *_SIZE, *_READ)}
+COLUMNS = {column.name: column for column in (*_SWEEP, *_CHANNEL, *_SIZE, *_LATER, *_READ)}
 
 # The columns that each kind of table always has, in their order. A new one comes last.
 SWEEP = tuple(column.name for column in _SWEEP)
@@ -92,6 +109,28 @@ SIZE = (
     *("ebn0_db", "antennas_low", "antennas_high"),
     *("simulated_ser", "simulated_low", "simulated_high", "seed"),
 )
+
+ESTIMATES = {
+    "ser": ("ser", "low", "high"),
+    "ber": ("ber", "ber_low", "ber_high"),
+    "bler": ("bler", "bler_low", "bler_high"),
+    "achievable_rate": ("achievable_rate", "rate_low", "rate_high"),
+}
+"""Each result of a sweep that has an interval, with the columns of its ends."""
+
+# What a table has at its very end, after the channels' numbers, for each measure among its rows.
+SWEEP_ADDS = {
+    "ser": ("ber_low", "ber_high"),
+    "bler": ("ber_low", "ber_high", "code", *ESTIMATES["bler"], "codewords"),
+    "rate": (*ESTIMATES["achievable_rate"], "outage_rate_10", "outage_rate_1"),
+}
+SIZE_ADDS = {"ser": (), "bler": ("code", *ESTIMATES["bler"], "target_bler")}
+
+
+def added(adds: Mapping[str, tuple[str, ...]], measures: Collection[str]) -> tuple[str, ...]:
+    """The last columns of a table whose rows have these `measures`."""
+    names = (name for measure in adds if measure in measures for name in adds[measure])
+    return tuple(dict.fromkeys(names))
 
 
 def named(*roles: Role) -> tuple[str, ...]:
