@@ -13,6 +13,7 @@ PACKAGE = ROOT / "python" / "ncsimo"
 LAYERS = [
     "formats",
     "model",
+    "coding",
     "paper",
     "analysis",
     "simulation",

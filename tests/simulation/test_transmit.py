@@ -37,7 +37,7 @@ def test_the_samples_have_the_covariance_of_the_model():
     )
     link, times, blocks = nc.Link(channel, 2, snr_db=6), np.arange(4), 40_000
     s = np.array([1, 0.5, 0, 1.5, 1, 0, 2])
-    (y,) = reference.received(link, np.tile(s, (blocks, 1)), np.random.default_rng(1))
+    y, _ = reference.received(link, np.tile(s, (blocks, 1)), np.random.default_rng(1))
     seen = np.lib.stride_tricks.sliding_window_view(s, 4)[:, ::-1]
     scattered = seen @ channel.covariance @ seen.T * j0(0.14 * np.pi * (times[:, None] - times))
     direct = np.repeat(seen @ channel.line_of_sight, 2)
@@ -64,7 +64,7 @@ def test_the_sinusoids_have_the_bessel_correlation_at_every_lag(doppler, times):
         (nc.Channel([1]), [1j], TypeError, "amplitudes must be a sequence of real numbers"),
         (nc.Channel([1]), [[1]], ValueError, "one-dimensional"),
         (nc.Channel([1]), range(10**8), ValueError, "amplitudes must have 1 to"),
-        (nc.Channel([1], doppler=0.5), np.ones(5000), ValueError, "2,000 cycles"),
+        (nc.Channel([1], doppler=0.5), np.ones(5000), ValueError, "which is 4,000 symbols here, got 5,000"),
     ],
 )
 def test_bad_input(channel, amplitudes, error, message):

@@ -32,6 +32,8 @@ class Method(NamedTuple):
     """Only such a method can design for several links at once."""
     version: int = 1
     """That of its receiver, on which stored sizings are keyed."""
+    data_share: Callable[..., float] = lambda channel, **options: 1.0
+    """That of the schemes which it designs for a channel, with the options given."""
 
     @property
     def abilities(self) -> Abilities:

@@ -58,7 +58,7 @@ class AdaptiveScheme(Constellation):
     effective_antennas: float
     coherence: float
     _FIELDS = scheme_file.ADAPTIVE_FIELDS
-    _ABILITIES = Abilities(scheme_file=True)
+    _ABILITIES = Abilities(scheme_file=True, soft=True)
 
     def __init__(
         self,

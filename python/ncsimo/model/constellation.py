@@ -18,6 +18,8 @@ class Abilities(NamedTuple):
 
     exact_ser: bool = False
     scheme_file: bool = False
+    soft: bool = False
+    """Its receiver gives likelihoods, which a code and the achievable rate need."""
     storable: bool = True
     """Its record fixes its decisions, so a store may keep its counts."""
 
@@ -46,6 +48,9 @@ class Constellation(Value):
     def _equalizer_length(self) -> int | None:
         return None
 
+    def _data_share(self) -> float:
+        return 1.0
+
     def _check_link(self, link: Link) -> None:
         """Refuse a link that the receiver cannot serve."""
 
@@ -56,6 +61,11 @@ def abilities_of(scheme: Constellation | type[Constellation]) -> Abilities:
 
 def equalizer_length_of(scheme: Constellation) -> int | None:
     return scheme._equalizer_length()
+
+
+def data_share_of(scheme: Constellation) -> float:
+    """The share of the symbols sent that carry data. Eb/N0 pays for the others."""
+    return scheme._data_share()
 
 
 def checked_levels(levels: object) -> int:

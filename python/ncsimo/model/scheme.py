@@ -46,7 +46,7 @@ class Scheme(Constellation):
     delay: int
     _DEFAULTS = (("delay", 0),)
     _FIELDS = ("energies", "equalizer", "thresholds", "delay")
-    _ABILITIES = Abilities(exact_ser=True, scheme_file=True)
+    _ABILITIES = Abilities(exact_ser=True, scheme_file=True, soft=True)
 
     def __init__(
         self, energies: ArrayLike, equalizer: ArrayLike, thresholds: ArrayLike, *, delay: int = 0

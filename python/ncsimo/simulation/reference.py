@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ncsimo._checks import Floats, Ints
@@ -18,6 +19,8 @@ from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
 
 Samples = NDArray[np.complex128]
+Checkpoint = Callable[[], None]
+"""Is called often, and may raise to end the work."""
 
 MAX_BLOCK_LENGTH = 10**6  # this engine holds a whole block in memory
 MAX_SAMPLES = 10**8
@@ -32,64 +35,103 @@ def observe(
     blocks: int,
     times: int,
     rng: np.random.Generator,
-    checkpoint: Callable[[], None] = lambda: None,
+    checkpoint: Checkpoint = lambda: None,
 ) -> tuple[Ints, Floats]:
-    """Symbols, and z at their last `times` times, when every tap carries one. One row a block.
+    """Symbols, and z at their last `times` times, when every tap carries one. One row a block."""
+    symbols = rng.integers(len(energies), size=(blocks, len(link.channel.powers) - 1 + times))
+    return symbols, energy(link, np.sqrt(energies)[symbols], rng, checkpoint)
 
-    `checkpoint` is called often, and may raise to end the work.
-    """
-    taps = len(statistics_of(link.channel).powers)
-    symbols = rng.integers(len(energies), size=(blocks, taps - 1 + times))
-    z = np.zeros((blocks, times))
-    for y in received(link, np.sqrt(energies)[symbols], rng, checkpoint):
-        z += np.sum(abs(y) ** 2, axis=2) / link.antennas  # equation (3)
-    return symbols, z
+
+def energy(
+    link: Link, s: Floats, rng: np.random.Generator, checkpoint: Checkpoint = lambda: None
+) -> Floats:
+    """z of equation (3), for the amplitudes `s` less their first L − 1 times. One row a block."""
+    tiles = (y.view(np.float64) for y, _ in _tiles(link, s, rng, checkpoint, with_taps=False))
+    return np.asarray(sum(np.einsum("btm,btm->bt", y, y) for y in tiles)) / link.antennas
 
 
 def received(
-    link: Link, s: Floats, rng: np.random.Generator, checkpoint: Callable[[], None] = lambda: None
-) -> Iterator[Samples]:
-    """y for the amplitudes `s`, less their first L − 1 times: blocks × times × some antennas."""
+    link: Link,
+    s: Floats | Samples,
+    rng: np.random.Generator,
+    checkpoint: Checkpoint = lambda: None,
+    with_taps: bool = False,
+) -> tuple[Samples, Samples]:
+    """y for the same, as blocks × times × antennas, and the taps: blocks × times × L × antennas.
+
+    Static taps have one time. Those that vary are kept only `with_taps`.
+    """
+    ys, taps = zip(*_tiles(link, s, rng, checkpoint, with_taps), strict=True)
+    return (ys[0], taps[0]) if len(ys) == 1 else (np.concatenate(ys, 2), np.concatenate(taps, 3))
+
+
+def _tiles(
+    link: Link,
+    s: Floats | Samples,
+    rng: np.random.Generator,
+    checkpoint: Checkpoint,
+    with_taps: bool,
+) -> Iterator[tuple[Samples, Samples]]:
+    """Equation (1), for some antennas at a time."""
     channel, (scattered, line_of_sight) = link.channel, taps_of(link.channel)
-    blocks, times = len(s), s.shape[1] - len(scattered) + 1
+    windows = sliding_window_view(s, len(scattered), axis=1)[..., ::-1]  # entry l is s(t − l)
+    blocks, times, length = windows.shape
     tile = link.antennas if channel.correlation else max(1, _TILE_SAMPLES // (blocks * times))
-    _check_size(times * tile, times * channel.doppler)
-
-    def arriving(response: Floats) -> Floats:
-        lags = np.flatnonzero(response)
-        echoes = (response[lag] * s[:, len(response) - 1 - lag :][:, :times] for lag in lags)
-        return sum(echoes, np.zeros((blocks, times)))[:, :, None]
-
-    phase = np.exp(2j * np.pi * rng.random((blocks, 1, 1))) if line_of_sight.any() else 0
-    draws = times if statistics_of(channel).is_memoryless else 1
-    if channel.doppler:
-        shifts = _doppler_shifts(channel.doppler, times)
-        draws = len(shifts)
+    _check_size(times, tile, channel.doppler)
+    is_static = statistics_of(channel).is_static
+    phase = np.exp(2j * np.pi * rng.random((blocks, 1, 1, 1))) if line_of_sight.any() else 0
     for first in range(0, link.antennas, tile):
         antennas = min(tile, link.antennas - first)
         y = _complex_normal(rng, link.noise_power, (blocks, times, antennas))
-        y += phase * arriving(line_of_sight)
+        taps = np.zeros((blocks, 1, length, antennas), complex) + phase * line_of_sight[:, None]
+        keep = with_taps and not is_static
+        varying = np.zeros((blocks, times, length, antennas), complex) if keep else None
         for path in scattered.T:
             checkpoint()
-            h = _complex_normal(rng, 1, (blocks, draws, antennas))
-            if channel.correlation:
-                h = h @ _square_root(channel.correlation, antennas).T
-            if channel.doppler:
-                h = _sum_of_sinusoids(h, shifts, times)
-            y += h * arriving(path)  # equation (1)
-        yield y
+            h, lags = _path_gains(link, rng, blocks, times, antennas), np.flatnonzero(path)
+            if is_static:
+                taps[:, :, lags] += path[lags, None] * h[:, :, None]
+                continue
+            y += h * (windows[..., lags] @ path[lags])[..., None]
+            if varying is not None:
+                varying[:, :, lags] += path[lags, None] * h[:, :, None]
+        if taps.any():
+            y += _convolved(windows, taps[:, 0])
+        yield y, taps if varying is None else taps + varying
 
 
-def _check_size(samples: int, cycles: float) -> None:
-    if samples > MAX_SAMPLES:
+def _convolved(windows: Floats | Samples, taps: Samples) -> Samples:
+    """In pieces, since a product copies the windows."""
+    step = max(1, _TILE_SAMPLES // windows[:, 0].size)
+    starts = range(0, windows.shape[1], step)
+    return np.concatenate([windows[:, t : t + step].astype(complex) @ taps for t in starts], axis=1)
+
+
+def _path_gains(
+    link: Link, rng: np.random.Generator, blocks: int, times: int, antennas: int
+) -> Samples:
+    """One path's, of unit power: blocks × times × antennas, with one time if they are static."""
+    channel = link.channel
+    draws = times if statistics_of(channel).is_memoryless else 1
+    if channel.doppler:
+        draws = len(shifts := _doppler_shifts(channel.doppler, times))
+    h = _complex_normal(rng, 1, (blocks, draws, antennas))
+    if channel.correlation:
+        h = h @ _square_root(channel.correlation, antennas).T
+    return _sum_of_sinusoids(h, shifts, times) if channel.doppler else h
+
+
+def _check_size(times: int, antennas: int, doppler: float) -> None:
+    if times * antennas > MAX_SAMPLES:
         raise ValueError(
             f"with correlated antennas the reference engine holds {MAX_SAMPLES:,} samples at most, "
-            f"got {samples:,}: give a shorter block_length"
+            f"got {times * antennas:,}: give a shorter block_length"
         )
-    if cycles > _MAX_DOPPLER_CYCLES:
+    if times * doppler > _MAX_DOPPLER_CYCLES:
         raise ValueError(
             f"one draw of the channel may last {_MAX_DOPPLER_CYCLES:,} cycles of the Doppler "
-            f"shift, got {cycles:,.0f}: send fewer symbols at a time"
+            f"shift, which is {int(_MAX_DOPPLER_CYCLES / doppler):,} symbols here, got {times:,}: "
+            "send no more than that at a time"
         )
 
 

@@ -33,4 +33,4 @@ def transmit(link: Link, amplitudes: ArrayLike, *, seed: int | None = None) -> r
     sent = _checks.vector("amplitudes", amplitudes, 1, reference.MAX_SAMPLES // link.antennas)
     after_silence = np.concatenate([np.zeros(taps - 1), sent])[None]
     rng = np.random.default_rng(checked_seed(seed))
-    return np.concatenate([y[0] for y in reference.received(link, after_silence, rng)], axis=1)
+    return reference.received(link, after_silence, rng)[0][0, :, :]

@@ -27,6 +27,9 @@ class CustomReceiver:
     def in_kernel(self) -> None:
         """It runs in Python."""
 
+    def soft(self, link: Link) -> None:
+        """It gives decisions only."""
+
     def decide(self, z: Floats) -> Ints:
         rows = max(1, _VALUES_AT_ONCE // z.shape[1])
         return np.concatenate([self._checked(z[at : at + rows]) for at in range(0, len(z), rows)])
