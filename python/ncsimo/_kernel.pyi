@@ -7,12 +7,14 @@ from numpy.typing import NDArray
 __all__ = [
     "STREAM_VERSION",
     "Channel",
+    "Code",
     "Receiver",
     "Simulator",
     "Window",
     "__version__",
     "draw_mixture",
     "simd_paths",
+    "soft_linear",
 ]
 
 __version__: str
@@ -37,6 +39,25 @@ class Channel:
         modes: Sequence[tuple[float, float]] | None,
         noise_power: float,
     ) -> Channel: ...
+
+@final
+class Code:
+    def __new__(
+        cls,
+        *,
+        lifting: int,
+        checks: tuple[_Indices, _Indices],
+        steps: tuple[_Indices, _Indices],
+        information: _Indices,
+        sent: _Indices,
+        fillers: _Indices,
+        iterations: int,
+    ) -> Code: ...
+    def encode(self, bits: NDArray[np.uint8], simd: str | None = None) -> NDArray[np.uint8]: ...
+    def decode(
+        self, llrs: NDArray[np.float32], simd: str | None = None
+    ) -> tuple[NDArray[np.uint8], int]:
+        """Each row's information bits, and how many rows met their checks."""
 
 @final
 class Receiver:
@@ -126,5 +147,12 @@ def draw_mixture(
 ) -> tuple[NDArray[np.uint8], _Floats]:
     """Patterns from each of components × positions × levels, and their log densities."""
 
+def soft_linear(
+    equalizer: Sequence[float],
+    thresholds: Sequence[float],
+    delay: int,
+    knots: Sequence[float],
+    llrs: Sequence[float],
+) -> Receiver: ...
 def simd_paths() -> list[str]:
     """The vector paths that this CPU can run, the fastest first."""

@@ -4,7 +4,10 @@
 #![allow(clippy::needless_pass_by_value)]
 
 mod channel;
+mod code;
 mod convert;
+mod linear;
+mod rays;
 mod receiver;
 mod simulation;
 mod tails;
@@ -29,6 +32,9 @@ mod _kernel {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        super::code::register(module)?;
+        super::linear::register(module)?;
+        super::rays::register(module)?;
         super::tails::register(module)
     }
 }

@@ -15,6 +15,25 @@ from ncsimo.simulation.receivers.custom import CustomReceiver
 from ncsimo.simulation.receivers.linear import LinearReceiver
 
 
+class SoftReceiver(Protocol):
+    """A receiver's likelihoods, over the same window. An LLR is ln P(0)/P(1), and finite.
+
+    The last axis of each answer has the log₂K bits of a Gray label, the most significant first.
+    """
+
+    @property
+    def symbol_ns(self) -> float:
+        """A rough cost of one symbol's LLRs, by a formula."""
+
+    def in_kernel(self) -> _kernel.Receiver: ...
+
+    def llrs(self, z: Floats) -> Floats:
+        """In numpy: blocks × decisions × bits, for the z that `Receiver.decide` takes."""
+
+    def demodulate(self, z: Floats) -> Floats:
+        """T × bits for a whole record of T values of z after silence. Row t is for symbol t."""
+
+
 class Receiver(Protocol):
     """The decision made at time t sees z from t − `memory` on, and is on symbol t − `delay`."""
 
@@ -35,6 +54,9 @@ class Receiver(Protocol):
 
     def in_kernel(self) -> _kernel.Receiver | None:
         """None if it runs only in Python."""
+
+    def soft(self, link: Link) -> SoftReceiver | None:
+        """Its likelihoods, assuming `link`. None if it only decides."""
 
     def decide(self, z: Floats) -> Ints:
         """In numpy. Each row of z is a block, with `memory` more times than it has decisions."""

@@ -1,12 +1,12 @@
-//! From the energy z to decisions. A receiver is given nothing else of the simulation.
+//! From the energy z to decisions or likelihoods. A receiver is given nothing else of the simulation.
 
 mod adaptive;
 mod linear;
 
-pub use adaptive::{Adaptive, Prior};
-pub use linear::Linear;
+pub use adaptive::*;
+pub use linear::*;
 
-use crate::simd::{Path, buffer};
+use crate::simd::{Buffer, Path, buffer, padded};
 use crate::watch::{Cancelled, Watch};
 
 /// What a receiver needs to see. The decision made at time t is on the symbol sent at t − `delay`.
@@ -42,6 +42,11 @@ pub trait Receiver: Send + Sync {
     fn levels(&self) -> usize;
     fn window(&self) -> Window;
     fn detector(&self, layout: Layout) -> Box<dyn Detector + '_>;
+
+    /// `None` if this receiver only decides.
+    fn soft_detector(&self, _: Layout) -> Option<Box<dyn SoftDetector + '_>> {
+        None
+    }
 }
 
 /// One thread's working copy of a [`Receiver`].
@@ -62,6 +67,24 @@ pub trait Detector {
     ) -> Result<&[u32], Cancelled>;
 }
 
+/// A [`Detector`] of likelihoods, for a number of levels that is a power of two.
+pub trait SoftDetector {
+    /// For each decision of [`Detector::decide`], ln P(0)/P(1) of each bit of its Gray label.
+    ///
+    /// The bits lie in planes of `times·stride` entries rounded up to whole spans, the most
+    /// significant first. Those of the leading `blocks` are finite.
+    ///
+    /// # Errors
+    /// If `watch` ends the work.
+    fn llrs(
+        &mut self,
+        energy: &[f32],
+        times: usize,
+        blocks: usize,
+        watch: &Watch,
+    ) -> Result<&[f32], Cancelled>;
+}
+
 /// The decisions on one block's z, which begins [`Window::memory`] times before the first.
 #[must_use]
 pub fn decide(receiver: &dyn Receiver, path: Path, energy: &[f64]) -> Vec<u32> {
@@ -69,9 +92,23 @@ pub fn decide(receiver: &dyn Receiver, path: Path, energy: &[f64]) -> Vec<u32> {
     if times == 0 {
         return Vec::new();
     }
-    let mut single = buffer(energy.len());
-    single.iter_mut().zip(energy).for_each(|(slot, &z)| *slot = z as f32);
     let mut detector = receiver.detector(Layout { path, stride: 1, unit: 1.0 });
     // Nobody else holds this watch, so the work cannot be cancelled.
-    detector.decide(&single, times, 1, &Watch::default()).unwrap_or_default().to_vec()
+    detector.decide(&single(energy), times, 1, &Watch::default()).unwrap_or_default().to_vec()
+}
+
+/// The LLRs of those decisions, time by time. It is empty if the receiver has none.
+#[must_use]
+pub fn llrs(receiver: &dyn Receiver, path: Path, energy: &[f64]) -> Vec<f32> {
+    let times = energy.len().saturating_sub(receiver.window().memory);
+    let detector = receiver.soft_detector(Layout { path, stride: 1, unit: 1.0 });
+    let Some(mut detector) = detector.filter(|_| times > 0) else { return Vec::new() };
+    let planes = detector.llrs(&single(energy), times, 1, &Watch::default()).unwrap_or_default();
+    (0..times).flat_map(|time| planes[time..].iter().step_by(padded(times)).copied()).collect()
+}
+
+fn single(energy: &[f64]) -> Buffer<f32> {
+    let mut single = buffer(energy.len());
+    single.iter_mut().zip(energy).for_each(|(slot, &z)| *slot = z as f32);
+    single
 }

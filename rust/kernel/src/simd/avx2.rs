@@ -34,6 +34,8 @@ impl Simd for Avx2 {
         add_f32(a, b) => _mm256_add_ps(a, b);
         sub_f32(a, b) => _mm256_sub_ps(a, b);
         mul_f32(a, b) => _mm256_mul_ps(a, b);
+        min_f32(a, b) => _mm256_min_ps(a, b);
+        max_f32(a, b) => _mm256_max_ps(a, b);
         mul_add_f32(a, b, c) => _mm256_fmadd_ps(a, b, c);
         sqrt_f32(a) => _mm256_sqrt_ps(a);
         i32_to_f32(a) => _mm256_cvtepi32_ps(a);

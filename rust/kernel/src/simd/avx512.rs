@@ -40,6 +40,8 @@ impl Simd for Avx512 {
         add_f32(a, b) => _mm512_add_ps(a, b);
         sub_f32(a, b) => _mm512_sub_ps(a, b);
         mul_f32(a, b) => _mm512_mul_ps(a, b);
+        min_f32(a, b) => _mm512_min_ps(a, b);
+        max_f32(a, b) => _mm512_max_ps(a, b);
         mul_add_f32(a, b, c) => _mm512_fmadd_ps(a, b, c);
         sqrt_f32(a) => _mm512_sqrt_ps(a);
         i32_to_f32(a) => _mm512_cvtepi32_ps(a);

@@ -25,6 +25,10 @@ pub trait Simd: Copy {
         add_f32(a, b);
         sub_f32(a, b);
         mul_f32(a, b);
+        /// a where a < b, and otherwise b: so b if either is NaN.
+        min_f32(a, b);
+        /// a where a > b, and otherwise b.
+        max_f32(a, b);
         /// a·b + c, rounded once.
         mul_add_f32(a, b, c);
         sqrt_f32(a);

@@ -37,6 +37,8 @@ impl Simd for Portable {
         add_f32(a, b): f32 => a + b;
         sub_f32(a, b): f32 => a - b;
         mul_f32(a, b): f32 => a * b;
+        min_f32(a, b): f32 => if a < b { a } else { b };
+        max_f32(a, b): f32 => if a > b { a } else { b };
         mul_add_f32(a, b, c): f32 => a.mul_add(b, c);
         sqrt_f32(a): f32 => a.sqrt();
         i32_to_f32(a): i32 => a as f32;

@@ -78,6 +78,8 @@ impl<S: Simd> Span<S> {
     methods! {
         mul_add(factor, addend) => mul_add_f32;
         sqrt() => sqrt_f32;
+        min(other) => min_f32;
+        max(other) => max_f32;
         i32_to_f32() => i32_to_f32;
         less(other) => less_f32;
         equal_u32(other) => equal_u32;

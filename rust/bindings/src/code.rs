@@ -1,0 +1,7 @@
+//! Python's side of the kernel's `code`.
+
+use pyo3::prelude::*;
+
+pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    Ok(())
+}

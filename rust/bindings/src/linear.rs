@@ -1,0 +1,7 @@
+//! Python's side of the kernel's `linear`.
+
+use pyo3::prelude::*;
+
+pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    Ok(())
+}

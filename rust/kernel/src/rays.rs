@@ -1,0 +1,1 @@
+//! Draws of a channel of rays.
