@@ -1,0 +1,255 @@
+"""Whether a record is one that a scheme could have produced, and if it is not, why.
+
+A true record is amplitudes that are never negative, sent through some channel, plus noise. The
+channel is unknown, so each test asks only what holds on every channel, and allows for as much
+fading as the record's own spread over angles makes likely.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ncsimo._checks import Floats
+
+LONG_RECORD = 32  # times or antennas; fewer may look like anything
+_EXCERPT = 512  # the rows of signal that the tests across antennas read
+_SILENCE = 16  # the shortest run of rows that counts as silence
+_FALSE_ALARM = 1e-5  # of each test that rests on a distribution
+_FAR_LAG = 8  # symbols; most of a channel's echoes have passed
+
+
+class Expected(NamedTuple):
+    """What a receiver knows of the records that it can decide."""
+
+    energies: Floats
+    powers: tuple[float, float]
+    """The least and the most power of the channel at which it works."""
+    antennas: int | None = None
+
+
+def damage_of(
+    samples: NDArray[Any], z: Floats, noise: float, gain: float, expected: Expected
+) -> str:
+    """The first misfit's cause and its remedy, or "". z and `noise` are in units of `gain`."""
+    if max(samples.shape) < LONG_RECORD:
+        return ""
+    record = _Record(samples, z, noise, gain, expected)
+    tests = [record.real, record.transposed]
+    if len(z) >= LONG_RECORD:
+        tests += [record.impulses, record.clipping, record.offset, record.odd_antennas]
+        tests += [record.mean_removed, record.wrong_scale, record.gaps]
+    return next(filter(None, (test() for test in tests)), "")
+
+
+class _Record:
+    """A record's statistics, and a method for each way in which they can be impossible."""
+
+    def __init__(
+        self, samples: NDArray[Any], z: Floats, noise: float, gain: float, expected: Expected
+    ) -> None:
+        self.samples, self.z, self.noise, self.gain = samples, z, noise, gain
+        self.expected, self.antennas = expected, samples.shape[1]
+        self.noise_margin = 4 * noise / math.sqrt(_SILENCE * self.antennas)
+        rows = np.flatnonzero(~self._is_silent())
+        self.has_signal = len(rows) >= LONG_RECORD
+        rows = rows if self.has_signal else np.flatnonzero(z)
+        self.signal = z[rows] - noise
+        # An impulse would outweigh all other rows.
+        rows = rows[z[rows] <= 3 * np.quantile(z[rows], 0.9)][:_EXCERPT]
+        self.y = samples[rows].astype(np.complex128) / math.sqrt(gain)
+        self.powers = np.mean(abs(self.y) ** 2, axis=0)
+        self.diversity = _diversity(self.y, noise)
+        self.is_data = self.has_signal and _is_like_random_data(z[rows], noise, self.antennas)
+
+    def _is_silent(self) -> NDArray[np.bool_]:
+        if len(self.z) < LONG_RECORD:
+            return np.zeros(len(self.z), bool)
+        window = np.ones(_SILENCE)
+        means = np.convolve(self.z - self.noise, window / _SILENCE, "valid")
+        quiet = means <= self.noise_margin + 0.02 * np.quantile(means, 0.9)
+        return np.convolve(quiet, window) > 0
+
+    def real(self) -> str:
+        if not self.noise or len(self.z) < LONG_RECORD or self.samples.imag.any():
+            return ""
+        if self.samples.real.min() >= 0:
+            return (
+                "the samples are all real and none is negative, like energies or an unsigned "
+                "ADC's counts: give the complex y, with zero at its centre"
+            )
+        return (
+            "the samples are real. If I and Q alternate, give (samples[:, ::2] + 1j * "
+            "samples[:, 1::2]).reshape(-1, antennas). If Q was lost in a cast, read them as complex"
+        )
+
+    def transposed(self) -> str:
+        """Samples follow on from one time to the next, unless fading evens out the antennas."""
+        times, antennas = self.samples.shape
+        swapped = times == self.expected.antennas != antennas and times < LONG_RECORD // 2
+        for lag in (
+            (1, _FAR_LAG) if antennas >= LONG_RECORD and len(self.y) >= LONG_RECORD // 2 else ()
+        ):
+            along, across = (
+                abs(np.vdot(y[:-lag], y[lag:])) / np.vdot(y, y).real for y in (self.y, self.y.T)
+            )
+            uneven = _unevenness(self.powers) > 0.1 + 6 * lag / len(self.y)
+            steady = _unevenness(self.z) < 0.02 and along < 0.02
+            swapped |= uneven and (steady or across > max(0.15, 4 * along))
+        complaint = f"the samples look transposed: their shape {times, antennas} must be"
+        return f"{complaint} (time, antennas), so give samples.T" if swapped else ""
+
+    def impulses(self) -> str:
+        energies = self.expected.energies
+        power = max(1, self.expected.powers[0], np.quantile(self.signal, 0.75) / energies.mean())
+        fading = _fading_range(self.diversity, _FALSE_ALARM / len(self.z))[1]
+        # Echoes that add in phase can double the top level's energy.
+        loud = np.flatnonzero(self.z > fading * (2 * power * energies[-1] + self.noise))
+        return _lost_rows(loud, "far louder than any symbol, as from an impulse or a transient")
+
+    def gaps(self) -> str:
+        recorded = self.samples[self.z > 0][:_EXCERPT]
+        # A coarse ADC can round a whole row of noise to zero.
+        by_chance = float(np.mean(recorded == 0)) ** self.antennas * len(self.z)
+        if not self.noise or by_chance > _FALSE_ALARM or self.samples.dtype.kind in "iu":
+            return ""
+        return _lost_rows(np.flatnonzero(self.z == 0), "all zero, as from a dropped buffer")
+
+    def clipping(self) -> str:
+        """Noise never gives one value many times, least of all the largest."""
+        for sizes in (abs(self.y.view(np.float64)), abs(self.y)) if self.noise else ():
+            at_limit = sizes > 0.99 * sizes.max()
+            below = (sizes > 0.95 * sizes.max()) & ~at_limit
+            noise_shows = self.noise > 1e-3 * sizes.max() ** 2
+            if noise_shows and at_limit.sum() > max(0.003 * sizes.size, 16, 2 * below.sum()):
+                return (
+                    f"{at_limit.mean():.1%} of the samples are clipped at "
+                    f"{sizes.max() * self.gain**0.5:.3g}: record with less analog gain"
+                )
+        return ""
+
+    def offset(self) -> str:
+        """What a symbol adds to the mean, it also adds to the variance, in the same direction."""
+        if not self.is_data:
+            return ""
+        y = self.y[:, : min(len(self.y) // 3, 128)]
+        mean = y.mean(axis=0)
+        variances, directions = np.linalg.eigh(np.atleast_2d(np.cov(y.T)))
+        floor = max(self.noise, 1e-3 * variances.mean())
+        variances = np.maximum(variances, floor)
+        steadiness = np.sum(abs(directions.conj().T @ mean) ** 2 / variances)
+        amplitudes = np.sqrt(self.expected.energies)
+        taps = np.sum(variances > 3 * np.median(variances)) + np.sum(variances > 4 * floor)
+        if steadiness * amplitudes.var() <= (taps + 14) * amplitudes.mean() ** 2:
+            return ""
+        common = complex(self.y.mean())
+        is_common = abs(common) ** 2 > 10 * np.var(mean)
+        centre = f", here about {common * self.gain**0.5:.3g}" if is_common else ""
+        return (
+            "the samples hold a constant, such as a DC offset or an unsigned ADC's centre: "
+            f"subtract each antenna's mean over a record of silence{centre}"
+        )
+
+    def odd_antennas(self) -> str:
+        """One antenna's power is at worst exponential, and never below the noise."""
+        usual = max(np.median(self.powers) / math.log(2), 1 + self.noise)
+        loud = self.powers > usual * math.log(self.antennas / _FALSE_ALARM)
+        dead = self.powers < min(self.noise, np.quantile(self.powers, 0.9)) / 10
+        if not loud.any() and dead.mean() < 0.03:
+            return ""
+        cause = "far louder than the others" if loud.any() else "dead"
+        odd = np.flatnonzero(loud if loud.any() else dead)
+        return f"the antennas {_listed(odd)} are {cause}: leave them out with np.delete(axis=1)"
+
+    def mean_removed(self) -> str:
+        """Rows far apart are never opposite, since no amplitude is negative."""
+        if not self.is_data or self.antennas < _SILENCE:
+            return ""
+        products = np.sum(self.y[:-_FAR_LAG].conj() * self.y[_FAR_LAG:], axis=1)
+        on_a_line = abs(np.sum(products**2)) > 0.5 * np.sum(abs(products) ** 2)
+        cancel = abs(products.sum()) < 0.3 * abs(products).sum()
+        # With little diversity, the taps of a true channel can cancel at the carrier too.
+        no_mean = np.mean(abs(self.y.mean(axis=0)) ** 2) < 0.01 * self.powers.mean()
+        if not (on_a_line and cancel and no_mean and self._cannot_cancel()):
+            return ""
+        return (
+            "the samples' mean has been removed, and with it the carrier that the levels ride on: "
+            "turn off DC removal and high-pass filters, or tune beside the carrier"
+        )
+
+    def _cannot_cancel(self) -> bool:
+        if self.diversity > 8:
+            return True
+        total = np.mean(abs(self.samples.mean(axis=0, dtype=np.complex128)) ** 2) / self.gain
+        return bool(total * len(self.z) < 0.1 * self.noise)
+
+    def wrong_scale(self) -> str:
+        energies, (least, most), mean = self.expected.energies, self.expected.powers, self.z.mean()
+        if self.noise > 2 * (1 + 8 / self.antennas) * mean:
+            return (
+                f"the samples' mean energy is {mean * self.gain:.3g}, below noise_power = "
+                f"{self.noise * self.gain:.3g}: give that in the samples' own unit"
+            )
+        if not self.has_signal:
+            return ""
+        power = self.signal.mean() / energies.mean()
+        peak = np.sort(self.signal)[-8] / energies[-1]
+        spread = energies.var() / energies.mean() ** 2 / len(self.signal)
+        low, high = _fading_range(1 / (1 / self.diversity + spread), _FALSE_ALARM)
+        # Unscrambled symbols can have any mean, so the peaks must agree.
+        faint = self.is_data and power + self.noise_margin < low * least and peak < 0.8 * least
+        loud = power - self.noise_margin > high * most and peak > 1.25 * most
+        loud &= self.is_data or self.signal.mean() > 2 * high * most * energies[-1]
+        diluted = abs(mean - self.noise - 1) < 1e-4 and power > 1.1 * most
+        if not (faint or loud or diluted):
+            return ""
+        return (
+            f"apart from silence, the signal is {power:.3g} times as strong as gain = "
+            f"{self.gain:.3g} says: set gain to the mean energy at which a symbol of energy 1 "
+            f"arrives, here perhaps {power * self.gain:.3g}"
+        )
+
+
+def _diversity(y: NDArray[np.complex128], noise: float) -> float:
+    """How many independent antennas would fade as little, from the spread of power over angles."""
+    spectrum = np.mean(abs(np.fft.fft(y, norm="ortho")) ** 2, axis=0)
+    spectrum = np.maximum(spectrum - max(noise, spectrum.min()), 0)
+    beams = spectrum.sum() ** 2 / np.sum(spectrum**2) if spectrum.any() else 1.0
+    # One draw's speckle halves the count. A few beams may be one wave, spread by leakage.
+    return max(float(2 * beams / (1 + 24 / beams)), 1.0)
+
+
+def _fading_range(diversity: float, tail: float) -> Floats:
+    """The quantiles of a gamma variable of mean 1."""
+    from scipy.special import gammaincinv
+
+    return np.asarray(gammaincinv(diversity, [tail, 1 - tail]) / diversity)
+
+
+def _is_like_random_data(z: Floats, noise: float, antennas: int) -> bool:
+    """False for one level throughout, a short pattern repeated, or a signal lost in noise."""
+    lines = np.sort(abs(np.fft.rfft(z - z.mean())) ** 2)
+    varies = z.var() > 4 * noise * (2 * z.mean() - noise) / antennas
+    return bool(varies and lines[-len(z) // 32 :].sum() < 0.7 * lines.sum())
+
+
+def _unevenness(values: Floats) -> float:
+    return float(values.var() / values.mean() ** 2)
+
+
+def _lost_rows(rows: NDArray[np.intp], cause: str) -> str:
+    if not rows.size:
+        return ""
+    return (
+        f"the rows {_listed(rows)} are {cause}. The symbols there are lost: to keep the others, "
+        "overwrite those rows with sound ones"
+    )
+
+
+def _listed(numbers: NDArray[np.intp]) -> str:
+    return (
+        str(numbers.tolist())
+        if len(numbers) <= 8
+        else (f"[{numbers[0]}, {numbers[1]}, …, {numbers[-1]}] ({len(numbers):,} of them)")
+    )
