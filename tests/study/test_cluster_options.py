@@ -1,7 +1,10 @@
 """Dask as people run it, with its scheduler and workers on threads of this process."""
 
+import re
 from contextlib import closing, contextmanager
+from pathlib import Path
 
+import dask
 import distributed
 import pytest
 from pandas.testing import assert_frame_equal
@@ -22,7 +25,7 @@ class SeenError(Exception):
 
 
 @contextmanager
-def client_of(workers):
+def client_of(workers, **options):
     with (
         distributed.LocalCluster(
             n_workers=workers,
@@ -31,6 +34,7 @@ def client_of(workers):
             host="127.0.0.1",
             protocol="tcp",
             dashboard_address="127.0.0.1:0",
+            **options,
         ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
@@ -48,17 +52,39 @@ def sweep_until(seen, monkeypatch, **call):
 
     monkeypatch.setattr(Progress, "update", update)
     with pytest.raises(SeenError):
-        small_sweep(**ENDLESS, **call)
+        small_sweep(**ENDLESS | call)
 
 
 @pytest.mark.spec("CLUSTER-1")
-def test_a_cluster_that_scales_with_demand_grows_to_its_maximum(monkeypatch):
+@pytest.mark.parametrize(
+    "call", [{}, {"antennas": [20, 30, 40, 50], "stop": nc.Stop(seconds=3600)}], ids=["", "seconds"]
+)
+def test_a_cluster_that_scales_with_demand_grows_to_its_maximum(call, monkeypatch):
     with client_of(0) as client:
-        client.cluster.adapt(minimum=0, maximum=3, interval="100ms")
+        client.cluster.adapt(minimum=0, maximum=3, interval="100ms", target_duration="2s")
         workers = client.cluster.scheduler.workers
-        sweep_until(
-            lambda note: "points" in note and len(workers) == 3, monkeypatch, executor=client
-        )
+
+        def grown(note):
+            return "points" in note and len(workers) == 3
+
+        sweep_until(grown, monkeypatch, executor=client, **call)
+
+
+@pytest.mark.spec("CLUSTER-6")
+def test_the_manuals_batch_jobs_are_replaced_when_they_expire(monkeypatch):
+    """One worker a job, as dask-jobqueue makes them with processes=1."""
+    recipe = (Path(__file__).parents[2] / "docs" / "clusters.md").read_text(encoding="utf-8")
+    assert re.findall(r"^    processes=(\d+),", recipe, re.MULTILINE) == ["1"]
+    seen = set()
+    promptly = dask.config.set({"distributed.deploy.lost-worker-timeout": "100ms"})
+    with promptly, client_of(0, lifetime="1s") as client:
+        client.cluster.adapt(minimum=0, maximum=1, interval="100ms")
+
+        def replaced(_):
+            seen.update(list(client.cluster.scheduler.workers))
+            return len(seen) == 3
+
+        sweep_until(replaced, monkeypatch, executor=client)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -90,3 +91,13 @@ database.write(die)
         small_sweep(store=marked)
     beside(marked, "lock").rmdir()
     assert_frame_equal(nc.read_results(marked), table)
+
+
+def test_a_windows_network_path_makes_a_uri_that_sqlite_takes(tmp_path):
+    """Here a path that starts with two slashes is a local one, so SQLite itself can judge."""
+    assert locking.sqlite_uri(PureWindowsPath(r"\\nas\lab\a b.db")) == "file:////nas/lab/a%20b.db"
+    assert locking.sqlite_uri(PureWindowsPath(r"C:\lab\a.db")) == "file:///C:/lab/a.db"
+    uri = locking.sqlite_uri(PureWindowsPath(f"/{tmp_path}/50% #1?.db"))
+    with closing(sqlite3.connect(f"{uri}?nolock=1", uri=True)) as connection:
+        connection.execute("CREATE TABLE made (x)")
+    assert (tmp_path / "50% #1?.db").exists()

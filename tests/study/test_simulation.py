@@ -55,6 +55,15 @@ def test_a_draw_cut_short_ends_the_point_once_the_others_are_in():
     assert (point.run.stopped_by, point.run.chunks) == ("seconds", 3)
 
 
+@pytest.mark.parametrize(("spent", "waiting"), [(1e-5, range(100, 10**4)), (20, [2])])
+def test_draws_wait_for_a_worker_only_while_the_measured_pace_lets_them_fit(spent, waiting):
+    point = simulation(100)
+    finish(point, point.next_draw(0.01, 2), seconds=spent)
+    while point.next_draw(0.01, 2):
+        pass
+    assert point.draws_out in waiting
+
+
 @pytest.mark.spec("STUDY-1")
 @pytest.mark.parametrize(
     "stop", [nc.Stop(precision=0.003), nc.Stop(errors=1e6), nc.Stop(symbols=3_000_001)], ids=repr

@@ -68,6 +68,37 @@ def test_an_upgrade_keeps_every_row_and_gives_the_tables_of_a_new_store(old, tmp
         assert sql(old, query) == sql(new, query)
 
 
+@pytest.mark.spec("STORE-6")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_users_columns_indexes_and_triggers_outlive_an_upgrade(version, store):
+    shutil.copyfile(DATA / f"store-v{version}.db", store)
+    table = nc.read_results(store, kind="sweep")
+    for name in OLD_TABLES:
+        sql(store, f"""ALTER TABLE {name} ADD COLUMN "my ""remark" TEXT DEFAULT 'none'""")
+    for statement in (
+        """UPDATE points SET "my ""remark" = 'checked'""",
+        "ALTER TABLE points ADD COLUMN seed AS (2 * antennas)",
+        "CREATE INDEX mine ON points (antennas)",
+        "CREATE TABLE log (antennas)",
+        "CREATE TRIGGER added AFTER INSERT ON Points BEGIN INSERT INTO log VALUES (new.seed); END",
+    ):
+        sql(store, statement)
+    assert_frame_equal(nc.read_results(store, kind="sweep"), table)
+    small_sweep(antennas=99, estimator=["statistic", "exact"], store=store)
+    remarks = dict(sql(store, 'SELECT "my ""remark", count(*) FROM points GROUP BY 1'))
+    assert remarks == {"checked": len(table), "none": 2}
+    assert sql(store, "SELECT * FROM log") == [(198,), (198,)]
+    assert sql(store, "SELECT name FROM pragma_index_info('mine')") == [("antennas",)]
+
+
+def test_a_users_column_that_an_upgrade_needs_is_named_and_nothing_changes(old):
+    sql(old, "ALTER TABLE points ADD COLUMN options TEXT")
+    content = old.read_bytes()
+    with pytest.raises(ValueError, match=r"altered its tables \(duplicate column name: options"):
+        small_sweep(store=old)
+    assert old.read_bytes() == content
+
+
 def test_old_rows_take_the_name_that_their_channel_is_given_later(store):
     shutil.copyfile(DATA / "store-v1-reference.db", store)
     before = nc.read_results(store)
@@ -100,7 +131,8 @@ from ncsimo.study.store import database, schema
 upgrade = schema.upgrade
 def die(connection):
     connection.execute("PRAGMA cache_size = 1")  # so that the pages reach the file
-    schema._FROM_VERSION_1 = schema._FROM_VERSION_1[: int(sys.argv[2])]
+    rekeying = schema._rekeying
+    schema._rekeying = lambda connection: rekeying(connection)[: int(sys.argv[2])]
     upgrade(connection)
     os.kill(os.getpid(), signal.SIGKILL)
 schema.upgrade = die
@@ -110,7 +142,7 @@ database.Database(Path(sys.argv[1]), 1)
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 @pytest.mark.spec("STORE-6")
-@pytest.mark.parametrize("statements", [5, 99], ids=["with the points dropped", "at the end"])
+@pytest.mark.parametrize("statements", [2, 99], ids=["with the points dropped", "at the end"])
 def test_a_kill_in_the_midst_of_an_upgrade_loses_nothing(statements, old):
     before, content = rows_in(old), old.read_bytes()
     command = [sys.executable, "-c", KILLED_UPGRADE, str(old), str(statements)]

@@ -93,6 +93,7 @@ _LATER = (
     Column("outage_rate_10", "float64", "rate", "Rate at 10 % outage", "bit/symbol"),
     Column("outage_rate_1", "float64", "rate", "Rate at 1 % outage", "bit/symbol"),
     Column("frame_length", "Int64", "setting", "Frame length", "symbols", "frames of {}"),
+    Column("pilots", "Int64", "setting", "Pilots", "symbols", "{} pilots"),
 )
 _READ = (
     Column("variant", None, "setting", "Variant"),
@@ -110,11 +111,27 @@ SIZE = (
     *("simulated_ser", "simulated_low", "simulated_high", "seed"),
 )
 
+OPTIONS = ("equalizer_length", "frame_length", "pilots")
+"""The methods' options that a study can vary. The last two are columns only if they were given."""
+
+
+class MeasureColumns(NamedTuple):
+    value: str
+    low: str
+    high: str
+    trials: str
+    """What `errors` is a count among."""
+    target: str | None
+
+
+MEASURED = {
+    "ser": MeasureColumns("ser", "low", "high", "symbols", "target_ser"),
+    "bler": MeasureColumns("bler", "bler_low", "bler_high", "codewords", "target_bler"),
+    "rate": MeasureColumns("achievable_rate", "rate_low", "rate_high", "symbols", None),
+}
 ESTIMATES = {
-    "ser": ("ser", "low", "high"),
+    **{each.value: each[:3] for each in MEASURED.values()},
     "ber": ("ber", "ber_low", "ber_high"),
-    "bler": ("bler", "bler_low", "bler_high"),
-    "achievable_rate": ("achievable_rate", "rate_low", "rate_high"),
 }
 """Each result of a sweep that has an interval, with the columns of its ends."""
 

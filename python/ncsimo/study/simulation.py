@@ -1,5 +1,6 @@
 """One simulated point, as the driver sees it."""
 
+import math
 from typing import NamedTuple
 
 from ncsimo._checks import Ints
@@ -35,6 +36,7 @@ class Simulation:
         self._early: dict[int, tuple[Draw, Ints]] = {}
         self._seconds_out = 0.0
         self._seconds_owed = 0.0
+        self._pace = math.inf  # the latest draw's time over its forecast
 
     @property
     def counts(self) -> Counts:
@@ -48,7 +50,7 @@ class Simulation:
             left = run.stop.seconds - run.seconds - self._seconds_owed
             if not self._begun:
                 seconds = 0  # the first chunk goes alone, and always finishes
-            elif self.draws_out >= workers or left * workers <= self._seconds_out:
+            elif not self._has_time_for_more(left * workers, workers):
                 return None
             else:
                 seconds, deadline = min(seconds, left), left
@@ -61,10 +63,18 @@ class Simulation:
         self._seconds_out += draw.seconds
         return draw
 
+    def _has_time_for_more(self, left: float, workers: int) -> bool:
+        """Each worker may have a draw, which its deadline ends. More may wait only while they
+        surely fit, and that backlog is what makes a cluster grow."""
+        if self.draws_out < workers:
+            return self._seconds_out < left
+        return 2 * self._pace * self._seconds_out < left
+
     def accept(self, draw: Draw, rows: Ints, seconds: float, workers: int) -> None:
         run, limit = self.run, self.run.stop.seconds
         self.draws_out -= 1
         self._seconds_out = self._seconds_out - draw.seconds if self.draws_out else 0.0
+        self._pace = max(seconds / draw.seconds, 1.0)
         self._early[draw.chunks[0].number] = draw, rows
         while not run.stopped_by and run.chunks in self._early:
             _judge(run, *self._early.pop(run.chunks))
@@ -72,7 +82,7 @@ class Simulation:
         if limit is not None:
             if len(rows) < len(draw.chunks):  # cut short, so no later chunk can ever count
                 self._seconds_owed = max(self._seconds_owed, limit * (1 + 1e-9) - run.seconds)
-            if self.draws_out and run.seconds + self._seconds_owed >= limit:
+            if 0 < self.draws_out < workers and run.seconds + self._seconds_owed >= limit:
                 return  # the other draws are about to meet their deadlines, and their chunks count
         run.spend(self._seconds_owed)
         self._seconds_owed = 0.0

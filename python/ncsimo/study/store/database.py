@@ -108,6 +108,8 @@ class Database:
         try:
             yield
         except (ValueError, TypeError, LookupError, ArithmeticError) as error:
+            if self.name in str(error):  # it has been put in plain words already
+                raise
             raise self._damaged(error) from None
 
     def _refuse_other_files(self, path: Path, *, may_create: bool) -> None:
@@ -133,8 +135,7 @@ class Database:
             raise ValueError(Message(newer, self.name, version, FORMAT_VERSION))
 
     def _damaged(self, cause: Exception) -> ValueError:
-        said = Message("{store} {} is damaged: ", self.name)
-        return ValueError(Message("{}{}", said, str(cause).removeprefix(said)))
+        return ValueError(Message("{store} {} is damaged: {}", self.name, cause))
 
     def _foreign(self) -> ValueError:
         return ValueError(
@@ -172,6 +173,13 @@ class Database:
                 raise PermissionError(
                     f"{store} cannot be written ({error}): it and its folder must be writable"
                 ) from None
+            if code in (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT):
+                altered = (
+                    "{store} {} is damaged, or another program has altered its tables ({}): undo "
+                    "that change, since only additions that refuse no row and take none of "
+                    "ncsimo's names can stay"
+                )
+                raise ValueError(Message(altered, self.name, error)) from None
             raise self._damaged(error) from None
 
 

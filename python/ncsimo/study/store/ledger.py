@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from time import monotonic
 from typing import Any
 
@@ -17,7 +18,7 @@ from ncsimo.simulation.task import STREAM_VERSION, Task
 from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice
 from ncsimo.study.steps import Calculation, Design, Evaluation, Search
-from ncsimo.study.store import records
+from ncsimo.study.store import records, schema
 from ncsimo.study.store.database import Database, checked_path
 from ncsimo.study.store.records import Counts
 
@@ -27,7 +28,6 @@ _PARTING_SECONDS = 0.2  # the wait for a locked file after Ctrl-C or an error
 # Any two states of a simulation are prefixes of one sequence of chunks, so the longer holds all of
 # the shorter. Keeping the longer lets two runs share a file, and neither lose nor double a count.
 _KEEP_LONGER = """
-    INSERT INTO simulations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
     ON CONFLICT (identity) DO UPDATE SET
         (symbols, errors, whole, chunks, tail, seconds, stopped_by) = (
             excluded.symbols, excluded.errors, excluded.whole, excluded.chunks, excluded.tail,
@@ -109,7 +109,7 @@ class Ledger:
         elif isinstance(step, Search):
             key, label = _sizing_key(step), records.label_columns(step.case.link.channel)
             found = *records.sizing_columns(result), warnings
-            self._add("sizings", records.digest(*key), *label, *key, *found)
+            self._add("sizings", records.digest(*key), *label, *key, *found, "{}")
         else:
             identity, version = _evaluation_identity(step), records.stamp(ANALYSIS_VERSION)
             logarithms = result.log10_ser, result._log10_low, result._log10_high
@@ -174,7 +174,7 @@ class Ledger:
 
     def _add_point(self, identity: str, case: Case, estimator: str, scheme: Constellation) -> None:
         point = case.method, *_place(case), estimator, records.scheme_text(scheme)
-        self._add("points", identity, *point, *records.label_columns(case.link.channel))
+        self._add("points", identity, *point, *records.label_columns(case.link.channel), "{}")
 
     def _add(self, table: str, *columns: object) -> None:
         self._rows[table, columns] = None
@@ -187,14 +187,20 @@ class Ledger:
 
     def _insert_all(self, connection: sqlite3.Connection) -> None:
         for table, columns in self._rows:
-            blanks = ", ".join("?" * len(columns))
-            conflict = _KEEP_FINER if table == "evaluations" else "ON CONFLICT DO NOTHING"
-            connection.execute(f"INSERT INTO {table} VALUES ({blanks}) {conflict}", columns)
+            connection.execute(_insertion(table), columns)
         for task, counts in self._counts.values():
             stream, tally = (task.stream_version, task.seed, task.block_length), counts.tally
             errors = task.measure.errors(tally)
             columns = task.identity, *stream, tally.symbols, errors, *counts.columns()
-            connection.execute(_KEEP_LONGER, columns)
+            connection.execute(_insertion("simulations"), columns)
+
+
+@cache
+def _insertion(table: str) -> str:
+    names = schema.COLUMNS[table]
+    conflicts = {"simulations": _KEEP_LONGER, "evaluations": _KEEP_FINER}
+    values = f"({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
+    return f"INSERT INTO {table} {values} {conflicts.get(table, 'ON CONFLICT DO NOTHING')}"
 
 
 def _place(case: Case) -> tuple[str, int, float]:

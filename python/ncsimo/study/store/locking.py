@@ -1,13 +1,14 @@
 """Taking turns at a store: by SQLite's file locks, or by a folder where the disk has none."""
 
 import errno
+import re
 import sqlite3
 import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 _BUSY_SECONDS = 0.1  # SQLite's own wait is deaf to Ctrl-C, so it is short, and repeated
 _STALE_SECONDS = 60.0  # far longer than any turn
@@ -49,7 +50,7 @@ class Lock:
         self._take()
         try:
             # A new connection each time, since NFS shows others' changes only on opening a file.
-            uri = f"{self._path.as_uri()}?nolock=1"
+            uri = f"{sqlite_uri(self._path)}?nolock=1"
             with closing(sqlite3.connect(uri, uri=True, isolation_level=None)) as connection:
                 yield connection
         finally:
@@ -79,6 +80,11 @@ class Lock:
             return time.time() - self._folder.stat().st_mtime > _STALE_SECONDS
         except FileNotFoundError:
             return False
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so a Windows network path has its server in the path."""
+    return re.sub(r"^file://(?!/)", "file:////", path.as_uri())
 
 
 def _has_locks(path: Path) -> bool:

@@ -30,12 +30,12 @@ Traits = tuple[str, ...]
 
 # Each of the two begins with a label.
 _POINTS = """
-    SELECT channel, channel_name, settings, antennas, snr_db, method, estimator, scheme,
-        release, log10_ser, log10_low, log10_high, log10_ber,
-        stream_version, seed, block_length, whole, chunks, tail, seconds, stopped_by
-    FROM points LEFT JOIN evaluations USING (identity) LEFT JOIN simulations USING (identity)
-    WHERE release IS NOT NULL OR stream_version IS NOT NULL
-    ORDER BY points.rowid"""
+    SELECT p.channel, p.channel_name, p.settings, p.antennas, p.snr_db, p.method, p.estimator,
+        p.scheme, e.release, e.log10_ser, e.log10_low, e.log10_high, e.log10_ber,
+        s.stream_version, s.seed, s.block_length, s.whole, s.chunks, s.tail, s.seconds, s.stopped_by
+    FROM points p LEFT JOIN evaluations e USING (identity) LEFT JOIN simulations s USING (identity)
+    WHERE e.release IS NOT NULL OR s.stream_version IS NOT NULL
+    ORDER BY p.rowid"""
 _SIZINGS = """
     SELECT channel, channel_name, settings, snr_db, levels, target_ser, method, model,
         equalizer_length, precision, seed, versions,

@@ -3,23 +3,12 @@
 Every later release must read every earlier version, so tests/data keeps a sample of each.
 """
 
+import re
 import sqlite3
 
 APPLICATION_ID = int.from_bytes(b"NCSM")
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
-_POINTS = """CREATE TABLE points (
-    identity TEXT NOT NULL,
-    method TEXT NOT NULL,
-    channel TEXT NOT NULL,
-    antennas INTEGER NOT NULL,
-    snr_db REAL NOT NULL,
-    estimator TEXT NOT NULL,
-    scheme TEXT NOT NULL,
-    channel_name TEXT NOT NULL,
-    settings TEXT NOT NULL,
-    PRIMARY KEY (identity, method, channel_name, settings)
-)"""
 _SIZINGS = """CREATE TABLE sizings (
     identity TEXT NOT NULL,
     channel_name TEXT NOT NULL,
@@ -41,6 +30,7 @@ _SIZINGS = """CREATE TABLE sizings (
     result TEXT NOT NULL,
     note TEXT NOT NULL,
     warnings TEXT NOT NULL,
+    options TEXT NOT NULL DEFAULT '{}',
     PRIMARY KEY (identity, channel_name, settings)
 )"""
 _TABLES = (
@@ -63,7 +53,19 @@ _TABLES = (
         warnings TEXT NOT NULL,
         PRIMARY KEY (channel, antennas, snr_db, levels, method, equalizer_length, release)
     )""",
-    _POINTS,
+    """CREATE TABLE points (
+        identity TEXT NOT NULL,
+        method TEXT NOT NULL,
+        channel TEXT NOT NULL,
+        antennas INTEGER NOT NULL,
+        snr_db REAL NOT NULL,
+        estimator TEXT NOT NULL,
+        scheme TEXT NOT NULL,
+        channel_name TEXT NOT NULL DEFAULT '',
+        settings TEXT NOT NULL DEFAULT '{}',
+        options TEXT NOT NULL DEFAULT '{}',
+        PRIMARY KEY (identity, method, channel_name, settings)
+    )""",
     """CREATE TABLE evaluations (
         identity TEXT PRIMARY KEY,
         release TEXT NOT NULL,
@@ -89,17 +91,21 @@ _TABLES = (
     )""",
     _SIZINGS,
 )
+COLUMNS = {sql.split()[2]: re.findall(r"(\w+) (?:TEXT|INTEGER|REAL)", sql) for sql in _TABLES}
+"""Ours, by their table. A user may have added others."""
+
+# Each version adds columns and tables, and version 2 also has a longer key for the points.
 _FROM_VERSION_1 = (
     "ALTER TABLE channels ADD COLUMN effects TEXT NOT NULL DEFAULT '{}'",
     "ALTER TABLE evaluations ADD COLUMN log10_ber REAL",
     "ALTER TABLE evaluations ADD COLUMN precision REAL NOT NULL DEFAULT 0.01",
-    # SQLite cannot change a key in place, and a renamed table would take users' views with it.
-    "CREATE TABLE unnamed_points AS SELECT * FROM points ORDER BY rowid",
-    "DROP TABLE points",
-    _POINTS,
-    "INSERT INTO points SELECT *, '', '{}' FROM unnamed_points ORDER BY rowid",
-    "DROP TABLE unnamed_points",
-    _SIZINGS,
+    "ALTER TABLE points ADD COLUMN channel_name TEXT NOT NULL DEFAULT ''",
+    "ALTER TABLE points ADD COLUMN settings TEXT NOT NULL DEFAULT '{}'",
+    _SIZINGS.replace("options TEXT NOT NULL DEFAULT '{}',", ""),
+)
+_FROM_VERSION_2 = (
+    "ALTER TABLE points ADD COLUMN options TEXT NOT NULL DEFAULT '{}'",
+    "ALTER TABLE sizings ADD COLUMN options TEXT NOT NULL DEFAULT '{}'",
 )
 
 
@@ -119,7 +125,30 @@ def create(connection: sqlite3.Connection, seed: int) -> None:
 
 def upgrade(connection: sqlite3.Connection) -> None:
     """Call it within one transaction, so that a kill leaves the old version whole."""
-    if version_of(connection) == 1:  # unless another run was first
-        for statement in _FROM_VERSION_1:
-            connection.execute(statement)
-        connection.execute("PRAGMA user_version = 2")
+    version = version_of(connection)  # another run may have been first
+    for statement in _FROM_VERSION_1 * (version < 2) + _FROM_VERSION_2 * (version < 3):
+        connection.execute(statement)
+    for statement in _rekeying(connection) if version < 2 else []:
+        connection.execute(statement)
+    connection.execute(f"PRAGMA user_version = {max(version, FORMAT_VERSION)}")
+
+
+def _rekeying(connection: sqlite3.Connection) -> list[str]:
+    """SQLite cannot change a key in place, and a renamed table would take users' views with it.
+
+    So the table is made again from its own text, with a user's columns, indexes and triggers.
+    """
+    query = """SELECT sql FROM sqlite_master WHERE tbl_name = 'points' COLLATE NOCASE
+        AND sql IS NOT NULL ORDER BY type != 'table'"""
+    table, *attached = (sql for (sql,) in connection.execute(query))
+    # Generated columns, which take no values, are not in this list.
+    names = connection.execute("SELECT name FROM pragma_table_info('points')")
+    columns = ", ".join('"' + name.replace('"', '""') + '"' for (name,) in names)
+    return [
+        f"CREATE TABLE unnamed_points AS SELECT {columns} FROM points ORDER BY rowid",
+        "DROP TABLE points",
+        re.sub(r"(?i)PRIMARY KEY\s*\([^)]*", r"\g<0>, channel_name, settings", table),
+        f"INSERT INTO points ({columns}) SELECT * FROM unnamed_points ORDER BY rowid",
+        "DROP TABLE unnamed_points",
+        *attached,
+    ]
