@@ -17,6 +17,7 @@ LAYERS = [
     "paper",
     "analysis",
     "simulation",
+    "baselines",
     "designs",
     "study",
     "plot",

@@ -1,5 +1,6 @@
 """What every kind of scheme has: the energies that the transmitter sends."""
 
+from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -31,6 +32,12 @@ class Constellation(Value):
     _FIELDS: tuple[str, ...] = ("energies",)
     """Those that its receiver and its file serve. Any other is refused."""
     _ABILITIES: ClassVar[Abilities] = Abilities()
+    _KIND: ClassVar[str]
+    """A kind that later layers add has this name in its record."""
+
+    def __init_subclass__(cls, kind: str | None = None) -> None:
+        if kind:
+            cls._KIND, KINDS[kind] = kind, cls
 
     def modulate(self, symbols: ArrayLike) -> Floats:
         """The amplitude √p to send for each symbol index, from 0 to K − 1."""
@@ -53,6 +60,9 @@ class Constellation(Value):
 
     def _check_link(self, link: Link) -> None:
         """Refuse a link that the receiver cannot serve."""
+
+
+KINDS: dict[str, Callable[..., Constellation]] = {}
 
 
 def abilities_of(scheme: Constellation | type[Constellation]) -> Abilities:

@@ -6,7 +6,6 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ncsimo import _checks
-from ncsimo._checks import Floats
 from ncsimo.model.constellation import Abilities, Constellation, checked_energies
 
 _MAX_MARGIN = 4096
@@ -24,6 +23,8 @@ class CustomScheme(Constellation):
             through tap l. Each block has a channel of its own, and starts amid other symbols. A
             sweep may call it from several threads at once.
         margin: The times at each end of a block that `decide` is given, but is not judged on.
+        input: With ``"samples"``, `decide` gets the complex y as blocks × times × antennas, a few
+            blocks at a time, from the reference engine. It still returns blocks × times.
 
     >>> import ncsimo as nc
     >>> on_off = nc.CustomScheme([0, 2], lambda z: z > 0.9)
@@ -33,21 +34,30 @@ class CustomScheme(Constellation):
     True
     """
 
-    decide: Callable[[Floats], ArrayLike]
+    decide: Callable[[Any], ArrayLike]
     margin: int
-    _FIELDS = ("energies", "decide", "margin")
+    input: str
+    _FIELDS = ("energies", "decide", "margin", "input")
+    _DEFAULTS = (("input", "energy"),)
     _ABILITIES = Abilities(storable=False)
 
     def __init__(
-        self, energies: ArrayLike, decide: Callable[[Floats], ArrayLike], *, margin: int = 32
+        self,
+        energies: ArrayLike,
+        decide: Callable[[Any], ArrayLike],
+        *,
+        margin: int = 32,
+        input: str = "energy",
     ) -> None:
         if not callable(decide):
             raise TypeError(f"decide must be a function of z, got {_checks.shown(decide)}")
         self._set(energies=checked_energies(energies), decide=decide)
         self._set(margin=_checks.whole("margin", margin, 0, _MAX_MARGIN))
+        self._set(input=_checks.choice("input", input, ("energy", "samples")))
 
     def _key(self) -> tuple[object, ...]:
-        return self.energies.tobytes(), id(self.decide), self.margin  # a model may have no hash
+        # By its identity, since a model may have no hash.
+        return self.energies.tobytes(), id(self.decide), self.margin, self.input
 
     def _record(self) -> dict[str, Any]:
         """What fixes the z that the detector is given. Code has no record, so no store takes it."""

@@ -13,8 +13,9 @@ from ncsimo._checks import Floats, Ints
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import scheme_file
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
-from ncsimo.model.constellation import Abilities, Constellation, checked_energies
+from ncsimo.model.constellation import KINDS, Abilities, Constellation, checked_energies
 from ncsimo.model.link import Link
+from ncsimo.model.recording import Expected
 from ncsimo.model.samples import sample_energies
 from ncsimo.model.statistics import statistics_of
 
@@ -81,7 +82,7 @@ class Scheme(Constellation):
             gain: The samples' unit of energy: the mean energy at which a symbol of energy 1
                 arrives, on a normalized channel.
         """
-        energy, silence = sample_energies(samples, noise_power, gain, self._plausible_energies())
+        energy, silence = sample_energies(samples, noise_power, gain, self._expected())
         if not len(energy):
             return np.empty(0, np.int64)
         padded = np.concatenate([np.full(len(self.equalizer) - 1, silence), energy])
@@ -92,29 +93,12 @@ class Scheme(Constellation):
         return len(self.equalizer)
 
     def _check_link(self, link: Link) -> None:
-        """A decision must see the symbol that it decides."""
-        statistics = statistics_of(link.channel)
-        length, taps = len(self.equalizer), len(statistics.powers)
-        if self.delay > length + taps - 2:
-            raise ValueError(
-                f"the scheme's delay must be from 0 to {length + taps - 2} with {length} equalizer "
-                f"taps on a channel of {taps}, got {self.delay}"
-            )
-        response = np.convolve(self.equalizer, statistics.powers)
-        faint = abs(response[self.delay]) < _FAINT_RESPONSE * response.max()
-        if faint and statistics.is_pulse_shaped:
-            warn(
-                f"at the scheme's delay of {self.delay} it decides a symbol that hardly reaches "
-                f"it, while a delay of {response.argmax()} would fit this channel: delays count "
-                "from the first tap, and a pulse puts faint taps before the strong ones",
-                NcsimoWarning,
-            )
+        check_delay(link, self.equalizer, self.delay)
 
-    def _plausible_energies(self) -> tuple[float, float]:
-        """The z that a steady signal needs to pass the first threshold, and twice the last's."""
-        if (total := float(self.equalizer.sum())) <= 0 or self.thresholds[-1] <= 0:
-            return 0.0, math.inf
-        return float(self.thresholds[0]) / total, 2 * float(self.thresholds[-1]) / total
+    def _expected(self) -> Expected:
+        """An equalizer's taps add up to about the inverse of the channel's power."""
+        power = 1 / total if (total := float(self.equalizer.sum())) > 0 else math.inf
+        return Expected(self.energies, (min(1, power), max(1, power)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scheme as versioned JSON. `load` gives back an equal one."""
@@ -126,14 +110,36 @@ class Scheme(Constellation):
         """Read a scheme of either kind that `save` wrote, in this release or an earlier one."""
         arguments = scheme_file.read(Path(path))
         try:
-            return scheme_from(arguments, cls)
+            scheme: Scheme | AdaptiveScheme = scheme_from(arguments, cls)
         except (TypeError, ValueError) as error:
             raise ValueError(f"{os.fspath(path)!r} holds no valid scheme: {error}") from None
+        return scheme
 
 
-def scheme_from(fields: dict[str, Any], linear: type[Scheme] = Scheme) -> Scheme | AdaptiveScheme:
+def scheme_from(fields: dict[str, Any], linear: type[Scheme] = Scheme) -> Any:
     """The scheme that has the record `fields`."""
+    if "kind" in fields:
+        return KINDS[fields["kind"]](**{name: fields[name] for name in fields if name != "kind"})
     return AdaptiveScheme(**fields) if "frame_length" in fields else linear(**fields)
+
+
+def check_delay(link: Link, equalizer: Floats, delay: int) -> None:
+    """A decision must see the symbol that it decides."""
+    statistics = statistics_of(link.channel)
+    length, taps = len(equalizer), len(statistics.powers)
+    if delay > length + taps - 2:
+        raise ValueError(
+            f"the scheme's delay must be from 0 to {length + taps - 2} with {length} equalizer "
+            f"taps on a channel of {taps}, got {delay}"
+        )
+    response = np.convolve(equalizer, statistics.powers)
+    if abs(response[delay]) < _FAINT_RESPONSE * response.max() and statistics.is_pulse_shaped:
+        warn(
+            f"at the scheme's delay of {delay} it decides a symbol that hardly reaches it, "
+            f"while a delay of {response.argmax()} would fit this channel: delays count from the "
+            "first tap, and a pulse puts faint taps before the strong ones",
+            NcsimoWarning,
+        )
 
 
 def check_pair(link: Link, scheme: Constellation) -> None:

@@ -1,4 +1,4 @@
-"""A user's own detector, which runs in Python on the z of any engine."""
+"""A user's own detector, which runs in Python: on the z of any engine, or on the samples."""
 
 import numpy as np
 
@@ -7,6 +7,8 @@ from ncsimo._checks import Floats, Ints
 from ncsimo._progress import checkpoint
 from ncsimo.model.custom_scheme import CustomScheme
 from ncsimo.model.link import Link
+from ncsimo.simulation.receivers.samples import SampleReceiver
+from ncsimo.simulation.reference import Samples
 
 _VALUES_AT_ONCE = 2**18  # enough to repay a loop over time in Python; few enough to cancel
 
@@ -32,25 +34,27 @@ class CustomReceiver:
 
     def decide(self, z: Floats) -> Ints:
         rows = max(1, _VALUES_AT_ONCE // z.shape[1])
-        return np.concatenate([self._checked(z[at : at + rows]) for at in range(0, len(z), rows)])
+        starts = range(0, len(z), rows)
+        return np.concatenate([self._checked("z", z[at : at + rows]) for at in starts])
 
-    def _checked(self, z: Floats) -> Ints:
+    def _checked(self, name: str, given: Floats | Samples) -> Ints:
         checkpoint()
-        scheme, levels = self.scheme, len(self.scheme.energies)
+        scheme, levels, shape = self.scheme, len(self.scheme.energies), given.shape[:2]
         detector = (
             f"the detector {_checks.shown(getattr(scheme.decide, '__name__', scheme.decide))}"
         )
         try:
-            answer = scheme.decide(z)
+            answer = scheme.decide(given)
             decided = np.asarray(answer)
         except Exception as error:
             raise ValueError(
-                f"{detector} raised {type(error).__name__} on z of shape {z.shape}: {error}"
+                f"{detector} raised {type(error).__name__} on {name} of shape {given.shape}: "
+                f"{error}"
             ) from error
-        if decided.shape != z.shape:
+        if decided.shape != shape:
             got = f"the shape {decided.shape}" if decided.ndim else _checks.shown(answer)
-            raise ValueError(f"{detector} must return indices of z's shape {z.shape}, got {got}")
-        counted = decided[:, scheme.margin : z.shape[1] - scheme.margin]
+            raise ValueError(f"{detector} must return indices of z's shape {shape}, got {got}")
+        counted = decided[:, scheme.margin : shape[1] - scheme.margin]
         valid = np.zeros(counted.shape, bool)
         if counted.dtype.kind in "biuf":
             valid = (counted >= 0) & (counted < levels) & (counted == np.floor(counted))
@@ -61,3 +65,15 @@ class CustomReceiver:
                 f"got {_checks.shown(counted[block, time])} at time {time + scheme.margin}"
             )
         return counted.astype(np.int64)
+
+
+class CustomSampleReceiver(CustomReceiver, SampleReceiver):
+    def amplitudes(self, link: Link, symbols: Ints) -> Floats:
+        return np.asarray(np.sqrt(self.scheme.energies)[symbols])
+
+    def decide_samples(self, link: Link, y: Samples, taps: Samples) -> Ints:
+        return self._checked("y", y)
+
+
+def receiver_of(scheme: CustomScheme) -> CustomReceiver:
+    return CustomSampleReceiver(scheme) if scheme.input == "samples" else CustomReceiver(scheme)

@@ -1,0 +1,1 @@
+"""Receivers that use phases, to show what energy detection gives up."""
