@@ -1,0 +1,1 @@
+"""Error-correcting codes, and the labels that map their bits to levels."""
