@@ -120,7 +120,9 @@ class Code(Value):
             words.append(bits)
         return _joined(words, (*array.shape[:-1], self.k))
 
-    def _batches(self, array: NDArray[Any], name: str, size: str, length: int) -> list[NDArray[Any]]:
+    def _batches(
+        self, array: NDArray[Any], name: str, size: str, length: int
+    ) -> list[NDArray[Any]]:
         if array.shape[-1] != length:
             raise ValueError(
                 f"{name} must have {size} = {length:,} entries along the last axis for "
@@ -157,7 +159,9 @@ def word_ns(code: Code) -> float:
 def check_decodable(code: Code) -> None:
     """Refuse a code that leaves out so many bits that no number of antennas would serve it."""
     bits = np.random.default_rng(0).integers(2, size=(_SIGN_TEST_WORDS, code.k))
-    if not np.array_equal(kernel_code(code).decode(_single(50 - 100.0 * code.encode(bits)))[0], bits):
+    if not np.array_equal(
+        kernel_code(code).decode(_single(50 - 100.0 * code.encode(bits)))[0], bits
+    ):
         complaint = (
             "at the rate of {code} {}, the decoder cannot recover the bits that are not sent, "
             "even without noise: give a larger n, or more iterations"

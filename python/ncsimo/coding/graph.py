@@ -53,7 +53,9 @@ def graph_of_matrix(matrix: object) -> Graph:
             "it must have a row for each check and a column for each bit"
         )
     information = positions(np.setdiff1d(np.arange(n), [step[-1] for step in steps]))
-    return Graph(1, rows_of(checks), rows_of(steps), information, positions(range(n)), positions([]))
+    return Graph(
+        1, rows_of(checks), rows_of(steps), information, positions(range(n)), positions([])
+    )
 
 
 def _checked_matrix(matrix: Any) -> "csr_array":

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
+use ncsimo_kernel::InvalidInput;
 use ncsimo_kernel::ldpc::{self, Description, Rows};
-use ncsimo_kernel::{InvalidInput, Watch};
 use numpy::{Element, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::convert::{Matrix, matrix, path, refuse};
 
 type Indices<'py> = PyReadonlyArray1<'py, u32>;
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Code>()
+}
 
 #[pyclass(frozen, module = "ncsimo._kernel")]
 pub struct Code(pub Arc<ldpc::Code>);
@@ -63,10 +67,8 @@ impl Code {
     ) -> PyResult<(Matrix<'py, u8>, usize)> {
         let (path, (words, llrs)) = (path(simd)?, words_of(&llrs, self.0.n())?);
         let mut bits = vec![0; words * self.0.k()];
-        // Nobody else holds this watch, so the work cannot be cancelled.
-        let converged =
-            py.detach(|| self.0.decoder(path).decode(llrs, &mut bits, &Watch::default()));
-        Ok((matrix(py, bits, words)?, converged.unwrap_or_default()))
+        let converged = py.detach(|| self.0.decode(path, llrs, &mut bits));
+        Ok((matrix(py, bits, words)?, converged))
     }
 }
 

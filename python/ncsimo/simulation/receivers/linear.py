@@ -1,4 +1,4 @@
-"""The equalizer and the thresholds."""
+"""The equalizer, and then the thresholds or a table of LLRs."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -7,6 +7,7 @@ from ncsimo import _kernel
 from ncsimo._checks import Floats, Ints
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
+from ncsimo.simulation.receivers.linear_llrs import llr_table
 
 
 class LinearReceiver:
@@ -30,9 +31,38 @@ class LinearReceiver:
             scheme.equalizer.tolist(), scheme.thresholds.tolist(), scheme.delay
         )
 
+    def soft(self, link: Link) -> "SoftLinearReceiver":
+        return SoftLinearReceiver(self, link)
+
     def metric(self, z: Floats) -> Floats:
         """ψ of equation (8), for each full window of the equalizer along the last axis."""
         return sliding_window_view(z, self.memory + 1, axis=-1) @ self.scheme.equalizer[::-1]
 
     def decide(self, z: Floats) -> Ints:
         return np.searchsorted(self.scheme.thresholds, self.metric(z), side="left")
+
+
+class SoftLinearReceiver:
+    """Each symbol's LLRs from its own ψ."""
+
+    def __init__(self, receiver: LinearReceiver, link: Link) -> None:
+        self.receiver, self.noise_power = receiver, link.noise_power
+        self.knots, self.table = llr_table(link, receiver.scheme)
+        self.symbol_ns = receiver.symbol_ns + 4 + self.table.shape[1]
+
+    def in_kernel(self) -> _kernel.Receiver:
+        scheme = self.receiver.scheme
+        hard = (scheme.equalizer.tolist(), scheme.thresholds.tolist(), scheme.delay)
+        return _kernel.soft_linear(*hard, self.knots.tolist(), self.table.ravel().tolist())
+
+    def llrs(self, z: Floats) -> Floats:
+        metric = self.receiver.metric(z)
+        return np.stack([np.interp(metric, self.knots, bit) for bit in self.table.T], axis=-1)
+
+    def demodulate(self, z: Floats) -> Floats:
+        """The last `delay` symbols have no ψ yet, so their LLRs are 0."""
+        llrs, delay = np.zeros((len(z), self.table.shape[1])), self.receiver.delay
+        if len(z) > delay:
+            silence = np.full(self.receiver.memory, self.noise_power)
+            llrs[: len(z) - delay] = self.llrs(np.concatenate([silence, z]))[delay:]
+        return llrs

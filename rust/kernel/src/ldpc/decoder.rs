@@ -5,9 +5,7 @@
 //! `tests/coding/plain_decoder.py`.
 
 use super::{Code, Layout, span_at};
-use crate::simd::{
-    Buffer, Path, SPAN, Simd, Span, buffer, set_lanes, spans_mut, vectorised,
-};
+use crate::simd::{Buffer, Path, SPAN, Simd, Span, buffer, set_lanes, spans_mut, vectorised};
 use crate::watch::{Cancelled, Watch};
 
 /// The LLR of a bit that is certain. Sums of such still resolve a thousandth in a float32.

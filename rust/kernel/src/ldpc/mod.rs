@@ -13,6 +13,7 @@ pub use encoder::Encoder;
 
 use crate::error::{InvalidInput, require};
 use crate::simd::{Path, SPAN, padded};
+use crate::watch::Watch;
 
 /// Rows of positions, one after another.
 #[derive(Clone, Debug)]
@@ -65,9 +66,8 @@ impl Code {
         let lists = [&checks.positions, &steps.positions, information, sent, fillers];
         let last = lists.into_iter().flatten().max().map_or(0, |&last| last as usize);
         require(last < 1 << 24, "position")?;
-        let mut targets = steps.ranges().map(|step| steps.positions[step.end - 1] as usize);
-        require(targets.all(|target| target.is_multiple_of(*lifting)), "steps")?;
-        drop(targets);
+        let target = |&end: &u32| steps.positions[end as usize - 1] as usize;
+        require(steps.ends.iter().all(|end| target(end).is_multiple_of(*lifting)), "steps")?;
         Ok(Self { columns: last / lifting + 1, description })
     }
 
@@ -89,6 +89,12 @@ impl Code {
     #[must_use]
     pub fn decoder(&self, path: Path) -> Decoder<'_> {
         Decoder::new(self, path)
+    }
+
+    /// [`Decoder::decode`], for a caller that keeps no decoder.
+    pub fn decode(&self, path: Path, llrs: &[f32], bits: &mut [u8]) -> usize {
+        // Nobody else holds this watch, so the work cannot be cancelled.
+        self.decoder(path).decode(llrs, bits, &Watch::default()).unwrap_or_default()
     }
 
     fn is_uncoded(&self) -> bool {

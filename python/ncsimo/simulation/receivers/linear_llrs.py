@@ -1,0 +1,69 @@
+"""The LLRs of a label's bits as a function of ψ.
+
+Given a pattern of symbols, ψ is close to a shifted gamma with its first three cumulants. Its
+density given a level is the mean of those over the patterns of the other symbols.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import gammaln
+
+from ncsimo._checks import Floats
+from ncsimo.analysis.tails import Moments, moments
+from ncsimo.analysis.window import Window
+from ncsimo.coding.labels import label_bits
+from ncsimo.model.link import Link
+from ncsimo.model.scheme import Scheme
+
+_PATTERNS = 256
+_BANDWIDTH = 0.3  # of the spread of the patterns' means: about Silverman's rule for that many
+_KNOTS = np.sinh(np.linspace(-1.6, 2.0, 25)) * 3  # standard deviations from each level's mean
+_FAR_KNOTS = 4.0 ** np.arange(1, 6)  # in units of the levels' whole range
+_OUTLIERS = 1e-6
+"""The share of a Cauchy density in each level's. It makes an impulse an erasure."""
+
+
+@lru_cache(maxsize=32)
+def llr_table(link: Link, scheme: Scheme) -> tuple[Floats, Floats]:
+    """Ascending values of ψ, and each bit's LLR at each."""
+    labels = label_bits(len(scheme.energies))
+    levels = _pattern_moments(link, scheme)
+    means = np.array([level.mean.mean() for level in levels])
+    spreads = np.sqrt([level.mean.var() + np.mean(level.deviation**2) for level in levels])
+    least = 1e-6 * (abs(means).max() + spreads.max())  # silence without noise has no spread
+    spreads = np.maximum(spreads, least)
+
+    near = (means[:, None] + spreads[:, None] * _KNOTS).ravel()
+    far = np.ptp(near) * _FAR_KNOTS
+    between = np.convolve(means, [0.5, 0.5], "valid")
+    knots = np.unique(np.concatenate([near, between, near.min() - far, near.max() + far]))
+
+    width = np.median(spreads)
+    cauchy = width / np.pi / (width**2 + (knots - means[:, None]) ** 2)
+    densities = np.array([_density(level, knots, least) for level in levels]) + _OUTLIERS * cauchy
+    return knots, np.log(densities.T @ (1 - labels)) - np.log(densities.T @ labels)
+
+
+def _pattern_moments(link: Link, scheme: Scheme) -> list[Moments]:
+    """For each level, those of ψ on a Latin hypercube of patterns."""
+    window, levels = Window.of(link, scheme), len(scheme.energies)
+    balanced = np.tile((np.arange(_PATTERNS) % levels).astype(np.uint8)[:, None], window.size)
+    patterns = np.random.default_rng(0).permuted(balanced, axis=0)
+    is_cursor = np.arange(window.size) == window.cursor
+    return [moments(window, np.where(is_cursor, np.uint8(at), patterns)) for at in range(levels)]
+
+
+def _density(patterns: Moments, points: Floats, least_deviation: float) -> Floats:
+    """Widening each term fills the gaps between the patterns. The whole keeps its variance."""
+    offsets = patterns.mean - patterns.mean.mean()
+    mean = patterns.mean + (np.sqrt(1 - _BANDWIDTH**2) - 1) * offsets
+    variance = patterns.deviation**2 + _BANDWIDTH**2 * offsets.var()
+    deviation = np.maximum(np.sqrt(variance), least_deviation)
+    skewness = np.nan_to_num(patterns.skewness) * (patterns.deviation / deviation) ** 3
+    # The least is a Gaussian for our purpose, and the most an exponential.
+    shape = 4 / np.clip(abs(skewness), 1e-3, 2) ** 2
+    scale = np.copysign(deviation, skewness) / np.sqrt(shape)
+    x = shape + (points[:, None] - mean) / scale
+    log = (shape - 1) * np.log(np.maximum(x, 1e-300)) - x - gammaln(shape)
+    return np.asarray(np.mean(np.exp(np.where(x > 0, log, -np.inf)) / abs(scale), axis=1))
