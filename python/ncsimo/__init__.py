@@ -15,6 +15,8 @@ if _TYPE_CHECKING:
     from ncsimo._warnings import ResidualInterferenceWarning as ResidualInterferenceWarning
     from ncsimo.analysis.result import SerResult as SerResult
     from ncsimo.analysis.ser import ser as ser
+    from ncsimo.coding.code import Code as Code
+    from ncsimo.coding.labels import modulate as modulate
     from ncsimo.designs.design import design as design
     from ncsimo.designs.design import fit_receiver as fit_receiver
     from ncsimo.designs.sizing import required_antennas as required_antennas
@@ -25,6 +27,7 @@ if _TYPE_CHECKING:
     from ncsimo.model.link import Link as Link
     from ncsimo.model.pulse import RaisedCosine as RaisedCosine
     from ncsimo.model.scheme import Scheme as Scheme
+    from ncsimo.simulation.demodulate import demodulate as demodulate
     from ncsimo.simulation.result import SimulationResult as SimulationResult
     from ncsimo.simulation.simulate import simulate as simulate
     from ncsimo.simulation.stop import Stop as Stop
@@ -39,6 +42,7 @@ if _TYPE_CHECKING:
 _HOMES = {
     "AdaptiveScheme": "model.adaptive_scheme",
     "Channel": "model.channel",
+    "Code": "coding.code",
     "Correlation": "model.correlation",
     "CustomScheme": "model.custom_scheme",
     "Link": "model.link",
@@ -51,8 +55,10 @@ _HOMES = {
     "SerResult": "analysis.result",
     "SimulationResult": "simulation.result",
     "Stop": "simulation.stop",
+    "demodulate": "simulation.demodulate",
     "design": "designs.design",
     "fit_receiver": "designs.design",
+    "modulate": "coding.labels",
     "read_results": "study.results",
     "required_antennas": "designs.sizing",
     "ser": "analysis.ser",
