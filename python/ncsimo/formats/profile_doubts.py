@@ -184,7 +184,7 @@ def require_no_padding(
         )
 
 
-def noise_floor_advice(powers: Floats) -> str:
+def noise_floor_advice(powers: Floats, entries: str = "rows") -> str:
     """What to do if most rows lie at one low level, as a sounder's noise does. Else nothing."""
     levels = 10 * np.log10(powers[powers > 0]) - 10 * np.log10(powers.max())
     depth = -float(np.median(levels))
@@ -193,6 +193,6 @@ def noise_floor_advice(powers: Floats) -> str:
     if near.sum() < max(_LEAST_FLOOR_ROWS, 0.6 * len(levels)) or depth < 2.5 * _FLOOR_MARGIN_DB:
         return ""
     floor = int(depth - _FLOOR_MARGIN_DB - 2 * levels[near].std())
-    rows = f"{np.sum(levels < -floor):,} of its {len(powers):,} rows look like a noise floor"
+    rows = f"{np.sum(levels < -floor):,} of its {len(powers):,} {entries} look like a noise floor"
     advice = "{}, {:.0f} dB below the strongest path: give {floor_db}={}, or less, to drop them"
     return Message(advice, rows, depth, floor)

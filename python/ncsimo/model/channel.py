@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ncsimo import _checks
-from ncsimo._checks import Floats
+from ncsimo._checks import Floats, about
 from ncsimo._errors import Message, message_of
 from ncsimo._value import Record, Value
 from ncsimo.formats import text_file
 from ncsimo.formats.profile_file import Profile, profile_in
-from ncsimo.model import naming, profile, standard_profiles
+from ncsimo.model import given_draws, naming, profile, rays, standard_profiles
+from ncsimo.model.array import AntennaArray, array_settings
 from ncsimo.model.correlation import Correlation, correlation_from, correlation_settings
+from ncsimo.model.draws import Draws, DrawsKey, GivenDraws, draws_with
 from ncsimo.model.paths import Paths, Taps, sampled, sums_to_one, tap_fields
 from ncsimo.model.pulse import RaisedCosine
 
@@ -50,6 +52,9 @@ class Channel(Value):
     doppler: float
     _paths: Paths | None
     """Kept only where the powers do not tell all: with a pulse, or a line of sight."""
+    _draws: DrawsKey | None = None
+    """Set for rays and for a user's draws. The other fields then tell only of their mean."""
+    _data: Draws | None = None
     _description: naming.Description
     _DEFAULTS = (
         ("fading", "block"),
@@ -110,6 +115,7 @@ class Channel(Value):
         *,
         symbol_rate: float,
         delay_spread: float | None = None,
+        array: AntennaArray | None = None,
         fading: str = "block",
         normalize: bool = True,
         pulse: RaisedCosine | None = None,
@@ -120,10 +126,11 @@ class Channel(Value):
         """A 3GPP profile, whose paths become taps as in `from_paths`.
 
         Args:
-            profile: TDL-A to TDL-E, TDLA30, TDLB100, TDLC300, TDLD30, EPA, EVA or ETU, in any
-                letter case, with or without dashes. If it is left out, `name` is taken for it.
+            profile: CDL-A to CDL-E, TDL-A to TDL-E, TDLA30, TDLB100, TDLC300, TDLD30, EPA, EVA or
+                ETU, in any letter case, with or without dashes. Left out, it is `name`.
             symbol_rate: In hertz.
-            delay_spread: The rms delay spread in seconds, for TDL-A to TDL-E alone.
+            delay_spread: The rms delay spread in seconds, for CDL and TDL-A to TDL-E alone.
+            array: The receiver's, for CDL alone, whose rays reach it as on the uplink.
             normalize: If False, a path of 0 dB has a power of 1.
 
         >>> Channel.standard("EPA", symbol_rate=5e6).powers.round(3)
@@ -134,8 +141,19 @@ class Channel(Value):
         source = naming.Source(standard_profiles.checked_name(profile))
         paths = standard_profiles.standard_profile(source.name, symbol_rate, delay_spread)
         channel = cls._of()
-        channel._set_taps(paths, pulse, None, normalize)
         numbers = {"symbol_rate": paths.symbol_rate, "delay_spread": delay_spread}
+        if source.name in standard_profiles.CLUSTERED_NAMES:
+            _refuse_effects(source.name, fading=fading, correlation=correlation, doppler=doppler)
+            clusters = rays.standard_clusters(source.name)
+            channel._set(**rays.ray_fields(paths, clusters, array, pulse, normalize))
+        elif array is None:
+            channel._set_taps(paths, pulse, None, normalize)
+        else:
+            remedy = (
+                "{} has no angles, so leave {array} out and give a {correlation}, or take a CDL"
+            )
+            raise ValueError(Message(remedy, source.name))
+        numbers |= array_settings(array) if array else {}
         return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
     @classmethod
@@ -172,7 +190,7 @@ class Channel(Value):
         paths = profile.above_floor(given, floor_db)
         channel._set_taps(paths, pulse, k_factor_db, normalize)
         numbers = {"symbol_rate": symbol_rate, "k_factor_db": k_factor_db, "floor_db": floor_db}
-        source = naming.Source(f"{len(paths.delays)} path{'s' * (len(paths.delays) > 1)}")
+        source = naming.counted(len(paths.delays), "path")
         return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
     @classmethod
@@ -222,6 +240,106 @@ class Channel(Value):
         source = naming.Source(file.name.encode(errors="replace").decode())
         return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
+    @classmethod
+    def from_rays(
+        cls,
+        delays: ArrayLike,
+        powers: ArrayLike,
+        azimuths_deg: ArrayLike,
+        zeniths_deg: ArrayLike,
+        *,
+        array: AntennaArray,
+        symbol_rate: float,
+        pulse: RaisedCosine | None = None,
+        normalize: bool = True,
+        floor_db: float | None = None,
+        name: str | None = None,
+        **effects: object,
+    ) -> Self:
+        """A ray tracer's output for one position. Each draw gives each ray a uniform phase.
+
+        The azimuths of arrival count from x towards y, and the zeniths from straight up. Up to
+        4,096 rays are served. The rest is as in `from_paths`, but that `effects` such as `doppler`
+        are refused.
+
+        >>> Channel.from_rays(
+        ...     [0, 1e-7], [3, 1], [0, 40], [90, 95], array=AntennaArray.planar(8), symbol_rate=1e7
+        ... ).name
+        '2 rays, 10 MBd, panel of 8 rows'
+        """
+        _refuse_effects("rays", **effects)
+        angles = azimuths_deg, zeniths_deg
+        paths, clusters = rays.traced_rays(delays, powers, angles, symbol_rate, floor_db)
+        channel = cls._of(**rays.ray_fields(paths, clusters, array, pulse, normalize))
+        numbers = {"symbol_rate": symbol_rate, "floor_db": floor_db, **array_settings(array)}
+        source = naming.counted(len(clusters), "ray")
+        return channel._finish(name, source, "block", None, 0, pulse, **numbers)
+
+    @classmethod
+    def from_draws(
+        cls,
+        gains: ArrayLike,
+        *,
+        delays: ArrayLike | None = None,
+        symbol_rate: float | None = None,
+        pulse: RaisedCosine | None = None,
+        normalize: bool | Literal["draw"] = True,
+        name: str | None = None,
+        **effects: object,
+    ) -> Self:
+        """Measured or simulated draws. The SER is the mean over just these.
+
+        Args:
+            gains: Complex, as draws × antennas × paths, or antennas × paths for one draw, or
+                Sionna's `a` of one link. A link with M antennas takes the first M.
+            delays: In seconds: one row, or one for each draw. A path is padding if its delay is −1
+                or NaN. With no delays, the paths are taps one symbol apart.
+            symbol_rate: In hertz, to go with `delays`.
+            pulse: As in `from_paths`. If it has no timing, each draw is sampled at its own best
+                instant, and its strongest tap is put at the same index.
+            normalize: True makes the mean power of all draws 1, and "draw" that of each.
+            effects: `doppler`, `correlation` and the like, which are refused.
+
+        >>> Channel.from_draws([[3j, 1], [3, -1j]]).powers
+        array([0.9, 0.1])
+        """
+        _refuse_effects("draws", **effects)
+        fields = given_draws.fields_of_gains(gains, delays, symbol_rate, pulse, normalize)
+        rate = None if delays is None else symbol_rate
+        source = naming.counted(fields["_draws"].count, "draw")
+        return cls._of(**fields)._finish(name, source, "block", None, 0, pulse, symbol_rate=rate)
+
+    @classmethod
+    def from_frequency_responses(
+        cls,
+        responses: ArrayLike,
+        *,
+        subcarrier_spacing: float,
+        symbol_rate: float,
+        pulse: RaisedCosine,
+        normalize: bool | Literal["draw"] = True,
+        floor_db: float | None = None,
+        name: str | None = None,
+        **effects: object,
+    ) -> Self:
+        """Draws from a channel sounder or an OFDM receiver. The rest is as in `from_draws`.
+
+        Args:
+            responses: Complex, as draws × antennas × subcarriers, or one draw. Frequencies ascend,
+                and of N subcarriers number N // 2 is the carrier.
+            subcarrier_spacing: In hertz.
+            symbol_rate: In hertz. Times 1 + roll-off, it must fit in the measured band.
+            pulse: Its timing, if it has one, counts from zero delay.
+            floor_db: The taps are kept from the first to the last whose mean power is within this
+                of the strongest's, with the pulse's span on either side. None is 40 dB.
+        """
+        _refuse_effects("draws", **effects)
+        given = responses, subcarrier_spacing, symbol_rate, pulse, floor_db
+        fields = given_draws.fields_of_responses(*given, normalize)
+        numbers = {"symbol_rate": symbol_rate, "floor_db": floor_db}
+        source = naming.counted(fields["_draws"].count, "draw")
+        return cls._of(**fields)._finish(name, source, "block", None, 0, pulse, **numbers)
+
     @property
     def name(self) -> str:
         """What tables and figures call the channel."""
@@ -231,7 +349,7 @@ class Channel(Value):
     def covariance(self) -> Floats:
         """T, the L × L covariance of the taps' scattered parts."""
         scattered = taps_of(self).scattered
-        return np.diag(self.powers) if self._paths is None else scattered @ scattered.T
+        return np.diag(self.powers) if not (self._paths or self._draws) else scattered @ scattered.T
 
     @property
     def line_of_sight(self) -> Floats:
@@ -241,7 +359,6 @@ class Channel(Value):
     def _set_taps(
         self, given: Profile, pulse: RaisedCosine | None, k_factor_db: object, normalize: object
     ) -> None:
-        _checks.effect("pulse", pulse, RaisedCosine, "RaisedCosine(0.25)")
         self._set(**tap_fields(profile.paths_of(given, pulse, k_factor_db), pulse, normalize))
 
     def _finish(
@@ -263,7 +380,7 @@ class Channel(Value):
         numbers |= (pulse._state() if pulse else {}) | {"doppler": self.doppler}
         settings = {key: float(value) for key, value in numbers.items() if value is not None}
         settings |= correlation_settings(correlation)
-        effects = naming.phrases(settings)
+        effects = naming.phrases(settings) | (self._data.notes if self._data else {})
         if correlation and correlation._model == "matrix":
             effects["correlation"] = "correlation matrix"
         if self.fading == "symbol":
@@ -274,7 +391,8 @@ class Channel(Value):
         return self
 
     def _state(self) -> dict[str, Any]:
-        return {name: field for name, field in super()._state().items() if name != "description"}
+        state = super()._state().items()
+        return {name: field for name, field in state if name not in ("description", "data")}
 
     def _arguments(self) -> dict[str, Any]:
         state = self._state()
@@ -285,21 +403,43 @@ class Channel(Value):
 
 
 def taps_of(channel: Channel) -> Taps:
-    """What each path gives each tap."""
+    """What each path gives each tap. For given draws, the paths are their mean's eigenvectors."""
+    if (
+        channel._draws
+        and channel._draws.count
+        and isinstance(draws := draws_of(channel), GivenDraws)
+    ):
+        values, vectors = np.linalg.eigh(draws.mean)
+        heard = (channel.powers > 0)[:, None]
+        return Taps(heard * vectors * np.sqrt(np.maximum(values, 0)), np.zeros(draws.taps))
     paths = channel._paths or Paths(np.arange(len(channel.powers)), channel.powers)
     return sampled(paths, channel.pulse)
 
 
+def draws_of(channel: Channel) -> Draws | None:
+    """The rays or a user's draws. None for a Gaussian channel."""
+    return channel._data or (channel._draws and draws_with(channel._draws))
+
+
+def without_data(channel: Channel) -> Channel:
+    """An equal channel that pickles small. It works wherever its `draws_of` is alive."""
+    is_heavy = channel._draws and channel._draws.count
+    return channel._of(**vars(channel) | {"_data": None}) if is_heavy else channel
+
+
 def channel_from(fields: Record) -> Channel:
     rest = dict(fields)
-    pulse, paths = rest.pop("pulse", None), rest.pop("paths", None)
+    pulse, paths, draws = (rest.pop(name, None) for name in ("pulse", "paths", "draws"))
     if "correlation" in rest:
         rest["correlation"] = correlation_from(rest["correlation"])
     channel = Channel(**rest, normalize=False)
+    channel._set(pulse=pulse and RaisedCosine._of(**pulse))
     if paths is not None:
-        channel._set(pulse=pulse and RaisedCosine(**pulse), _paths=Paths(**paths))
+        channel._set(_paths=Paths(**paths))
         if taps_of(channel).powers.shape != channel.powers.shape:
             raise ValueError("the channel's paths do not give its taps")
+    if draws is not None:
+        channel._set(_draws=DrawsKey._of(**draws))
     return channel
 
 
@@ -324,6 +464,19 @@ def described(channel: Channel, name: str | None = None, **more_settings: float)
 def is_nearest_tap_model(channel: Channel) -> bool:
     """Whether a 3GPP or measured profile's paths were moved to taps, for want of a pulse."""
     return "symbol_rate" in channel._description.settings and channel.pulse is None
+
+
+def _refuse_effects(source: str, **effects: object) -> None:
+    """Rays and draws bring their own antennas and line of sight, and are constant in a block."""
+    absent = {"fading": "block", "correlation": None, "doppler": 0, "k_factor_db": None}
+    for name, value in effects.items():
+        if name not in absent:
+            raise TypeError(about(name, f"is no argument of a channel of {source}"))
+        if value != absent[name]:
+            reason = (
+                "are constant within a block, and bring their own correlation and line of sight"
+            )
+            raise ValueError(about(name, f"cannot go with {source}: rays and draws {reason}"))
 
 
 def _checked_doppler(doppler: object, fading: str) -> float:

@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo._value import Value
+from ncsimo._warnings import NcsimoWarning, warn
 
 MAX_CORRELATED_ANTENNAS = 4096
+_LEAST_LIKELY_SPACING = 0.1  # wavelengths. Half of one at 1.5 GHz is as many metres.
 _TYPED = 1e-6  # the slack for a matrix that was held in single precision, or printed
 _ZERO = 1e-12  # of the largest eigenvalue; rounding leaves about a thousandth of this
 
@@ -61,7 +63,7 @@ class Correlation(Value):
         if not abs(angle) < 90:
             rule = "counts from broadside, and must be between -90 and 90"
             raise ValueError(_checks.about("angle_deg", f"{rule}, got {angle:g}"))
-        gap = _checks.positive("spacing", spacing, below=1e6)
+        gap = checked_spacing(spacing)
         return cls._of(
             _model="local_scattering", _spread_deg=spread, _angle_deg=angle, _spacing=gap
         )
@@ -88,6 +90,14 @@ class Correlation(Value):
             return f"Correlation.matrix(<{antenna_range(self)[0]} antennas>)"
         numbers = (f"{name}={value!r}" for name, value in self._state().items() if name != "model")
         return f"Correlation.{self._model}({', '.join(numbers)})"
+
+
+def checked_spacing(spacing: object, below: float = 1e6, name: str = "spacing") -> float:
+    gap = _checks.positive(name, spacing, below)
+    if gap < _LEAST_LIKELY_SPACING:
+        slip = f"is in wavelengths, got only {gap:.3g}: divide metres by the wavelength"
+        warn(_checks.about(name, slip), NcsimoWarning)
+    return gap
 
 
 def correlation_from(record: dict[str, Any]) -> Correlation:

@@ -3,6 +3,7 @@
 import math
 
 from ncsimo import _checks
+from ncsimo._errors import Message
 from ncsimo._value import Value
 from ncsimo.model.channel import Channel
 from ncsimo.model.correlation import antenna_range
@@ -38,6 +39,9 @@ class Link(Value):
                 raise ValueError(
                     f"the channel's correlation {served} antennas, got antennas = {self.antennas:,}"
                 )
+        if channel._draws and self.antennas > (most := channel._draws.antennas):
+            limit = "{antennas} must be {:,} at most, which is all that the channel has, got {:,}"
+            raise ValueError(Message(limit, most, self.antennas))
 
     @property
     def noise_power(self) -> float:

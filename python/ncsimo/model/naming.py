@@ -26,6 +26,7 @@ _PHRASES = {
     "correlation": ("correlation {:g}", 0),
     "scattering_deg": ("scattering {:g}°", None),
     "angle_deg": ("angle {:g}°", 0),
+    "array_rows": ("panel of {:g} rows", None),
     "spacing": ("spacing {:g} λ", 0.5),
     "doppler": ("Doppler {:.4g}", 0),
 }
@@ -75,6 +76,8 @@ def phrases(settings: Mapping[str, float]) -> Parts:
     for name, (phrase, usual) in _PHRASES.items():
         if settings.get(name, usual) != usual:
             found[name] = phrase.format(settings[name])
+    if settings.get("array_rows") == 1:
+        found["array_rows"] = "line of antennas"
     return found
 
 
@@ -100,6 +103,10 @@ def split_name(name: str, settings: Mapping[str, float]) -> Parts:
         if key == "delay_spread" and first.endswith(f" {phrase}"):
             first, others = first.removesuffix(f" {phrase}"), [phrase, *others]
     return {"profile": first} | {keys.get(part, part): part for part in others}
+
+
+def counted(count: int, noun: str) -> Source:
+    return Source(f"{count} {noun}{'s' * (count > 1)}")
 
 
 def exponential_source(taps: int, decay: float) -> Source:

@@ -66,7 +66,7 @@ def sampled(paths: Paths, pulse: RaisedCosine | None) -> Taps:
         amplitudes = tap_amplitudes(pulse, delays, pulse.timing or 0.0) * np.sqrt(powers)
         heard = np.flatnonzero(amplitudes.any(axis=1))
         if not heard.size:
-            raise ValueError(f"no tap has any power with {pulse}: give a larger span")
+            raise ValueError(Message("no tap has any power with {}: give a larger {span}", pulse))
         amplitudes = amplitudes[heard[0] : heard[-1] + 1]
     return Taps(amplitudes[:, :-1], amplitudes[:, -1])
 

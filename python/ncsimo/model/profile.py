@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
@@ -11,7 +12,7 @@ from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats.profile_doubts import noise_floor_advice
 from ncsimo.formats.profile_file import Profile
 from ncsimo.model.paths import MAX_PATHS, Paths
-from ncsimo.model.pulse import RaisedCosine
+from ncsimo.model.pulse import RaisedCosine, check_pulse
 
 _MAX_K_FACTOR_DB = 100
 _HALF_SLACK = 1e-9  # of a symbol: far above rounding error, far below any delay that is meant
@@ -64,17 +65,21 @@ def above_floor(profile: Profile, floor_db: object) -> Profile:
     """Without the paths that are more than `floor_db` below the strongest."""
     if floor_db is None:
         return profile
-    depth = _checks.real("floor_db", floor_db)
+    return profile.only(within_floor(profile.powers, floor_db))._replace(may_have_noise_floor=False)
+
+
+def within_floor(powers: Floats, floor_db: object) -> NDArray[np.bool_]:
+    depth = math.inf if floor_db is None else _checks.real("floor_db", floor_db)
     if depth < 0:
         rule = "counts down from the strongest path, so it is positive"
         meant = f"for paths within {-depth:g} dB of it write {-depth:g}"
         raise ValueError(_checks.about("floor_db", f"{rule}, got {depth:g}: {meant}"))
-    kept = profile.powers >= profile.powers.max() * 10 ** (-depth / 10) * (1 - 1e-12)
-    return profile.only(kept)._replace(may_have_noise_floor=False)
+    return np.asarray(powers >= powers.max() * 10 ** (-depth / 10) * (1 - 1e-12))
 
 
 def paths_of(profile: Profile, pulse: RaisedCosine | None, k_factor_db: object) -> Paths:
     """The paths in symbols after the earliest. Without a pulse, each joins the nearest tap."""
+    check_pulse(pulse)
     delays, powers, rate, los, measured = profile
     floor_advice = noise_floor_advice(powers) if measured else ""
     advice = "if these are times, head them delay_ns or the like"
@@ -84,7 +89,8 @@ def paths_of(profile: Profile, pulse: RaisedCosine | None, k_factor_db: object) 
         )
         with np.errstate(over="ignore"):
             delays = delays * rate
-    advice = floor_advice or Message("{}; {floor_db} drops faint paths", advice)
+    if measured:
+        advice = floor_advice or Message("{}; {floor_db} drops faint paths", advice)
     delays, slack = _after_earliest(delays, advice)
     if rate and rate < _LEAST_LIKELY_RATE and np.ptp(profile.delays) and delays.max() < 0.5 - slack:
         slip = f"is in hertz, got {rate:g}, which puts every path on one tap"
@@ -96,6 +102,25 @@ def paths_of(profile: Profile, pulse: RaisedCosine | None, k_factor_db: object) 
     if floor_advice:
         warn(Message("the profile may mislead: {}", floor_advice), NcsimoWarning)
     return paths
+
+
+def tap_delays(profile: Profile, pulse: RaisedCosine | None) -> Floats:
+    """Where `paths_of` puts each path, before it merges those that meet."""
+    delays = profile.delays * (profile.symbol_rate or 1)
+    return snapped(delays - delays.min(), slack_of(delays), pulse)
+
+
+def slack_of(delays: Floats) -> float:
+    """A bound on the rounding error of delays in symbols."""
+    # Delays far from zero, such as times of arrival, lose digits when the earliest is subtracted.
+    return _HALF_SLACK + min(4 * math.ulp(float(np.abs(delays).max())), 1e-3)
+
+
+def snapped(delays: Floats, slack: float, pulse: RaisedCosine | None) -> Floats:
+    """With no pulse the nearest taps, where a half rounds up. Else whole delays made exact."""
+    if pulse is None:
+        return np.floor(delays + 0.5 + slack)
+    return np.where(abs(delays - delays.round()) <= slack, delays.round(), delays)
 
 
 def rms_delay_spread(powers: Floats) -> float:
@@ -111,8 +136,7 @@ def rms_delay_spread(powers: Floats) -> float:
 
 def _after_earliest(delays: Floats, advice: str) -> tuple[Floats, float]:
     """The delays from the earliest, and a bound on their rounding error."""
-    # Delays far from zero, such as times of arrival, lose digits when the earliest is subtracted.
-    slack = _HALF_SLACK + min(4 * math.ulp(float(np.abs(delays).max())), 1e-3)
+    slack = slack_of(delays)
     with np.errstate(over="ignore", invalid="ignore"):
         excess = delays - delays.min()
     count = np.nan_to_num(np.floor(excess.max() + 0.5 + slack) + 1, nan=math.inf, posinf=math.inf)
@@ -150,19 +174,17 @@ def _with_k_factor(paths: Paths, k_factor_db: object) -> Paths:
 
 
 def _on_nearest_taps(paths: Paths, slack: float) -> Paths:
-    """A half rounds up."""
-    places = np.floor(paths.with_line_of_sight()[0] + 0.5 + slack).astype(np.intp)
+    places = snapped(paths.with_line_of_sight()[0], slack, None).astype(np.intp)
     powers = np.bincount(places[:-1], weights=paths.powers)
     return Paths(np.arange(len(powers)), powers, places[-1], paths.sight_power)
 
 
 def _for_pulse(paths: Paths, slack: float, pulse: RaisedCosine) -> Paths:
     """The paths in order, with equal delays merged, and a whole delay made exactly whole."""
-    delays = paths.with_line_of_sight()[0]
-    delays = np.where(abs(delays - delays.round()) <= slack, delays.round(), delays)
+    delays = snapped(paths.with_line_of_sight()[0], slack, pulse)
     if (taps := math.ceil(delays.max()) + 2 * pulse.span + 1) > _checks.MAX_TAPS:
         problem = f"the pulse, with its span of {pulse.span}, takes the channel to {taps} taps"
-        remedy = "{}, and a channel has {} at most: give a shorter span, or a {floor_db}"
+        remedy = "{}, and a channel has {} at most: give a shorter {span}, or drop the latest paths"
         raise ValueError(Message(remedy, problem, _checks.MAX_TAPS))
     distinct, places = np.unique(delays[:-1], return_inverse=True)
     if len(distinct) > _MAX_SHAPED_PATHS:

@@ -9,6 +9,9 @@ from ncsimo._checks import Floats
 from ncsimo._errors import Message
 from ncsimo._value import Value
 
+TIMING_STEPS = 64
+_LEAST_TIMING = 1e-4  # of a symbol. Less is likely in seconds.
+
 
 class RaisedCosine(Value):
     """The transmit and receive filters together: c(x) = sinc(x)·cos(πβx)/(1 − (2βx)²).
@@ -34,22 +37,41 @@ class RaisedCosine(Value):
             raise ValueError(Message("{roll_off} is a ratio from 0 to 1, got {:g}{}", beta, meant))
         if timing is not None and not abs(timing := _checks.real("timing", timing) + 0.0) <= 1:
             raise ValueError(Message("{timing} is in symbols, from -1 to 1, got {:g}", timing))
+        if timing and abs(timing) < _LEAST_TIMING:
+            slip = (
+                "{timing} is in symbols, got {:g}: multiply seconds by the symbol rate, or give 0"
+            )
+            raise ValueError(Message(slip, timing))
         taps = _checks.whole("span", span, 0, _checks.MAX_TAPS // 2 - 1)
         self._set(roll_off=beta + 0.0, span=taps, timing=timing)
+
+
+def check_pulse(pulse: object) -> None:
+    _checks.effect("pulse", pulse, RaisedCosine, "RaisedCosine(0.25)")
 
 
 def tap_amplitudes(pulse: RaisedCosine, delays: Floats, timing: float) -> Floats:
     """c(l + timing − τ), of shape (taps, paths), for l from −span to ⌈max τ⌉ + span."""
     taps = np.arange(-pulse.span, math.ceil(delays.max()) + pulse.span + 1)
-    x = taps[:, None] + timing - delays
+    return amplitude(pulse, taps[:, None] + timing - delays)
+
+
+def amplitude(pulse: RaisedCosine, x: Floats) -> Floats:
+    """c(x), for x in symbols."""
     # As two sincs, the cosine's factor has no 0/0 at 2βx = ±1.
     taper = np.pi / 4 * (np.sinc(pulse.roll_off * x + 0.5) + np.sinc(pulse.roll_off * x - 0.5))
     amplitudes = np.where(x == 0, 1.0, np.sinc(x) * taper)
     return np.where(abs(amplitudes) < 1e-13, 0.0, amplitudes)  # the zero crossings, less rounding
 
 
+def spectrum(pulse: RaisedCosine, frequencies: Floats) -> Floats:
+    """The Fourier transform of c, for frequencies in units of the symbol rate."""
+    beyond = (abs(frequencies) - 0.5) / max(pulse.roll_off, 1e-9)
+    return np.asarray(1 - np.sin(np.pi * np.clip(beyond, -0.5, 0.5))) / 2
+
+
 def best_timing(pulse: RaisedCosine, delays: Floats, powers: Floats) -> float:
     """The earliest of the instants that make the strongest tap strongest."""
-    instants = np.arange(-32, 32) / 64
+    instants = np.arange(TIMING_STEPS) / TIMING_STEPS - 0.5
     peaks = np.array([np.max(tap_amplitudes(pulse, delays, at) ** 2 @ powers) for at in instants])
     return float(instants[np.argmax(peaks >= peaks.max() * (1 - 1e-12))])

@@ -1,4 +1,4 @@
-"""The 3GPP profiles. Their figures, with their sources, are in 3gpp_profiles.csv."""
+"""The 3GPP profiles. Their figures, with their sources, are in the CSV files beside this."""
 
 import csv
 import re
@@ -13,9 +13,11 @@ from ncsimo._errors import Message
 from ncsimo.formats.profile_file import Profile
 from ncsimo.model.profile import checked_quantity
 
-SCALED_NAMES = ("TDL-A", "TDL-B", "TDL-C", "TDL-D", "TDL-E")
+CLUSTERED_NAMES = ("CDL-A", "CDL-B", "CDL-C", "CDL-D", "CDL-E")
+SCALED_NAMES = ("TDL-A", "TDL-B", "TDL-C", "TDL-D", "TDL-E", *CLUSTERED_NAMES)
 NAMES = (*SCALED_NAMES, "TDLA30", "TDLB100", "TDLC300", "TDLD30", "EPA", "EVA", "ETU")
 _SPREAD_RANGE = (1e-12, 1e-2)  # seconds; 3GPP's shortest, 10 ns, is 0.01 when written in µs
+_PATH_COLUMNS = ("delay", "power_db", "los")
 _BY_LETTERS = {name.replace("-", ""): name for name in NAMES}
 
 
@@ -31,8 +33,8 @@ def checked_name(name: object) -> str:
     """
     letters = _letters(_checks.instance("name", name, str))
     if letters not in _BY_LETTERS:
-        scaled = re.fullmatch(r"TDL([A-E])(\d{1,5})", letters)
-        hint = scaled and Message(": give TDL-{} with a {delay_spread} of {}e-9", *scaled.groups())
+        scaled = re.fullmatch(r"([CT]DL)([A-E])(\d{1,5})", letters)
+        hint = scaled and Message(": give {}-{} with a {delay_spread} of {}e-9", *scaled.groups())
         rule = f"name must be one of {', '.join(NAMES)}, got {_checks.shown(name)}"
         raise ValueError(Message("{}{}", rule, hint or ""))
     return _BY_LETTERS[letters]
@@ -45,17 +47,20 @@ def standard_profile(name: str, symbol_rate: object, delay_spread: object) -> Pr
     return Profile(delays * _delay_unit(name, delay_spread), 10 ** (powers_db / 10), rate, los)
 
 
-@cache
 def paths(name: str) -> tuple[Floats, Floats, int | None]:
     """The delays, in the table's own unit, the powers in dB, and the line of sight's row."""
-    text = resources.files("ncsimo.model").joinpath("3gpp_profiles.csv").read_text("utf-8")
+    delays, powers_db, los = (np.array([row[at] for row in rows(name)]) for at in _PATH_COLUMNS)
+    return delays, powers_db, int(los.argmax()) if los.any() else None
+
+
+@cache
+def rows(name: str) -> list[dict[str, float]]:
+    """The numbers of each of the profile's rows, by their headings."""
+    file = "3gpp_clusters.csv" if name in CLUSTERED_NAMES else "3gpp_profiles.csv"
+    text = resources.files("ncsimo.model").joinpath(file).read_text("utf-8")
     table = csv.DictReader(line for line in text.splitlines() if not line.startswith("#"))
-    rows = [row for row in table if row["profile"] == name]
-    return (
-        np.array([float(row["delay"]) for row in rows]),
-        np.array([float(row["power_db"]) for row in rows]),
-        next((index for index, row in enumerate(rows) if row["los"] == "1"), None),
-    )
+    own = [row for row in table if row.pop("profile") == name]
+    return [{key: float(row[key]) for key in row.keys() - {"delay_unit"}} for row in own]
 
 
 def _letters(text: str) -> str:
@@ -67,7 +72,9 @@ def _delay_unit(name: str, delay_spread: object) -> float:
     if name not in SCALED_NAMES:
         if delay_spread is not None:
             rule = "{} has fixed delays, so leave {delay_spread} out, got {}: only {} scale"
-            raise ValueError(Message(rule, name, _checks.shown(delay_spread), "TDL-A to TDL-E"))
+            raise ValueError(
+                Message(rule, name, _checks.shown(delay_spread), "TDL-A to TDL-E and CDL")
+            )
         return 1e-9
     if delay_spread is None:
         need = "{} needs a delay spread, which scales its delays: give {delay_spread} in seconds"

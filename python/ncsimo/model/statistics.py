@@ -10,15 +10,22 @@ from numpy.typing import ArrayLike
 from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo.model import correlation
-from ncsimo.model.channel import FADINGS, Channel, taps_of
+from ncsimo.model.channel import FADINGS, Channel, draws_of, taps_of
+from ncsimo.model.draws import Draws, chunks
+from ncsimo.model.link import Link
 
-_SERVED = ("powers", "fading", "pulse", "paths", "correlation", "doppler")
+_SERVED = ("powers", "fading", "pulse", "paths", "correlation", "doppler", "draws")
 _RANK_TOLERANCE = 1e-14  # of the strongest tap's scattered power
+_SAMPLED_DRAWS = 1024  # which tell the effective antennas of rays or draws to a few per cent
 
 
 @dataclass(frozen=True, eq=False)
 class ChannelStatistics:
-    """The taps have the mean μ, and the covariance R[m, m']·T[l, l']·ρ(t − t') about it."""
+    """The taps have the mean μ, and the covariance R[m, m']·T[l, l']·ρ(t − t') about it.
+
+    For rays and draws this is the Gaussian channel whose Γ has their mean and their spread. It is
+    good enough to design on, and never to report.
+    """
 
     powers: Floats
     """diag(T) + μ²."""
@@ -35,6 +42,7 @@ class ChannelStatistics:
     """ρ is 0 away from lag 0."""
     _doppler: float
     _correlation: correlation.Correlation | None
+    _draws: Draws | None
 
     @property
     def is_static(self) -> bool:
@@ -47,15 +55,17 @@ class ChannelStatistics:
 
     @property
     def has_independent_antennas(self) -> bool:
-        return self._correlation is None
+        return self._correlation is None and self._draws is None
 
     @property
     def effects(self) -> tuple[str, ...]:
         """What the paper's channel lacks, in words."""
+        if self._draws:
+            return ("given draws" if self._draws.count else "rays at an array",)
         present = {
             "taps that a pulse correlates": not self.has_independent_taps,
             "a line of sight": self.has_line_of_sight,
-            "correlated antennas": not self.has_independent_antennas,
+            "correlated antennas": self._correlation is not None,
             "Doppler": bool(self._doppler),
         }
         return tuple(effect for effect, there in present.items() if there)
@@ -64,17 +74,22 @@ class ChannelStatistics:
     def antenna_range(self) -> tuple[int, int]:
         """The least and the most antennas for which R is defined."""
         if self._correlation is None:
-            return 1, _checks.MAX_ANTENNAS
+            return 1, self._draws.antennas if self._draws else _checks.MAX_ANTENNAS
         return correlation.antenna_range(self._correlation)
 
     def antenna_modes(self, antennas: int) -> tuple[Floats, Floats, Floats]:
         """R's eigenvalues, descending; how often each occurs; and the line of sight's weights."""
+        if self._draws and (active := self.effective_antennas(antennas)) < antennas:
+            counts = np.array([active, antennas - active])
+            return np.array([antennas / active, 0]), counts, np.array([antennas, 0.0])
         if self._correlation is None:
             return np.ones(1), np.full(1, float(antennas)), np.full(1, float(antennas))
         return correlation.modes(self._correlation, antennas, self.has_line_of_sight)
 
     def effective_antennas(self, antennas: int) -> float:
         """M²/Σr²: as many independent antennas would average the fading equally well."""
+        if self._draws:
+            return _equally_steady(self, self._draws, antennas)
         if self._correlation is None:
             return float(antennas)
         return antennas**2 / correlation.squared_norm(self._correlation, antennas)
@@ -114,7 +129,40 @@ def statistics_of(channel: Channel) -> ChannelStatistics:
         is_memoryless=_checks.choice("fading", channel.fading, FADINGS) == "symbol",
         _doppler=channel.doppler,
         _correlation=channel.correlation,
+        _draws=draws_of(channel),
     )
+
+
+def antenna_covariance(link: Link) -> correlation.Matrix | None:
+    """The mean of h·hᴴ over taps and draws, with a mean diagonal of 1. None is the identity.
+
+    Fewer draws than antennas do not tell it: they would give away their own directions.
+    """
+    statistics, antennas = statistics_of(link.channel), link.antennas
+    if draws := statistics._draws:
+        some, total = draws.sample(_SAMPLED_DRAWS), np.zeros((antennas, antennas), np.complex128)
+        if draws.count and draws.count < antennas:
+            return None
+        for part in chunks(len(some), draws.taps * antennas // 8 + 1):
+            rows = draws.gains(antennas, some[part.start : part.stop]).reshape(-1, antennas)
+            total += rows.T @ rows.conj()
+        return np.asarray(total * (antennas / total.trace().real))
+    if statistics.has_independent_antennas and not statistics.has_line_of_sight:
+        return None
+    given = statistics._correlation or correlation.Correlation.exponential(0)
+    share = np.sum(statistics.line_of_sight**2) / statistics.powers.sum()
+    return np.asarray((1 - share) * correlation.correlation_matrix(given, antennas) + share)
+
+
+@lru_cache(maxsize=256)
+def _equally_steady(statistics: ChannelStatistics, draws: Draws, antennas: int) -> float:
+    """The independent antennas whose Γ strays as far from its mean, in the sum of squares."""
+    covariance, los = statistics.covariance, statistics.line_of_sight
+    grams = draws.grams(antennas, draws.sample(_SAMPLED_DRAWS))
+    spread = np.sum((grams - covariance - np.outer(los, los)) ** 2) / len(grams)
+    of_one = (covariance.trace() ** 2 + np.sum(covariance**2)) / 2
+    of_one += covariance.trace() * (los @ los) + los @ covariance @ los
+    return float(f"{np.clip(of_one / max(spread, of_one / antennas), 1, antennas):.4g}")
 
 
 def _at_its_rank(amplitudes: Floats) -> Floats:

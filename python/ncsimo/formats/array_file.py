@@ -1,0 +1,94 @@
+"""The arrays of numbers in a .npy, .npz or MATLAB .mat file. Nothing is ever unpickled."""
+
+import math
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_ENTRIES = 2**30
+_NPY, _ZIP, _MATLAB, _HDF5 = b"\x93NUMPY", b"PK\x03\x04", b"MATLAB ", b"\x89HDF"
+_TEXT_MAT = b"# Created by Octave"
+
+
+class _Refusal(ValueError):
+    pass
+
+
+def holds_arrays(path: Path) -> bool:
+    """Whether the file is of these kinds, by its name or else by its content."""
+    if path.suffix.lower() in (".npy", ".npz", ".mat"):
+        return True
+    start = _start_of(path) if path.is_file() else b""  # a pipe can be read only once
+    if start.startswith(_ZIP) and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            return any(name.endswith(".npy") for name in archive.namelist())
+    return start.startswith((_NPY, _HDF5)) or (start.startswith(_MATLAB) and b"MAT-file" in start)
+
+
+def arrays_in(path: Path) -> dict[str, NDArray[Any]]:
+    """Each array of numbers by its name. That of a .npy has none, and is mapped into memory."""
+    start = _start_of(path)
+    if start.startswith((b"MATLAB 7.3", _HDF5)):
+        raise ValueError(
+            "it is HDF5, as MATLAB's v7.3 is: write it with save(..., '-v7'), or load it with "
+            "h5py and give the array to Channel.from_draws"
+        )
+    if start.startswith(_TEXT_MAT):
+        raise ValueError("it is Octave's text: write it with save -v7")
+    try:
+        if start.startswith(_NPY):
+            found = {"": np.load(path, mmap_mode="r", allow_pickle=False)}
+        else:
+            found = _in_archive(path) if start.startswith(_ZIP) else _in_matlab_file(path)
+    except _Refusal:
+        raise
+    except Exception as error:  # a damaged file raises errors of every kind, from zlib to numpy
+        if "Python objects" in str(error):
+            raise ValueError(
+                "it holds Python objects, which are never unpickled: save plain arrays with "
+                "np.savez, and pad the shorter draws with zeros"
+            ) from None
+        raise ValueError("it is damaged, or is no .npy, .npz or .mat file: save it again") from None
+    return {name: array for name, array in found.items() if array.dtype.kind in "iufc"}
+
+
+def _start_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(32)
+
+
+def _in_archive(path: Path) -> dict[str, NDArray[Any]]:
+    with np.load(path, allow_pickle=False) as archive:
+        _check_size(entry.file_size // 8 for entry in archive.zip.infolist())
+        found = {}
+        for name in archive.files:
+            try:
+                found[name] = np.asarray(archive[name])
+            except ValueError as error:
+                if "allow_pickle" not in str(error):
+                    raise
+        if not found and archive.files:
+            raise ValueError("Python objects")
+        return found
+
+
+def _in_matlab_file(path: Path) -> dict[str, NDArray[Any]]:
+    from scipy.io import loadmat, whosmat
+
+    _check_size(math.prod(shape) for _, shape, _ in whosmat(path, appendmat=False))
+    found = {}
+    for name, value in loadmat(path, appendmat=False).items():
+        if isinstance(value, np.ndarray):
+            fields = value.dtype.names if value.size == 1 else None  # those of a struct
+            found |= {f"{name}.{field}": value[field].item() for field in fields or ()}
+            found[name] = value
+    return {name: value for name, value in found.items() if isinstance(value, np.ndarray)}
+
+
+def _check_size(entries: Iterable[int]) -> None:
+    if sum(entries) > 1.1 * MAX_ENTRIES:  # with room for the delays
+        raise _Refusal(f"it holds over the limit of {MAX_ENTRIES:,} numbers: save fewer draws")
