@@ -21,6 +21,7 @@ if _TYPE_CHECKING:
     from ncsimo.designs.design import fit_receiver as fit_receiver
     from ncsimo.designs.sizing import required_antennas as required_antennas
     from ncsimo.model.adaptive_scheme import AdaptiveScheme as AdaptiveScheme
+    from ncsimo.model.array import AntennaArray as AntennaArray
     from ncsimo.model.channel import Channel as Channel
     from ncsimo.model.correlation import Correlation as Correlation
     from ncsimo.model.custom_scheme import CustomScheme as CustomScheme
@@ -41,6 +42,7 @@ if _TYPE_CHECKING:
 # Names load on first use, so that `ncsimo --help` waits for neither scipy nor pandas.
 _HOMES = {
     "AdaptiveScheme": "model.adaptive_scheme",
+    "AntennaArray": "model.array",
     "Channel": "model.channel",
     "Code": "coding.code",
     "Correlation": "model.correlation",

@@ -1,7 +1,8 @@
 """The "reference" engine: every path at every antenna, in plain complex128 numpy.
 
 It starts from the paths, the pulse and the matrix R, and takes none of the short cuts that the
-analysis and the Rust engines take, so that it can check them.
+analysis and the Rust engines take, so that it can check them. Rays and a user's draws give it their
+taps.
 """
 
 import math
@@ -12,8 +13,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ncsimo import _checks
 from ncsimo._checks import Floats, Ints
-from ncsimo.model.channel import taps_of
+from ncsimo.model.channel import draws_of, taps_of
 from ncsimo.model.correlation import Correlation, correlation_matrix
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
@@ -73,9 +75,18 @@ def _tiles(
     with_taps: bool,
 ) -> Iterator[tuple[Samples, Samples]]:
     """Equation (1), for some antennas at a time."""
-    channel, (scattered, line_of_sight) = link.channel, taps_of(link.channel)
-    windows = sliding_window_view(s, len(scattered), axis=1)[..., ::-1]  # entry l is s(t − l)
+    channel = link.channel
+    windows = sliding_window_view(s, len(channel.powers), axis=1)[..., ::-1]  # entry l: s(t − l)
     blocks, times, length = windows.shape
+    if draws := draws_of(channel):
+        _check_size(blocks * times, link.antennas, 0)
+        chosen = range(blocks) if draws.count is None else rng.integers(draws.count, size=blocks)
+        taps = draws.gains(link.antennas, chosen, int(rng.integers(_checks.MAX_SEED)))
+        y = _complex_normal(rng, link.noise_power, (blocks, times, link.antennas))
+        checkpoint()
+        yield y + _convolved(windows, taps), taps[:, None]
+        return
+    scattered, line_of_sight = taps_of(channel)
     tile = link.antennas if channel.correlation else max(1, _TILE_SAMPLES // (blocks * times))
     _check_size(times, tile, channel.doppler)
     is_static = statistics_of(channel).is_static
@@ -124,7 +135,7 @@ def _path_gains(
 def _check_size(times: int, antennas: int, doppler: float) -> None:
     if times * antennas > MAX_SAMPLES:
         raise ValueError(
-            f"with correlated antennas the reference engine holds {MAX_SAMPLES:,} samples at most, "
+            f"on this channel the reference engine holds {MAX_SAMPLES:,} samples at most, "
             f"got {times * antennas:,}: give a shorter block_length"
         )
     if times * doppler > _MAX_DOPPLER_CYCLES:

@@ -11,7 +11,7 @@ from ncsimo.simulation.task import checked_seed
 
 
 def transmit(link: Link, amplitudes: ArrayLike, *, seed: int | None = None) -> reference.Samples:
-    """Send `amplitudes` through one draw of the channel, after silence.
+    """Send `amplitudes` through one draw of the channel, chosen at random, after silence.
 
     Args:
         link: The channel, the antennas and the noise.
