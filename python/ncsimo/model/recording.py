@@ -85,18 +85,18 @@ class _Record:
         )
 
     def transposed(self) -> str:
-        """Samples follow on from one time to the next, unless fading evens out the antennas."""
+        """Time looks like positive amplitudes: alike at any lag, and yet not quite the same."""
         times, antennas = self.samples.shape
-        swapped = times == self.expected.antennas != antennas and times < LONG_RECORD // 2
-        for lag in (
-            (1, _FAR_LAG) if antennas >= LONG_RECORD and len(self.y) >= LONG_RECORD // 2 else ()
-        ):
-            along, across = (
-                abs(np.vdot(y[:-lag], y[lag:])) / np.vdot(y, y).real for y in (self.y, self.y.T)
-            )
-            uneven = _unevenness(self.powers) > 0.1 + 6 * lag / len(self.y)
-            steady = _unevenness(self.z) < 0.02 and along < 0.02
-            swapped |= uneven and (steady or across > max(0.15, 4 * along))
+        swapped = times == self.expected.antennas != antennas
+        # Fading that makes a true record's rows unlike each other also evens out its columns.
+        uneven = (_unevenness(self.powers) - 0.1) * len(self.y)
+        if antennas >= LONG_RECORD and times >= _FAR_LAG and uneven > 6:
+            along, across = _coherences(self.y), _coherences(self.y.T)
+            limit = 0.93 - self.noise / self.powers.mean()
+            if across.min() > max(0.15, 0.4 * across[0]) and across[0] < limit:
+                swapped |= across[0] > 4 * along[0]
+                swapped |= uneven > 24 and across.min() > 4 * along[1:].max()
+            swapped |= times >= LONG_RECORD and _unevenness(self.z) < 0.05 and along[0] < 0.05
         complaint = f"the samples look transposed: their shape {times, antennas} must be"
         return f"{complaint} (time, antennas), so give samples.T" if swapped else ""
 
@@ -167,7 +167,7 @@ class _Record:
         if not self.is_data or self.antennas < _SILENCE:
             return ""
         products = np.sum(self.y[:-_FAR_LAG].conj() * self.y[_FAR_LAG:], axis=1)
-        on_a_line = abs(np.sum(products**2)) > 0.5 * np.sum(abs(products) ** 2)
+        on_a_line = abs(np.sum(products**2)) > 0.75 * np.sum(abs(products) ** 2)
         cancel = abs(products.sum()) < 0.3 * abs(products).sum()
         # With little diversity, the taps of a true channel can cancel at the carrier too.
         no_mean = np.mean(abs(self.y.mean(axis=0)) ** 2) < 0.01 * self.powers.mean()
@@ -198,10 +198,13 @@ class _Record:
         spread = energies.var() / energies.mean() ** 2 / len(self.signal)
         low, high = _fading_range(1 / (1 / self.diversity + spread), _FALSE_ALARM)
         # Unscrambled symbols can have any mean, so the peaks must agree.
-        faint = self.is_data and power + self.noise_margin < low * least and peak < 0.8 * least
+        is_data = self.is_data and _range(self.signal) > 0.5 * self.signal.mean()
+        is_data &= len(self.signal) >= 2 * LONG_RECORD
+        faint = is_data and power + self.noise_margin < low * least and peak < 0.8 * least
         loud = power - self.noise_margin > high * most and peak > 1.25 * most
-        loud &= self.is_data or self.signal.mean() > 2 * high * most * energies[-1]
+        loud &= is_data or self.signal.mean() > 2 * high * most * energies[-1]
         diluted = abs(mean - self.noise - 1) < 1e-4 and power > 1.1 * most
+        faint |= peak < 1e-3 * least and low > 1e-2
         if not (faint or loud or diluted):
             return ""
         return (
@@ -230,8 +233,18 @@ def _fading_range(diversity: float, tail: float) -> Floats:
 def _is_like_random_data(z: Floats, noise: float, antennas: int) -> bool:
     """False for one level throughout, a short pattern repeated, or a signal lost in noise."""
     lines = np.sort(abs(np.fft.rfft(z - z.mean())) ** 2)
-    varies = z.var() > 4 * noise * (2 * z.mean() - noise) / antennas
+    varies = _range(z) ** 2 > 12 * noise * (2 * z.mean() - noise) / antennas + 1e-6 * z.mean() ** 2
     return bool(varies and lines[-len(z) // 32 :].sum() < 0.7 * lines.sum())
+
+
+def _range(z: Floats) -> float:
+    return float(np.ptp(np.quantile(z, [0.2, 0.8])))
+
+
+def _coherences(y: NDArray[np.complex128]) -> Floats:
+    """The correlation of rows that are neighbours, far apart, and farther still."""
+    lags = (1, _FAR_LAG, 3 * _FAR_LAG)
+    return np.array([abs(np.vdot(y[:-lag], y[lag:])) for lag in lags]) / np.vdot(y, y).real
 
 
 def _unevenness(values: Floats) -> float:
