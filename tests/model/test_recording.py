@@ -105,7 +105,7 @@ DAMAGE = {
     "magnitudes": (np.abs, "like energies", None),
     "the mean removed": (lambda y: y - y.mean(0), "mean has been removed", None),
     "a DC blocker": (high_passed, "high-pass", None),
-    "an offset": (offset, r"DC offset.*about 0\.[56]", without_offset(offset)),
+    "an offset": (offset, "DC offset", without_offset(offset)),
     "each antenna's offset": (own_offsets, "DC offset", without_offset(own_offsets)),
     "an unsigned ADC": (unsigned, r"centre.*about 12\d\+12\dj", without_offset(unsigned), ADC),
     "the same, with its energy as gain": (unsigned, "centre", None, ADC | {"gain": 3.36e4}),

@@ -58,7 +58,7 @@ class _Record:
         self.signal = z[rows] - noise
         # An impulse would outweigh all other rows.
         rows = rows[z[rows] <= 3 * np.quantile(z[rows], 0.9)][:_EXCERPT]
-        self.y = samples[rows].astype(np.complex128) / math.sqrt(gain)
+        self.y = np.array(samples[rows], np.complex128, order="C") / math.sqrt(gain)
         self.powers = np.mean(abs(self.y) ** 2, axis=0)
         self.diversity = _diversity(self.y, noise)
         self.is_data = self.has_signal and _is_like_random_data(z[rows], noise, self.antennas)
@@ -131,6 +131,13 @@ class _Record:
 
     def offset(self) -> str:
         """What a symbol adds to the mean, it also adds to the variance, in the same direction."""
+        common = complex(self.y.mean())
+        centred = abs(common.real - common.imag) < 0.05 * common.real
+        if self.noise and centred and self.y.view(np.float64).min() >= 0:
+            return (
+                "no sample is negative, as if an unsigned ADC's centre were left in: subtract it, "
+                f"here about {common * self.gain**0.5:.3g}"
+            )
         if not self.is_data:
             return ""
         y = self.y[:, : min(len(self.y) // 3, 128)]
@@ -143,12 +150,9 @@ class _Record:
         taps = np.sum(variances > 3 * np.median(variances)) + np.sum(variances > 4 * floor)
         if steadiness * amplitudes.var() <= (taps + 14) * amplitudes.mean() ** 2:
             return ""
-        common = complex(self.y.mean())
-        is_common = abs(common) ** 2 > 10 * np.var(mean)
-        centre = f", here about {common * self.gain**0.5:.3g}" if is_common else ""
         return (
-            "the samples hold a constant, such as a DC offset or an unsigned ADC's centre: "
-            f"subtract each antenna's mean over a record of silence{centre}"
+            "the samples hold a constant, such as a DC offset: subtract each antenna's mean over "
+            "a record of silence"
         )
 
     def odd_antennas(self) -> str:
@@ -170,19 +174,14 @@ class _Record:
         on_a_line = abs(np.sum(products**2)) > 0.75 * np.sum(abs(products) ** 2)
         cancel = abs(products.sum()) < 0.3 * abs(products).sum()
         # With little diversity, the taps of a true channel can cancel at the carrier too.
-        no_mean = np.mean(abs(self.y.mean(axis=0)) ** 2) < 0.01 * self.powers.mean()
-        if not (on_a_line and cancel and no_mean and self._cannot_cancel()):
+        mean_power = np.mean(abs(self.samples.mean(axis=0, dtype=np.complex128)) ** 2) / self.gain
+        impossible = self.diversity > 16 or mean_power * len(self.z) < 0.1 * self.noise
+        if not (on_a_line and cancel and impossible):
             return ""
         return (
             "the samples' mean has been removed, and with it the carrier that the levels ride on: "
             "turn off DC removal and high-pass filters, or tune beside the carrier"
         )
-
-    def _cannot_cancel(self) -> bool:
-        if self.diversity > 8:
-            return True
-        total = np.mean(abs(self.samples.mean(axis=0, dtype=np.complex128)) ** 2) / self.gain
-        return bool(total * len(self.z) < 0.1 * self.noise)
 
     def wrong_scale(self) -> str:
         energies, (least, most), mean = self.expected.energies, self.expected.powers, self.z.mean()
