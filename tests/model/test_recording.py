@@ -1,4 +1,4 @@
-"""Records as radios leave them, made in plain numpy: each is decided well, or its cause is named."""
+"""Records as radios leave them, made in plain numpy: each is decided well, or gets a warning."""
 
 import re
 import warnings
