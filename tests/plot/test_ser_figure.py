@@ -232,3 +232,43 @@ def test_a_size_and_a_title_for_the_file(tmp_path):
         with pytest.raises(ValueError, match="size"):
             save_figure(drawing, tmp_path / "b.png", size=size)
     assert not (tmp_path / "b.png").exists()
+
+
+def coded(**columns):
+    rates = {
+        "bler": [0.5, 0.01, 0.003],
+        "bler_low": [0.4, 0.008, 0],
+        "bler_high": [0.6, 0.02, 3e-3],
+    }
+    bits = {"ber": [0.1, 1e-3, 3e-3], "ber_low": [0.07, 5e-4, 0], "ber_high": [0.2, 3e-3, 3e-3]}
+    counts = {"estimator": "statistic", "errors": [100, 30, 0], "codewords": [200, 3000, 1000]}
+    return table([math.nan] * 3, **rates, **bits, **counts, **{"code": "LDPC"} | columns)
+
+
+@pytest.mark.spec("FIG-4")
+def test_codes_part_curves_and_each_rate_has_its_own_interval():
+    ax = draw(coded(), coded(code="packets"), y="bler")
+    assert (labels(ax)[:2], ax.get_ylabel()) == (["LDPC", "packets"], "Block error rate")
+    np.testing.assert_allclose(artists(ax, "intervals")[0].get_segments()[1][:, 1], [0.008, 0.02])
+    np.testing.assert_allclose(artists(ax, "bounds")[0].get_xydata(), [[150, 0.003]])
+    plain = table(estimator="statistic", errors=99, ber=0.01, ber_low=0.009, ber_high=0.012)
+    ax = draw(plain, coded(), y="ber")
+    assert labels(ax)[:2] == ["uncoded", "LDPC"]
+    ends = [bars.get_segments()[0][:, 1] for bars in artists(ax, "intervals")]
+    np.testing.assert_allclose(ends, [[0.009, 0.012], [0.07, 0.2]])
+    with pytest.warns(NcsimoWarning, match="3 of the 6 rows are left out, having no BLER"):
+        draw(plain, coded(), y="bler")
+    with pytest.raises(ValueError, match="no SER to draw.* Give y as 'bler' or 'ber'"):
+        draw(coded())
+
+
+def test_achievable_rates_are_on_a_linear_axis_from_zero():
+    rates = {"achievable_rate": [1, 1.5, 1.9], "rate_low": [0.9, 1.4, 1.8], "rate_high": 2}
+    rows = table([math.nan] * 3, **rates, outage_rate_10=[0.5, 1.2, 1.7])
+    ax = draw(rows, y="achievable_rate")
+    assert (ax.get_yscale(), ax.get_ylabel()) == ("linear", "Achievable rate (bit/symbol)")
+    assert ax.get_ylim() == (0, 2.1)
+    np.testing.assert_allclose(artists(ax, "intervals")[0].get_segments()[1][:, 1], [1.4, 2])
+    ax = draw(rows, y="outage_rate_10", ylim=(0, 3))
+    assert list(artists(ax, "curve")[0].get_ydata()) == [0.5, 1.2, 1.7]
+    assert (ax.get_ylim(), artists(ax, "intervals")) == ((0, 3), [])

@@ -9,12 +9,22 @@ from matplotlib.lines import Line2D
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
+from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.plot import style, ticks
 from ncsimo.plot.chart import Chart, plain_rows
 from ncsimo.plot.curves import SerAxis, checked_ylim, draw_curve, log10
-from ncsimo.study.columns import COLUMNS
+from ncsimo.study.columns import COLUMNS, ESTIMATES
 
+Y_COLUMNS = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
+_WHO_LACKS = {
+    "ser": "a row of a code or of the achievable rate has none",
+    "ber": "the paper's approximation has none, nor has a K that is not a power of two, nor a "
+    "row of the achievable rate or of ncsimo 0.1",
+    "bler": "only a row with a code has one, and Code.uncoded gives that of plain packets",
+    "achievable_rate": "only a sweep of the measure 'rate' has one",
+}
+_TOO_FEW_BLOCKS = "that takes the measure 'rate', and 100 blocks for 10 % or 1,000 for 1 %"
 _COUNTS = ["antennas", "antennas_low", "antennas_high"]
 _LEAST = 1e-300  # a rate below this is read from its logarithm
 _USUAL_DEPTH = -10  # log10 of the least rate that is shown for the sake of some curves alone
@@ -29,7 +39,7 @@ def ser(
     ylim: tuple[float, float] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a sweep's error rates, one curve for each combination of the other settings.
+    """Draw a sweep's results, one curve for each combination of the other settings.
 
     Colour tells one setting, and dashes or markers another. Bars are 95 % intervals. A row with no
     errors is an upper bound, and is drawn as an arrow. The paper's approximation is a thin line,
@@ -39,7 +49,8 @@ def ser(
         table: What `sweep` returns, or several such joined. A column of your own separates curves
             too.
         x: Any column. The default is the numeric setting with most values.
-        y: ``"ser"``, or ``"ber"`` for the bit error rate.
+        y: The column to draw: ``"ser"``, ``"ber"`` or ``"bler"``; or, on a linear axis,
+            ``"achievable_rate"``, ``"outage_rate_10"`` or ``"outage_rate_1"``.
         ylim: The lowest and the highest rate in view. The default stops at 1e-10, or lower if
             every curve goes lower.
         ax: The axes to draw on. The default is a new pyplot figure, 3.5 inches wide.
@@ -49,9 +60,11 @@ def ser(
     >>> nc.plot.ser(table).get_xlabel()
     'SNR (dB)'
     """
-    y, limits = _checks.choice("y", y, ("ser", "ber")), checked_ylim(ylim)
-    rows = _sweep_rows(table)
-    chart = Chart(_as_bit_errors(rows) if y == "ber" else rows, x, "log10_ser", ax)
+    rows = _sweep_rows(table, _checks.choice("y", y, Y_COLUMNS))
+    limits = checked_ylim(ylim, y)
+    if COLUMNS[y].unit:
+        return _bit_rates(Chart(rows, x, y, ax), y, limits)
+    chart = Chart(rows, x, "log10_ser", ax)
     axis = SerAxis(chart.ax, _in_view(chart), limits)
 
     def remark(points: pd.DataFrame) -> str:
@@ -71,10 +84,10 @@ def antennas(
     ylim: tuple[float, float] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the antennas that a target SER takes, one curve for each combination of the settings.
+    """Draw the antennas that a target takes, one curve for each combination of the settings.
 
-    A bar is the range that the SER's 95 % interval allows. A target that is out of reach has no
-    point, and the legend says so.
+    A bar is the range that the error rate's 95 % interval allows. A target that is out of reach
+    has no point, and the legend says so.
 
     Args:
         table: What `size` returns, or several such joined.
@@ -126,46 +139,65 @@ def _size_rows(table: object) -> pd.DataFrame:
     return rows
 
 
-def _sweep_rows(table: object) -> pd.DataFrame:
-    """A copy of the rows that have a result, with every column that drawing needs, as floats."""
-    rows = plain_rows(table, ("ser", "low", "high", "log10_ser", "errors"))
+def _sweep_rows(table: object, y: str = "ser") -> pd.DataFrame:
+    """A copy of the rows that have a `y`, with its interval in the columns of the SER's.
+
+    An error rate's logarithm takes the place of the SER's too.
+    """
+    _, low, high = ESTIMATES.get(y, (y, "no low", "no high"))
+    rows = plain_rows(table, (y, low, high, "ser", "low", "high", "log10_ser", "errors"))
     columns = list(_checks.instance("table", table, pd.DataFrame))
-    if not {"ser", "log10_ser"} & set(columns):
-        hint = ": plot.antennas draws a table of size" if "target_ser" in columns else ""
+    is_sizing = {"target_ser", "target_bler"} & set(columns) and "ser" not in columns
+    if is_sizing or not {*Y_COLUMNS, "log10_ser"} & set(columns):
+        hint = ": plot.antennas draws a table of size" if is_sizing else ""
         raise ValueError(
-            "table must have a column ser, as a sweep's has, "
+            f"table must have a column {y}, as a sweep's has, "
             f"got the columns {_checks.shown(columns)}{hint}"
         )
-    for name in {"ser", "low", "high", "ber"} & set(rows):
+    for name in () if COLUMNS[y].unit else ("ser", "low", "high", y, low, high):
         if (wrong := rows[name][(rows[name] < 0) | (rows[name] > 1 + 1e-9)]).size:
             raise ValueError(f"the column {name} must be from 0 to 1, got {wrong.iloc[0]:g}")
-    # ser comes first, so that a table whose ser was edited is drawn as it reads.
-    usable = (rows["ser"] > _LEAST) | rows["log10_ser"].isna()
-    rows["log10_ser"] = np.where(usable, log10(rows["ser"]), rows["log10_ser"])
+    rows = _rows_with(rows, y)
+    # The rate comes first, so that a table in which it was edited is drawn as it reads.
+    usable = (rows[y] > _LEAST) | rows["log10_ser"].isna()
+    deep = rows["log10_ser"]
+    if y == "ber":
+        # So deep in the tail an error reaches only the next level, which differs in one bit.
+        deep -= log10(np.log2(rows.get("levels", 2)))
+        share = (rows["ber"] / rows["ser"]).fillna(1)  # for a row with no interval of its own
+        rows = rows.fillna({low: share * rows["low"], high: share * rows["high"]})
+    rows = rows.assign(log10_ser=np.where(usable, log10(rows[y]), deep))
+    rows = rows.assign(low=rows[low], high=rows[high])
     # A table cut down to a few columns still shows a bound by its interval.
-    from_zero = (rows["low"] == 0) & (rows["ser"] > _LEAST) & (rows["high"] == rows["ser"])
+    from_zero = (rows["low"] == 0) & (rows[y] > _LEAST) & (rows["high"] == rows[y])
     rows.loc[rows["errors"].isna() & from_zero, "errors"] = 0.0
-    rows = rows[rows["log10_ser"].notna()]
-    if rows.empty:
-        raise ValueError("table has no row with an SER to draw")
-    return rows
+    return rows.drop(columns=["no low", "no high"], errors="ignore")
 
 
-def _as_bit_errors(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows that have a BER, with it in place of the SER, and the interval scaled alike."""
-    has_ber = rows["ber"].notna() if "ber" in rows else pd.Series(False, rows.index)
-    reason = "the paper's approximation has none, nor has a K that is not a power of two"
-    if not has_ber.any():
-        raise ValueError(f"table has no BER to draw: {reason}, nor have results of ncsimo 0.1")
-    if not has_ber.all():
-        left_out = f"{(~has_ber).sum():,} of the {len(rows):,} rows are left out"
-        warn(f"{left_out} for want of a BER: {reason}", NcsimoWarning)
-    rows = rows[has_ber]
-    # So deep in the tail an error reaches only the next level, which differs in one bit.
-    deep = rows["log10_ser"] - log10(np.log2(rows.get("levels", 2)))
-    log10_ber = np.where(rows["log10_ser"] < -290, deep, log10(rows["ber"]))
-    share = (rows["ber"] / rows["ser"]).fillna(1)
-    return rows.assign(log10_ser=log10_ber, low=share * rows["low"], high=share * rows["high"])
+def _rows_with(rows: pd.DataFrame, y: str) -> pd.DataFrame:
+    """Those that have a `y`. Rows that have only other results are left out aloud."""
+    results = rows.filter([*Y_COLUMNS, "log10_ser"]).notna()
+    has_y = results[y] | (results["log10_ser"] & (y == "ser"))
+    others = [name for name in Y_COLUMNS if name in results and results[name].any()]
+    reason, name = _WHO_LACKS.get(y, _TOO_FEW_BLOCKS), y if COLUMNS[y].unit else y.upper()
+    if not has_y.any():
+        complaint = "table has no {} to draw: {}. Give {y} as {}"
+        hint = Message(complaint, name, reason, " or ".join(map(repr, others)))
+        raise ValueError(hint if others else "table has no row with a result to draw")
+    if left_out := (results.any(axis=1) & ~has_y).sum():
+        count = f"{left_out:,} of the {len(rows):,} rows are left out"
+        warn(f"{count}, having no {name}: {reason}", NcsimoWarning)
+    return rows[has_y].copy()
+
+
+def _bit_rates(chart: Chart, y: str, limits: tuple[float, float] | None) -> Axes:
+    def draw(places: Floats, points: pd.DataFrame, look: style.Look) -> Line2D:
+        middle, low, high = points[[y, "low", "high"]].to_numpy().T
+        return draw_curve(chart.ax, places, middle, low, high, look)
+
+    top = max(curve.rows[[y, "high"]].max(axis=None) for curve in chart.curves)
+    chart.ax.set_ylim(limits or (0, max(1.05 * top, chart.ax.get_ylim()[1])))
+    return chart.draw(COLUMNS[y].axis_label, draw, lambda points: "")
 
 
 def _in_view(chart: Chart) -> Floats:

@@ -14,6 +14,7 @@ from ncsimo._checks import Floats
 from ncsimo.plot import ticks
 from ncsimo.plot.legend import LAST
 from ncsimo.plot.style import GUIDE_COLOR, Look
+from ncsimo.study.columns import COLUMNS
 
 CURVE = "curve"  # the gid of the line through the estimates
 BOUND_LABEL = "upper bound (no errors seen)"
@@ -26,12 +27,14 @@ _ARROW = Path(
 )
 
 
-def checked_ylim(ylim: object) -> tuple[float, float] | None:
+def checked_ylim(ylim: object, y: str = "ser") -> tuple[float, float] | None:
     if ylim is None:
         return None
     low, high = _checks.vector("ylim", ylim, 2, 2)
-    if not 0 < low < high:
-        complaint = f"must be a lower, then a higher limit, both above 0, got {low:g} and {high:g}"
+    is_linear = bool(COLUMNS[y].unit)
+    if not (low < high and (low > 0 or is_linear)):
+        positive = "" if is_linear else ", both above 0"
+        complaint = f"must be a lower, then a higher limit{positive}, got {low:g} and {high:g}"
         raise ValueError(_checks.about("ylim", complaint))
     return float(low), float(high)
 

@@ -12,7 +12,8 @@ from ncsimo.plot.phrases import USUAL_EXTRAS, joined, phrase
 from ncsimo.study.columns import AXES, COLUMNS, SIZE, SWEEP, named
 
 MOST_CURVES = 125
-_CHOSEN = ("method", *AXES, "ebn0_db", "target_ser", "variant", "file")
+_NUMBERS = (*AXES, "ebn0_db", "target_ser", "target_bler", "frame_length", "pilots")
+_CHOSEN = ("method", "code", *_NUMBERS, "variant", "file")
 _OF_THE_CHANNEL = ("equalizer_length", *named("channel"))  # the default length follows it too
 _TWINS = (("snr_db", "ebn0_db"), ("doppler", "speed"))  # two ways to give one thing
 _PROSE = ("note", "remark", "comment")
@@ -30,7 +31,7 @@ def chosen_axis(rows: pd.DataFrame, x: object, y: str) -> str:
     """The column `x`, or else the numeric setting with most values."""
     if x is not None:
         return _checks.choice("x", x, list(rows.dropna(axis=1, how="all").columns))
-    names = [*AXES, "ebn0_db", "target_ser", *named("channel")]
+    names = [*_NUMBERS, *named("channel")]
     if "equalizer_length" in rows and _varies_within_a_channel(rows, "equalizer_length"):
         names.append("equalizer_length")
     left_out = _derived_twins(rows, None) | {y}
@@ -85,6 +86,8 @@ def _settings_in_words(rows: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
     known = [name for name in (*chosen, "channel_name", *_OF_THE_CHANNEL) if name in rows]
     own = _own_settings(rows, [name for name in known if name != x], x, y)
     words = {name: rows[name].astype(object).map(partial(phrase, name)) for name in (*chosen, *own)}
+    if "code" in words:
+        words["code"] = words["code"].replace(rows.attrs.get("codes", {}))
     if "channel_name" in rows and x != "channel_name":
         words |= _channel_parts(rows, [name for name in words if name not in COLUMNS])
     for name in (name for name in _OF_THE_CHANNEL if name in rows and name not in left_out):
@@ -133,7 +136,7 @@ def _channel_parts(rows: pd.DataFrame, own: list[str]) -> dict[str, pd.Series]:
 def _own_settings(rows: pd.DataFrame, known: list[str], x: str, y: str) -> list[str]:
     """The user's columns that name a setting, and not something measured at each point."""
     keys, own = [*known, "estimator"], list[str]()
-    results = SIZE if y == "antennas" else (*SWEEP, *named("rate", "count"))
+    results = (*(SIZE if y == "antennas" else SWEEP), *named("rate", "count"))
     ours = (*results, *known, *_OF_THE_CHANNEL, "estimator", x)
     for name in rows.columns.difference(list(ours), sort=False):
         if name.lower().rstrip("s") in _PROSE or rows[name].nunique(dropna=False) == 1:

@@ -18,13 +18,13 @@ _LONGEST = 64
 
 
 def phrase(name: str, value: Any) -> str:
-    """One setting in words. An empty cell has none.
+    """One setting in words. An empty cell has none, unless it stands for no code.
 
     >>> phrase("snr_db", -3.0), phrase("method", "paper"), phrase("delay_spread", 1e-7)
     ('SNR −3 dB', 'Algorithm 1', 'delay spread 100 ns')
     """
     if pd.isna(value):
-        return ""
+        return "uncoded" if name == "code" else ""
     text = f"{value:.10g}" if isinstance(value, float) else str(value)
     if name == "estimator":
         if text in ENGINES:
