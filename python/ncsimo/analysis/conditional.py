@@ -12,6 +12,9 @@ from ncsimo.analysis.patterns import every_term, log_sums, pattern_blocks, patte
 from ncsimo.analysis.sampling import BUDGET, ImportanceSampler
 from ncsimo.analysis.tails import Symbols, log_density, moments
 from ncsimo.analysis.window import Events, Window
+from ncsimo.analysis.patterns import on_draws
+from ncsimo.analysis.per_draw import some_grams
+from ncsimo.model.channel import draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
@@ -27,6 +30,8 @@ _LOG_NOTHING = -1e4
 def log10_confusion(link: Link, scheme: Scheme) -> Floats:
     """log10 P(decided | sent), sent × decided. Each tail is good to 2 % if patterns are sampled."""
     check_linear(link, scheme)
+    if draws_of(link.channel) is not None:
+        raise ValueError("the confusion matrix needs a Gaussian channel, not rays or draws")
     window, levels = Window.of(link, scheme), len(scheme.energies)
     sent, boundary = np.divmod(np.arange(levels * (levels - 1)), levels - 1)
     thresholds = scheme.thresholds[boundary]
@@ -67,7 +72,7 @@ def densities(link: Link, scheme: Scheme, grid: ArrayLike) -> Floats:
     one exact shape. The atom at 0 of a silent, noiseless pattern has no density and is left out.
     """
     check_linear(link, scheme)
-    window = Window.of(link, scheme).with_nodes(_DENSITY_NODES)
+    window = Window.of(link, scheme, some_grams(link)).with_nodes(_DENSITY_NODES)
     points = np.asarray(grid, np.float64)
     budget = _DENSITY_COST / len(scheme.energies)
     affordable = budget / max(window.approx_cost, _POINT_COST * len(points))
@@ -87,13 +92,16 @@ def _log_difference(larger: Floats, smaller: Floats) -> Floats:
 
 
 def _patterns(window: Window, most: int) -> tuple[Symbols, Floats]:
-    if pattern_count(window) <= most:
+    if window.grams is None and pattern_count(window) <= most:
         symbols, log_weights = map(np.concatenate, zip(*pattern_blocks(window), strict=True))
         return symbols, np.exp(log_weights)
     # A Latin hypercube: each position has each level equally often.
     levels = np.arange(most) % len(window.amplitudes)
     balanced = np.tile(levels.astype(np.uint8)[:, None], window.size)
-    return np.random.default_rng(0).permuted(balanced, axis=0), np.full(most, 1 / most)
+    symbols = np.random.default_rng(0).permuted(balanced, axis=0)
+    if window.grams is not None:
+        symbols = on_draws(symbols, np.arange(most) % len(window.grams))
+    return symbols, np.full(most, 1 / most)
 
 
 def _mixture(

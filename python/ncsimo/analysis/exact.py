@@ -7,13 +7,21 @@ from functools import partial
 import numpy as np
 from scipy.special import softmax
 
-from ncsimo._checks import Floats, Ints
+from ncsimo._checks import Floats
 from ncsimo.analysis.blas import one_blas_thread
-from ncsimo.analysis.patterns import ExactTerms, every_term, log_sum, log_tails, pattern_count
+from ncsimo.analysis.on_draws import ser_on_draws
+from ncsimo.analysis.patterns import (
+    every_term,
+    extra_bits,
+    log_sum,
+    log_tails,
+    pattern_count,
+)
 from ncsimo.analysis.proposal import Proposal
 from ncsimo.analysis.sampling import BUDGET, ImportanceSampler, LogEstimate
-from ncsimo.analysis.tails import approx_tail, exact_tail, exact_tail_and_hazard
+from ncsimo.analysis.tails import approx_tail, exact_tail
 from ncsimo.analysis.window import Events, Window
+from ncsimo.model.channel import draws_of
 from ncsimo.model.constellation import abilities_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme, check_pair
@@ -26,7 +34,6 @@ _WORTH_THE_WAIT = 3e5  # for a precision of 1 % or better
 _RULE_ERROR = 2e-8  # that the rule on the antennas' spectrum may leave in an enumerated SER
 _RULE_SHARE = 0.01  # the same for a sampled one, over its precision
 _RULE_PATTERNS = 96
-_LOG_NEGLIGIBLE = math.log(1e-7)  # the tails that are left out at one distance, over the sum
 
 
 def no_progress(fraction: float) -> None:
@@ -56,6 +63,8 @@ def exact_ser(
     events, thresholds = Events.errors(scheme.thresholds), scheme.thresholds
     with_bits &= len(thresholds) > 1
     with one_blas_thread():
+        if draws_of(link.channel) is not None:
+            return ser_on_draws(link, scheme, precision, seed, report, with_bits)
         window, is_enumerated = plan(Window.of(link, scheme), events, precision)
         if is_enumerated:
             total, extra = _enumerated(window, thresholds, with_bits, report)
@@ -64,7 +73,7 @@ def exact_ser(
             sampler = ImportanceSampler(window, events, precision, rng, report, BUDGET)
             total, extra = sampler.estimate(), 0.0
             if with_bits and total.log > -math.inf:
-                extra = sampler.mean_in_error(partial(_extra_bits, window, thresholds))
+                extra = sampler.mean_in_error(partial(extra_bits, window, thresholds))
     log = min(total.log - math.log(len(scheme.energies)), 0.0)
     return LogEstimate(log, total.half_width, 1 + extra)
 
@@ -106,47 +115,12 @@ def _converged(window: Window, events: Events, tolerance: float) -> Window:
 def _enumerated(
     window: Window, thresholds: Floats, with_bits: bool, report: Callable[[float], None]
 ) -> tuple[LogEstimate, float]:
-    """The sum of the error events' probabilities, and their mean of `_extra_bits`."""
+    """The sum of the error events' probabilities, and their mean of `extra_bits`."""
     log_total, extra = -math.inf, 0.0
     for terms in every_term(window, Events.errors(thresholds), report):
         before, log_total = log_total, float(np.logaddexp(log_total, log_sum(terms.log_values)))
         if with_bits and log_total > -math.inf:
             extra *= math.exp(before - log_total)
             shares = np.exp(terms.log_values - log_total)
-            extra += float(shares @ _extra_bits(window, thresholds, terms))
+            extra += float(shares @ extra_bits(window, thresholds, terms))
     return LogEstimate(log_total, 0.0), extra
-
-
-def _extra_bits(window: Window, thresholds: Floats, terms: ExactTerms) -> Floats:
-    """For each term of `Events.errors`, the mean number of wrong bits in an error, less the first.
-
-    Each further threshold that ψ passes changes one bit of the label, which then becomes wrong, or
-    right again. Given a pattern, ψ is a sum of noncentral chi-squares, whose densities are
-    log-concave. So a tail's tangent bounds the next tail, and most need no calculation.
-    """
-    (symbols, event, log_weight), log, hazard = terms
-    extra, live = np.zeros(len(event)), np.arange(len(event))
-    least = log_sum(log) + _LOG_NEGLIGIBLE - math.log(len(event))
-    sent, passed, sign = Events.errors(thresholds).take(event)
-    beyond = np.concatenate([[-np.inf], thresholds, [np.inf]])
-    for distance in range(2, len(thresholds) + 1):
-        before = sent + sign.astype(np.int64) * (distance - 1)
-        threshold = beyond[before + (sign > 0)]
-        with np.errstate(invalid="ignore"):
-            matters = np.flatnonzero(log - hazard * abs(threshold - passed) > least)
-        if not len(matters):
-            break
-        live, before = live[matters], before[matters]
-        sent, passed, sign = events = Events(sent, threshold, sign).take(matters)
-        log, hazard = exact_tail_and_hazard(window, events, symbols[live])
-        log += log_weight[live]
-        decided = before + sign.astype(np.int64)
-        is_wrong = _gray(decided ^ sent) & _gray(decided ^ before) != 0
-        share = np.exp(np.minimum(log - terms.log_values[live], 0))
-        extra[live] += np.where(is_wrong, share, -share)
-    return extra
-
-
-def _gray(index: Ints) -> Ints:
-    """The label. That of a ^ b marks the bits in which the labels of a and b differ."""
-    return index ^ index >> 1

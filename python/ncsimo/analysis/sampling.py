@@ -20,7 +20,7 @@ from ncsimo.analysis.window import Events, Window
 
 BUDGET = 60e6  # in the units of Window.exact_cost: about a minute
 _TUNING = 1e6  # what the stages of tuning take their shares of, at a precision of 1 %
-_Z = 2.0  # 1.96 for a normal mean, and a little for the skew of the weights
+Z_95 = 2.0  # 1.96 for a normal mean, and a little for the skew of the weights
 _CORNERS = 1024
 _PILOT = 2000
 _CURVATURE_SAMPLE = 300
@@ -36,9 +36,20 @@ class LogEstimate(NamedTuple):
     """Of the 95 % interval, over the estimate. 0 where every pattern was counted."""
     wrong_bits: float = 1.0
     """In an error, on average, if that was asked for."""
+    log_ends: tuple[float, float] | None = None
+    """Of an interval that is too lopsided for its half-width to describe it."""
+    note: str = ""
+    """What a user should be warned of."""
+
+    @property
+    def log_interval(self) -> tuple[float, float]:
+        # The weights are skewed to the right, so the upper end is the more distant.
+        high = self.log - math.log1p(-self.half_width) if self.half_width < 1 else 0.0
+        low, high = self.log_ends or (self.log - math.log1p(self.half_width), high)
+        return low, min(high, 0.0)
 
 
-class _Mean:
+class RunningMean:
     """A running mean of independent values."""
 
     def __init__(self, cost: float) -> None:
@@ -84,13 +95,13 @@ class ImportanceSampler:
         """The sum of the events' probabilities."""
         if self._log_unit == -math.inf:
             return LogEstimate(-math.inf, math.inf)
-        control_mean = _Mean(self._window.approx_cost)
-        difference = _Mean(self._window.exact_cost + self._window.approx_cost)
+        control_mean = RunningMean(self._window.approx_cost)
+        difference = RunningMean(self._window.exact_cost + self._window.approx_cost)
         means = [difference] if self._log_gains is None else [difference, control_mean]
         while True:
             short = [mean for mean in means if mean.count < self._least_sample(mean.cost)]
             total = difference.mean + control_mean.mean
-            spread = _Z * math.sqrt(difference.variance + control_mean.variance)
+            spread = Z_95 * math.sqrt(difference.variance + control_mean.variance)
             half_width = spread / total + _ROUNDING if total > 0 else math.inf
             spent = sum(mean.count * mean.cost for mean in means) / self._budget
             if not short and (half_width <= self._precision or spent >= 1):
@@ -116,7 +127,7 @@ class ImportanceSampler:
             found = np.append(found, quantity(terms))
             shares = values / max(values.sum(), np.finfo(float).tiny)
             mean = float(shares @ found)
-            half_width = _Z * np.linalg.norm(shares * (found - mean))
+            half_width = Z_95 * np.linalg.norm(shares * (found - mean))
             if half_width <= self._precision / 2 or len(values) * (cost + 3) > self._budget / 4:
                 return mean
 

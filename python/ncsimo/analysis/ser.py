@@ -1,6 +1,7 @@
 """`ser`: the error rate by calculation."""
 
 import math
+from collections.abc import Callable
 
 from ncsimo import _checks
 from ncsimo._progress import Progress
@@ -30,7 +31,8 @@ def ser(
     Given the J + L − 1 symbols that a decision sees, ψ is a quadratic form in Gaussian samples, on
     every channel. Each of its tails is a contour integral, and the SER is their mean over the
     patterns of symbols. Where the patterns are too many to count, they are sampled, and the result
-    has a 95 % interval.
+    has a 95 % interval. On a user's draws it is the mean over just those. Rays are drawn anew, and
+    the interval then covers the sampling of draws too.
 
     Args:
         link: The operating point.
@@ -38,8 +40,8 @@ def ser(
         model: ``"exact"``, or ``"paper"`` for the Gaussian approximation of equation (12) in
             Xie et al. (arXiv 1809.02946), which is far too low on a multipath channel.
         precision: Where patterns are sampled, the interval's half-width over the SER. A
-            `PrecisionWarning` says if about a minute's work does not reach it.
-        seed: Fixes the sampled patterns.
+            `PrecisionWarning` says if the limit of work does not let it be reached.
+        seed: Fixes the sampled patterns and draws.
         progress: None shows it on a terminal or in a notebook.
 
     >>> import ncsimo as nc
@@ -54,23 +56,34 @@ def ser(
     model = _checks.choice("model", model, MODELS)
     precision = _checks.positive("precision", precision, below=1)
     seed = _checks.whole("seed", seed, 0, _checks.MAX_SEED)
-    bits = math.log2(len(scheme.energies))
     with Progress(progress, "Calculating the SER") as display:
-        if model == "paper":
-            log10 = paper_core.log_ser(link, scheme) / math.log(10)
-            return SerResult(model, log10, log10, log10)
-        log, half_width, wrong_bits = exact_ser(
-            link, scheme, precision, seed, display.update, with_bits=bits.is_integer()
+        result, messages = calculate(link, scheme, model, precision, seed, display.update)
+    for message in messages:
+        warn(message, PrecisionWarning)
+    return result
+
+
+def calculate(
+    link: Link,
+    scheme: Scheme,
+    model: str,
+    precision: float,
+    seed: int,
+    report: Callable[[float], None],
+) -> tuple[SerResult, list[str]]:
+    """`ser` for checked arguments, and its warnings about the precision."""
+    if model == "paper":
+        log10 = paper_core.log_ser(link, scheme) / math.log(10)
+        return SerResult(model, log10, log10, log10), []
+    bits = math.log2(len(scheme.energies))
+    found = exact_ser(link, scheme, precision, seed, report, with_bits=bits.is_integer())
+    messages = [found.note] if found.note else []
+    if found.half_width > precision:
+        messages.append(
+            f"sampling the {'draws' if found.log_ends else 'patterns'} reached a precision of "
+            f"{found.half_width:.2g}, not {precision:g}, within its limit of work: see the "
+            "result's low and high"
         )
-    # The weights are skewed to the right, so the upper end is the more distant.
-    low = log - math.log1p(half_width)
-    high = min(log - math.log1p(-half_width), 0.0) if half_width < 1 else 0.0
-    if half_width > precision:
-        warn(
-            f"sampling the patterns reached a precision of {half_width:.2g}, not {precision:g}, "
-            "within its limit of work: see the result's low and high",
-            PrecisionWarning,
-        )
-    log10_ser, log10_low, log10_high = (value / math.log(10) for value in (log, low, high))
-    log10_ber = log10_ser + math.log10(wrong_bits / bits) if bits.is_integer() else None
-    return SerResult(model, log10_ser, log10_low, log10_high, log10_ber)
+    log10, low, high = (value / math.log(10) for value in (found.log, *found.log_interval))
+    log10_ber = log10 + math.log10(found.wrong_bits / bits) if bits.is_integer() else None
+    return SerResult(model, log10, low, high, log10_ber), messages

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ncsimo._checks import Floats
 from ncsimo._progress import checkpoint
+from ncsimo._warnings import PrecisionWarning, warn
 from ncsimo.analysis.window import Events, Window
 
 Symbols = NDArray[np.uint8]
@@ -22,6 +23,8 @@ Tail = Callable[[Window, Events, Patterns], Floats]
 # Between two steps of the trapezoid rule. A tail's error is about the square of this.
 _AGREEMENT = 2e-5
 _STEERING_AGREEMENT = 2e-4  # for gradients and densities, whose own error is about this
+_LOG_ACCURACY = -14.0  # 1e-6 of the largest tail
+_UNCONVERGED = "an integral did not converge, so the exact SER may be off by {:.1g} of itself"
 _BATCH_COST = 2e4  # bounds the wait for Ctrl-C
 _LANES = 8  # the patterns that the kernel takes side by side
 _GRADIENT_COST = 4  # over that of the tail
@@ -106,8 +109,12 @@ def _exact(
 ) -> Sequence[Floats]:
     more = events.sign.size // max(len(patterns), 1) - 1
     cost = window.exact_cost * (_GRADIENT_COST if with_gradient else 1) + more * window.contour_cost
-    parts = _parts(patterns, events, cost)
-    return _joined([window.kernel.exact(*rows, with_gradient, agreement) for _, rows in parts])
+    parts, before = _parts(patterns, events, cost), window.kernel.log_error
+    found = _joined([window.kernel.exact(*rows, with_gradient, agreement) for _, rows in parts])
+    error = window.kernel.log_error
+    if error > before and agreement == _AGREEMENT and not error < found[0].max() + _LOG_ACCURACY:
+        warn(_UNCONVERGED.format(np.exp(min(error - found[0].max(), 0))), PrecisionWarning)
+    return found
 
 
 def _approximate(

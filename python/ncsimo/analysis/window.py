@@ -42,6 +42,9 @@ class Window:
     are left out, and so are the equalizer's, unless `rows` names those to keep. A `fraction` scales
     the number of antennas and keeps the spectrum of their correlation.
 
+    With `grams`, draws × taps × taps, the channel is those draws and not its statistics. A pattern
+    then ends in the four bytes of its draw's index.
+
     Costs are roughly microseconds. Budgets count them in place of time, to be repeatable.
     """
 
@@ -53,10 +56,12 @@ class Window:
         delay: int,
         rows: Ints | None = None,
         fraction: float = 1.0,
+        grams: Floats | None = None,
     ) -> None:
         rows = np.flatnonzero(equalizer) if rows is None else rows
         self._link, self._fraction, self._statistics = link, fraction, statistics_of(link.channel)
-        self._layout = _layout(self._statistics, tuple(rows.tolist()), delay)
+        self._layout = _layout(self._statistics, tuple(rows.tolist()), delay, grams is not None)
+        self.grams = None if grams is None else np.ascontiguousarray(grams, np.float64)
         self.antennas, self.noise = link.antennas * fraction, link.noise_power
         self.amplitudes: Floats = np.sqrt(energies)
         self.weights: Floats = equalizer[rows]
@@ -65,8 +70,8 @@ class Window:
         self._set_rule(_DEFAULT_NODES)
 
     @classmethod
-    def of(cls, link: Link, scheme: Scheme) -> Self:
-        return cls(link, scheme.energies, scheme.equalizer, scheme.delay)
+    def of(cls, link: Link, scheme: Scheme, grams: Floats | None = None) -> Self:
+        return cls(link, scheme.energies, scheme.equalizer, scheme.delay, grams=grams)
 
     def with_nodes(self, nodes: int) -> Self:
         """The same, with so many nodes in the rule on the antennas' spectrum."""
@@ -75,11 +80,12 @@ class Window:
         return other
 
     def _set_rule(self, nodes: int) -> None:
-        layout, rule = self._layout, _antenna_rule(self._statistics, self._link.antennas, nodes)
+        layout, statistics, antennas = self._layout, self._statistics, self._link.antennas
+        rule, self.has_exact_rule = np.array([[0.0, antennas, antennas]]), True
+        if self.grams is None:
+            rule = _antenna_rule(statistics, antennas, nodes)
+            self.has_exact_rule = len(rule) == len(statistics.antenna_modes(antennas)[0])
         self.modes = rule * (1, self._fraction, self._fraction)
-        self.has_exact_rule = len(rule) == len(
-            self._statistics.antenna_modes(self._link.antennas)[0]
-        )
         self.kernel = _kernel.Window(
             factor=layout.factor,
             line_of_sight=layout.line_of_sight,
@@ -90,6 +96,7 @@ class Window:
             weights=self.weights,
             amplitudes=self.amplitudes,
             size=self.size,
+            grams=self.grams,
         )
 
     @cached_property
@@ -111,6 +118,12 @@ class Window:
     def approx_cost(self) -> float:
         """Of one tail from three cumulants, the drawing of its pattern included."""
         return 0.5 + 0.01 * self.size + self._layout.signal_cost + self._layout.cumulant_cost
+
+    def response(self, weights: Floats) -> Floats:
+        """Taps × positions: the weight of the sample to which each tap carries each symbol."""
+        matrix = np.zeros((len(self._layout.slots), self.size))
+        np.put_along_axis(matrix, self._layout.slots.astype(np.intp), weights, axis=1)
+        return matrix
 
     def energy(self, patterns: Floats) -> Floats:
         """The mean of each z for patterns of amplitudes, but for the terms between taps."""
@@ -134,14 +147,20 @@ class _Layout(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def _layout(statistics: ChannelStatistics, kept: tuple[int, ...], delay: int) -> _Layout:
-    rows, lags = np.array(kept), np.flatnonzero(statistics.powers)
+def _layout(
+    statistics: ChannelStatistics, kept: tuple[int, ...], delay: int, on_draws: bool
+) -> _Layout:
+    rows, lags = np.array(kept), np.flatnonzero(statistics.powers + on_draws)
     ages = lags[:, None] + rows
     seen = np.union1d(ages, [delay])
     slots = np.searchsorted(seen, ages)
     power_matrix = np.zeros((len(rows), len(seen)))
     power_matrix[np.arange(len(rows)), slots] = statistics.powers[lags, None]
     factor, line_of_sight = statistics.factor[lags], statistics.line_of_sight[lags]
+    in_time, multiplications = statistics.time_correlation(abs(rows[:, None] - rows)), 0
+    if on_draws:  # a known draw is all line of sight, which the kernel takes from its Gram matrix
+        factor, line_of_sight = np.zeros((len(lags), 1)), np.ones(len(lags))
+        in_time, multiplications = np.eye(len(rows)), len(lags) ** 2
     count, rank = len(rows), int(factor.shape[1])
     is_diagonal = statistics.is_memoryless and not line_of_sight.any()
     products = (
@@ -150,11 +169,11 @@ def _layout(statistics: ChannelStatistics, kept: tuple[int, ...], delay: int) ->
     return _Layout(
         np.ascontiguousarray(factor),
         line_of_sight,
-        np.ascontiguousarray(statistics.time_correlation(abs(rows[:, None] - rows))),
+        np.ascontiguousarray(in_time),
         slots.astype(np.uintp),
         int(np.searchsorted(seen, delay)),
         power_matrix,
-        signal_cost=3e-4 * count * (int(np.count_nonzero(factor)) + 2 * rank),
+        signal_cost=3e-4 * count * (int(np.count_nonzero(factor)) + 2 * rank + multiplications),
         cumulant_cost=0 if statistics.is_memoryless else 1.7e-4 * products,
         reduction_cost=0 if is_diagonal else count**2 * (3e-3 + 2e-4 * count),
     )

@@ -1,5 +1,6 @@
 """A scheme under construction, the links that it is for, and the coordinates that it moves in."""
 
+from itertools import zip_longest
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.statistics import statistics_of
 
+_MOST_DRIFT = 1e3  # the factor by which a step may change the mean energy or the gain
 _NEAR_ZERO = 1e-14  # times the least positive energy, in place of 0, where ∂√p/∂p is infinite
 
 
@@ -69,7 +71,8 @@ class Coordinates:
         matrix[thresholds, thresholds] = np.tri(levels - 1)
         return matrix
 
-    def moved(self, step: Floats) -> Candidate:
+    def moved(self, step: Floats) -> Candidate | None:
+        """None unless the step leaves a scheme. It keeps the constraints only to first order."""
         origin, levels = self._origin, self._levels
         gaps = np.maximum(self.slack + step, 0)
         taps = step[2 * levels - 1 :]
@@ -82,8 +85,12 @@ class Coordinates:
             # The amplitude's step, squared, lifts every level. Levels and thresholds are then
             # scaled together, to keep the mean energy at 1.
             power = energies.mean()
+            if not _MOST_DRIFT**-1 < power < _MOST_DRIFT:
+                return None
             lift = step[0] ** 2 * self.gain + (power - 1) * self.noise
             energies, thresholds = energies / power, (thresholds + lift * equalizer.sum()) / power
+        if not (abs(equalizer @ self._cursor) > 1 / _MOST_DRIFT and np.isfinite(step).all()):
+            return None
         return Candidate(energies, equalizer, thresholds, origin.delay).with_unit_gain(self._cursor)
 
 
@@ -92,12 +99,16 @@ class Target(NamedTuple):
 
     links: tuple[Link, ...]
     fraction: float = 1.0
+    grams: tuple[Floats | None, ...] = ()
+    """For each link, draws that stand for its channel. Without them its statistics do."""
 
     @property
     def effective_antennas(self) -> float:
         """Of the link that has the fewest."""
-        counts = (statistics_of(one.channel).effective_antennas(one.antennas) for one in self.links)
-        return self.fraction * min(counts)
+        return self.fraction * min(
+            statistics_of(link.channel).effective_antennas(link.antennas) if grams is None else link.antennas
+            for link, grams in zip_longest(self.links, self.grams)
+        )
 
     def coordinates(self, origin: Candidate) -> Coordinates:
         noise = max(link.noise_power for link in self.links)
@@ -110,8 +121,8 @@ class Target(NamedTuple):
         """Each is over every equalizer tap, since one that is zero now may move."""
         energies, rows = candidate.nonzero_energies(), np.arange(len(candidate.equalizer))
         return [
-            Window(link, energies, candidate.equalizer, candidate.delay, rows, self.fraction)
-            for link in self.links
+            Window(link, energies, candidate.equalizer, candidate.delay, rows, self.fraction, grams)
+            for link, grams in zip_longest(self.links, self.grams)
         ]
 
     def cursor_gains(self, length: int, delay: int) -> Floats:

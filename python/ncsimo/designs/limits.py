@@ -1,5 +1,6 @@
 """What keeps a linear scheme from a lower SER, judged by the SINR at its equalizer's output."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ from ncsimo._checks import MAX_EQUALIZER_TAPS
 from ncsimo._errors import Message
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.designs.mmse import MmseReceivers
+from ncsimo.model.adaptive_scheme import MAX_LEVELS
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.statistics import statistics_of
@@ -59,20 +61,28 @@ def length_note(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> str:
 
 
 def floor_cause(link: Link, scheme: Scheme, is_optimal: bool, model: str) -> str:
-    """Why so many antennas still miss a target, and what to try."""
-    length = len(scheme.equalizer)
+    """Why so many antennas still miss a target, and what to try that would be served."""
+    length, levels = len(scheme.equalizer), len(scheme.energies)
     receivers = MmseReceivers([link], length, scheme.energies)
+    cures: list[str] = ["fewer levels"] * (levels > 2)
+    adaptive = ["method 'adaptive'"] * (levels <= MAX_LEVELS)
     if model != "exact" or receivers.fading_share(scheme.equalizer, scheme.delay) > 0.5:
-        return Message(
-            "because so many still do not average out the noise and the fading: "
-            "try a higher {snr_db} or fewer levels"
+        quiet = MmseReceivers([Link(link.channel, link.antennas, math.inf)], length, scheme.energies)
+        if quiet.sinr.max() > _WORTHWHILE * receivers.sinr.max():
+            cause = "so many still do not average out the noise and the fading"
+            cures.insert(0, Message("a higher {snr_db}"))
+        else:
+            cause, cures = "so many still do not average out the fading", cures + adaptive
+    elif longer := better_length([link], scheme, is_optimal):
+        cause = f"of the residual interference that an equalizer of length {length} leaves"
+        cures.append(Message("an {equalizer_length} of {}", longer))
+    elif statistics_of(link.channel).is_pulse_shaped:
+        cause = (
+            "of the residual interference of the pulse, whose products of neighbouring symbols no "
+            "linear equalizer removes"
         )
-    longer = better_length([link], scheme, is_optimal)
-    if longer is None and statistics_of(link.channel).is_pulse_shaped:
-        return (
-            "because of the residual interference of the pulse, whose products of neighbouring "
-            "symbols no linear equalizer removes: try fewer levels, or method 'adaptive'"
-        )
-    cause = "because of the residual interference that an equalizer of length {} leaves"
-    cure = "an {equalizer_length} of {}" if longer else "a larger {equalizer_length}"
-    return Message(f"{cause}: try fewer levels, or {cure}", length, longer)
+        cures += adaptive
+    else:
+        cause = "of the residual interference, which a longer equalizer would hardly lower"
+        cures += adaptive
+    return Message("because {}: try " + ", or ".join(["{}"] * len(cures)), cause, *cures)

@@ -11,12 +11,13 @@ from ncsimo._warnings import MergedLevelsWarning, ResidualInterferenceWarning, w
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.analysis.exact import DEFAULT_PRECISION, exact_ser
 from ncsimo.analysis.patterns import log_sum
+from ncsimo.analysis.per_draw import some_grams
 from ncsimo.analysis.tails import approx_tail
 from ncsimo.analysis.window import Events
 from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.limits import length_note
 from ncsimo.designs.mmse import MmseReceivers
-from ncsimo.designs.multi_start import search
+from ncsimo.designs.multi_start import fit_to_draws, search
 from ncsimo.designs.pattern_sample import PatternSampler
 from ncsimo.designs.refinement import Solution
 from ncsimo.model.link import Link
@@ -29,6 +30,7 @@ Report = Callable[[float], None]
 Rule = Callable[[Link, int, float], tuple[Floats, Floats]]
 # Samples of rising size, each with a gap in log SER that is well beyond its error.
 _TRIALS = ((1500, 0.25), (10_000, 0.05))
+_PRECISION_ON_DRAWS = 0.05
 _PLAIN = 12  # patterns for each event
 _AMPLE_MARGIN = 8.0  # standard deviations, for a SER near 1e-15
 
@@ -74,8 +76,16 @@ def optimal(
             equalizer, lag, _ = zero_forcing(link.channel, length, delay)
             midway = (energies[:-1] + energies[1:]) / 2 + link.noise_power * equalizer.sum()
             baselines = [Scheme(energies, equalizer, midway, delay=lag)]
-        found = search(target, levels, length, delay, energies, report)
-        return best_of(target, found, baselines, report)
+        grams = tuple(map(some_grams, links))
+        if all(each is None for each in grams):
+            found = search(target, levels, length, delay, energies, report)
+            return best_of(target, found, baselines, report)
+        start = search(target, levels, length, delay, energies, lambda done: report(done / 2))
+        target, fixed = target._replace(grams=grams), energies is not None
+        fitted = fit_to_draws(target, start.candidate, fixed, lambda done: report(0.5 + done / 2.2))
+        # Where a few draws hold the errors the fit may be to them alone, so other draws judge it.
+        rivals = [fitted, start.candidate, *_as_candidates(target, baselines)]
+        return _least_ser(target, rivals, _PRECISION_ON_DRAWS, report)
 
 
 def check_optimal(link: Link, levels: int) -> None:
@@ -117,12 +127,7 @@ def best_of(target: Target, solution: Solution, baselines: list[Scheme], report:
 
     Only a close call is worked out in full.
     """
-    found, length = solution.candidate, len(solution.candidate.equalizer)
-    contenders = [
-        Candidate.of(scheme).with_unit_gain(target.cursor_gains(length, scheme.delay))
-        for scheme in baselines
-        if all(scheme.delay < length + len(link.channel.powers) - 1 for link in target.links)
-    ]
+    found, contenders = solution.candidate, _as_candidates(target, baselines)
     # The search's own estimate is too low by far less than this.
     bar = 0.9 * solution.log_ser + 0.5
     contenders = [each for each in contenders if _typical_log_ser(target, each) < bar]
@@ -133,14 +138,25 @@ def best_of(target: Target, solution: Solution, baselines: list[Scheme], report:
             contenders = [c for c in contenders if PatternSampler().log_ser(target, c, size) < bar]
     if not contenders:
         return found.scheme()
+    return _least_ser(target, [found, *contenders], DEFAULT_PRECISION, report)
 
+
+def _as_candidates(target: Target, schemes: list[Scheme]) -> list[Candidate]:
+    """Those whose delay every link can serve."""
+    length, taps = len(schemes[0].equalizer), min(len(one.channel.powers) for one in target.links)
+    return [
+        Candidate.of(scheme).with_unit_gain(target.cursor_gains(length, scheme.delay))
+        for scheme in schemes
+        if scheme.delay < length + taps - 1
+    ]
+
+
+def _least_ser(target: Target, rivals: list[Candidate], precision: float, report: Report) -> Scheme:
     def worst(scheme: Scheme) -> float:
-        return max(
-            exact_ser(link, scheme, DEFAULT_PRECISION, 0, lambda _: report(0.97)).log
-            for link in target.links
-        )
+        found = (exact_ser(one, scheme, precision, 0, lambda _: report(0.97)) for one in target.links)
+        return max(estimate.log for estimate in found)
 
-    return min((candidate.scheme() for candidate in [found, *contenders]), key=worst)
+    return min((candidate.scheme() for candidate in rivals), key=worst)
 
 
 def _typical_log_ser(target: Target, candidate: Candidate) -> float:
@@ -168,6 +184,6 @@ def _warn_of_merged_levels(links: Sequence[Link], scheme: Scheme) -> None:
         )
     warn(
         f"{cause}: the best design has only {distinct} distinct energies, so its SER is at least "
-        f"{1 - distinct / levels:.2g}; use fewer levels or more antennas",
+        f"{1 - distinct / levels:.2g}; use {'fewer levels or ' * (levels > 2)}more antennas",
         MergedLevelsWarning,
     )

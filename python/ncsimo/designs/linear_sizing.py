@@ -7,15 +7,16 @@ from typing import NamedTuple
 from ncsimo._checks import MAX_ANTENNAS
 from ncsimo._errors import Message
 from ncsimo._text import scientific
+from ncsimo._warnings import PrecisionWarning, warn
 from ncsimo.analysis.blas import one_blas_thread
-from ncsimo.analysis.exact import exact_ser
+from ncsimo.analysis.exact import exact_ser, no_progress
 from ncsimo.analysis.result import SerResult
-from ncsimo.analysis.ser import ser
+from ncsimo.analysis.ser import calculate
 from ncsimo.designs.antenna_search import AntennaSearch, Sizing, Trial
 from ncsimo.designs.limits import floor_cause, length_note
 from ncsimo.designs.methods import Method
 from ncsimo.designs.multi_start import WarmStart
-from ncsimo.model.channel import Channel
+from ncsimo.model.channel import Channel, draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.statistics import statistics_of
@@ -50,7 +51,7 @@ class LinearSizing:
         self._most = statistics_of(question.channel).antenna_range[1]
         self._warm = WarmStart(question.levels, question.length)
         self._schemes: dict[int, Scheme] = {}
-        self._results: dict[tuple[int, str], SerResult] = {}
+        self._results: dict[tuple[int, str], tuple[SerResult, list[str]]] = {}
         self._trials = self._designed_at = 0
         self._sampled = False
 
@@ -63,6 +64,8 @@ class LinearSizing:
         link = self._link(antennas or self._most)
         scheme, deciding = self._schemes[link.antennas], self._ser(link, question.model)
         exact = self._ser(link, "exact")
+        for message in self._results[link.antennas, "exact"][1]:
+            warn(f"at {link.antennas:,} antennas, {message}", PrecisionWarning)
         if antennas is None:
             return Sizing(None, None, None, scheme, exact, self._out_of_reach(link, deciding))
         low = high = antennas
@@ -104,10 +107,8 @@ class LinearSizing:
     def _ser(self, link: Link, model: str) -> SerResult:
         if (key := (link.antennas, model)) not in self._results:
             scheme, (*_, precision, seed) = self._schemes[link.antennas], self._question
-            self._results[key] = ser(
-                link, scheme, model, precision=precision, seed=seed, progress=False
-            )
-        return self._results[key]
+            self._results[key] = calculate(link, scheme, model, precision, seed, no_progress)
+        return self._results[key][0]
 
     def _link(self, antennas: int) -> Link:
         return Link(self._question.channel, antennas, self._question.snr_db)
@@ -128,6 +129,8 @@ class LinearSizing:
         label = "SER" if question.model == "exact" else "paper's approximation of the SER"
         state = "has a floor of" if self._most == MAX_ANTENNAS else "is still"
         limit = "allowed" if self._most == MAX_ANTENNAS else "that correlation allows"
+        if draws := draws_of(question.channel):
+            limit = "that the data has" if draws.count else "that the array has"
         return Message(
             "an SER of {:g} is out of reach of method {!r}: {}, {}",
             question.target_ser,

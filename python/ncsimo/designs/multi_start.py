@@ -40,6 +40,14 @@ def search(
     return refinement.fine(target, [each.candidate for each in shortlist])
 
 
+def fit_to_draws(
+    target: Target, start: Candidate, keep_energies: bool, report: Callable[[float], None]
+) -> Candidate:
+    """From a design for the mean statistics, which know only how widely the draws spread."""
+    refinement = Refinement(target, start, keep_energies, _PhasedProgress(report, phases=1).tick)
+    return refinement.fine(target, [refinement.coarse(target, start).candidate]).candidate
+
+
 class WarmStart:
     """Coarse designs for one channel at one M after another, each from the nearest so far."""
 

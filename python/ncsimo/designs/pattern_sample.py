@@ -10,6 +10,7 @@ import numpy as np
 
 from ncsimo._checks import Floats, Ints
 from ncsimo.analysis.patterns import WeightedPatterns, log_sum, log_sums, log_tails
+from ncsimo.analysis.per_draw import guess, shares_of, tilted
 from ncsimo.analysis.proposal import Proposal
 from ncsimo.analysis.tails import approx_tail, exact_tail
 from ncsimo.analysis.window import Events, Window
@@ -24,6 +25,7 @@ _PILOT = 1500  # patterns that adapt a proposal
 _RINGING_TAPS = 20
 _WIDENING = 300  # patterns for each event, in which those groups are found
 _MAX_ROUNDS = 4  # of adapting a proposal
+_VISIT = 16  # patterns on one draw
 _PLAIN_SHARE = 0.05  # the effective share at which patterns may be taken at random
 _GOOD_SHARE = 0.4  # the effective share of a sample, above which its proposal needs no more work
 
@@ -41,7 +43,9 @@ class PatternSampler:
         """For each link, about `size` terms of the SER, chosen by their share from about `pool`."""
         events, samples = Events.errors(candidate.thresholds), []
         for number, window in enumerate(target.windows(candidate)):
-            if is_enumerated(window, pool):
+            if window.grams is not None:
+                terms = self._on_draws(window, window.grams, events, pool)
+            elif is_enumerated(window, pool):
                 terms = self._enumerated(window, events, pool)
             else:
                 key = (number, candidate.delay, window.antennas)
@@ -69,6 +73,14 @@ class PatternSampler:
         log_weight = every.log_weight[rows] + math.log(count / len(rows))
         part = WeightedPatterns(every.symbols[rows], every.event[rows], log_weight)
         return part if _effective_share(window, events, part) > _PLAIN_SHARE else every
+
+    def _on_draws(self, window: Window, grams: Floats, events: Events, size: int) -> WeightedPatterns:
+        shares, visits = shares_of(guess(window, events, grams)), max(size // _VISIT, 1)
+        steps = (np.arange(visits) + self._rng.random()) / visits
+        draws = np.searchsorted(np.cumsum(shares[:-1]), steps)
+        terms = tilted(window, events, draws, _VISIT, self._rng)
+        scale = shares[draws].repeat(_VISIT) * (visits * len(grams) * len(window.amplitudes))
+        return terms._replace(log_weight=terms.log_weight - np.log(scale))
 
     def _drawn(
         self, key: tuple[int, int, float], window: Window, events: Events, size: int
@@ -125,7 +137,7 @@ def is_enumerated(window: Window, pool: int) -> bool:
     """Whether every pattern costs less than a proposal and a `pool` from it."""
     levels = len(window.amplitudes)
     count: int = levels ** (window.size - 1) * 2 * (levels - 1)
-    return count <= 2 * pool + _PROPOSAL_COST / window.approx_cost
+    return window.grams is None and count <= 2 * pool + _PROPOSAL_COST / window.approx_cost
 
 
 def resampled(shares: Floats, size: int, offset: float = 0.5) -> tuple[Ints, Floats]:

@@ -160,7 +160,8 @@ def _minimise(
         predicted = -float(step @ (here.gradient + here.hessian @ step / 2))
         if abs(predicted) < tolerance:
             break
-        there = objective(here.coordinates.moved(step)) if predicted > 0 else here
+        moved = here.coordinates.moved(step) if predicted > 0 else None
+        there = here if moved is None else objective(moved)
         if not there.value < here.value:
             damping *= 6
             continue

@@ -1,9 +1,14 @@
 //! The kernel's `tails`, for Python. Arrays must be contiguous, and the work runs without the GIL.
 
+use std::sync::{Mutex, PoisonError};
+
 use ncsimo_kernel::InvalidInput;
-use ncsimo_kernel::tails::{self, AntennaMode, Batch, ChannelModel, Mixture, Patterns, Tails};
+use ncsimo_kernel::tails::{
+    self, AntennaMode, Batch, ChannelModel, Events, Mixture, Patterns, Tails, WeightedPatterns,
+};
 use numpy::{
-    Element, PyArray1, PyArrayDyn, PyReadonlyArray3, PyReadonlyArrayDyn, PyUntypedArrayMethods,
+    Element, PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray3, PyReadonlyArrayDyn,
+    PyUntypedArrayMethods,
 };
 use pyo3::prelude::*;
 
@@ -40,6 +45,9 @@ impl<'py> FromPyObject<'_, 'py> for PatternArray<'py> {
 struct Window {
     window: tails::Window,
     amplitudes: Vec<f64>,
+    /// Of draws, which patterns then name. They are large, so Python keeps them.
+    grams: Option<Py<PyArrayDyn<f64>>>,
+    log_error: Mutex<f64>,
 }
 
 #[pymethods]
@@ -47,7 +55,7 @@ impl Window {
     #[new]
     #[pyo3(signature = (
         *, factor, line_of_sight, time_correlation, modes, noise, slots, weights, amplitudes, size,
-        simd=None
+        grams=None, simd=None
     ))]
     #[allow(clippy::too_many_arguments)]
     fn new(
@@ -60,6 +68,7 @@ impl Window {
         weights: Floats,
         amplitudes: Floats,
         size: usize,
+        grams: Option<Py<PyArrayDyn<f64>>>,
         simd: Option<&str>,
     ) -> PyResult<Self> {
         let modes: Vec<_> = (slice(&modes)?.as_chunks().0.iter())
@@ -75,7 +84,33 @@ impl Window {
         };
         let slots = slice(&slots)?.to_vec();
         let window = tails::Window::new(channel, slice(&weights)?, slots, size, path(simd)?);
-        Ok(Self { window: window.map_err(refuse)?, amplitudes: slice(&amplitudes)?.to_vec() })
+        let (window, amplitudes) = (window.map_err(refuse)?, slice(&amplitudes)?.to_vec());
+        Ok(Self { window, amplitudes, grams, log_error: Mutex::new(f64::NEG_INFINITY) })
+    }
+
+    #[getter]
+    fn log_error(&self) -> f64 {
+        *self.log_error.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn tilted<'py>(
+        &self,
+        py: Python<'py>,
+        events: (Vec<usize>, Vec<f64>, Vec<f64>, usize),
+        draws: PyReadonlyArrayDyn<u32>,
+        each: usize,
+        seed: u64,
+    ) -> PyResult<(Matrix<'py, u8>, Bound<'py, PyArray1<usize>>, Flat<'py>)> {
+        let events =
+            Events { sent: &events.0, thresholds: &events.1, signs: &events.2, cursor: events.3 };
+        let grams = self.grams(py).ok_or_else(|| refuse(InvalidInput("draws")))?;
+        let (grams, wanted) = (slice(&grams)?, (slice(&draws)?, each));
+        let found = py.detach(|| {
+            tails::tilted_patterns(&self.window, &self.amplitudes, grams, &events, wanted, seed)
+        });
+        let WeightedPatterns { symbols, event, log_weight } = found.map_err(refuse)?;
+        let symbols = matrix(py, symbols, event.len())?;
+        Ok((symbols, PyArray1::from_vec(py, event), PyArray1::from_vec(py, log_weight)))
     }
 
     fn exact<'py>(
@@ -87,9 +122,13 @@ impl Window {
         with_gradient: bool,
         agreement: f64,
     ) -> PyResult<FlatTails<'py>> {
-        let batch = self.batch(&patterns, &thresholds, &signs, with_gradient)?;
+        let grams = self.grams(py);
+        let batch = self.batch(&patterns, grams.as_ref(), &thresholds, &signs, with_gradient)?;
         let found = py.detach(|| tails::exact_tails(&self.window, &batch, agreement));
-        Ok(flat(py, found.map_err(refuse)?))
+        let found = found.map_err(refuse)?;
+        let mut log_error = self.log_error.lock().unwrap_or_else(PoisonError::into_inner);
+        *log_error = log_error.max(found.log_error);
+        Ok(flat(py, found))
     }
 
     fn approximate<'py>(
@@ -101,7 +140,8 @@ impl Window {
         with_gradient: bool,
         skewness: Option<Floats>,
     ) -> PyResult<(FlatTails<'py>, Flat<'py>)> {
-        let batch = self.batch(&patterns, &thresholds, &signs, with_gradient)?;
+        let grams = self.grams(py);
+        let batch = self.batch(&patterns, grams.as_ref(), &thresholds, &signs, with_gradient)?;
         let skewness = skewness.as_ref().map(slice).transpose()?;
         let found = py.detach(|| tails::approximate_tails(&self.window, &batch, skewness));
         let (found, shapes) = found.map_err(refuse)?;
@@ -110,15 +150,23 @@ impl Window {
 }
 
 impl Window {
+    fn grams<'py>(&self, py: Python<'py>) -> Option<Floats<'py>> {
+        self.grams.as_ref().map(|grams| grams.bind(py).readonly())
+    }
+
     fn batch<'a>(
         &'a self,
         patterns: &'a PatternArray,
+        grams: Option<&'a Floats>,
         thresholds: &'a Floats,
         signs: &'a Floats,
         with_gradient: bool,
     ) -> PyResult<Batch<'a>> {
         let patterns = match patterns {
-            PatternArray::Symbols(symbols) => Patterns::Symbols(slice(symbols)?, &self.amplitudes),
+            PatternArray::Symbols(symbols) => match grams {
+                Some(grams) => Patterns::OnDraws(slice(symbols)?, &self.amplitudes, slice(grams)?),
+                None => Patterns::Symbols(slice(symbols)?, &self.amplitudes),
+            },
             PatternArray::Amplitudes(amplitudes) => Patterns::Amplitudes(slice(amplitudes)?),
         };
         Ok(Batch { patterns, thresholds: slice(thresholds)?, signs: slice(signs)?, with_gradient })
@@ -153,7 +201,7 @@ fn slice<'a, T: Element>(array: &'a PyReadonlyArrayDyn<T>) -> PyResult<&'a [T]> 
     values.ok_or_else(|| refuse(InvalidInput("array order")))
 }
 
-fn flat(py: Python<'_>, Tails { log, d_threshold, gradient }: Tails) -> FlatTails<'_> {
+fn flat(py: Python<'_>, Tails { log, d_threshold, gradient, .. }: Tails) -> FlatTails<'_> {
     [log, d_threshold, gradient.d_weights, gradient.d_amplitudes]
         .map(|values| PyArray1::from_vec(py, values))
         .into()

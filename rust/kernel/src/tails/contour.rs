@@ -18,7 +18,8 @@ const FIRST_STEP: f64 = 0.28;
 const GROUP: usize = 5;
 /// At the first step. By then sinh t has passed 1e18.
 const MAX_GROUPS: usize = 31;
-const MAX_HALVINGS: usize = 10;
+/// The nodes may cancel to this share of their sizes' sum, which a path beside a pole exceeds.
+const LEAST_SHARE: f64 = 1e-4;
 /// On the agreement, once a halving has not sufficed. A pole is then near the path, and a halving
 /// may cut the error only thirtyfold, where it otherwise squares it. A gradient can do without.
 const SLOW_MARGIN: f64 = 0.1;
@@ -50,6 +51,24 @@ impl Row {
 pub struct Node {
     pub shift: Complex,
     pub value: Complex,
+}
+
+#[derive(Clone, Copy)]
+pub struct Rule {
+    pub agreement: f64,
+    pub keep_nodes: bool,
+    /// Of the step, at most.
+    pub halvings: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Integral {
+    /// The tail over the Chernoff bound.
+    pub ratio: Lanes,
+    /// The integral's mean of u/c.
+    pub mean_u: Lanes,
+    /// What `ratio` may be off by, or 0 where it has converged.
+    pub error: Lanes,
 }
 
 #[derive(Default)]
@@ -93,28 +112,24 @@ impl Contour {
         log_bound
     }
 
-    /// The tail over the Chernoff bound, and the integral's mean of u/c.
     #[inline(always)]
-    pub fn integrate(
-        &mut self,
-        form: &QuadraticForm,
-        saddle: &Saddle,
-        agreement: f64,
-        keep_nodes: bool,
-    ) -> (Lanes, Lanes) {
+    pub fn integrate(&mut self, form: &QuadraticForm, saddle: &Saddle, rule: Rule) -> Integral {
+        let Rule { agreement, keep_nodes, halvings } = rule;
         let live = lanewise!(|i| f64::from(saddle.outcomes[i] == Outcome::Found));
         let centre = Node { shift: Complex::ZERO, value: Complex::ONE.scaled(Lanes::splat(0.5)) };
         self.nodes.clear();
         self.nodes.push(centre);
         let (mut sum, mut moment) = (centre.value.re, centre.value.re);
+        let (mut sizes, mut error) = (sum, Lanes::ZERO);
         let (mut groups, mut step) = (MAX_GROUPS, FIRST_STEP);
-        for halving in 0..=MAX_HALVINGS {
+        for halving in 0..=halvings {
             let (coarse, coarse_moment, coarse_nodes) = (sum, moment, self.nodes.len());
             let first = if halving == 0 { step } else { step / 2.0 };
             for group in 0..groups {
                 let nodes = self.evaluate(form, first + step * (group * GROUP) as f64, step);
                 for node in &nodes {
                     sum += node.value.re;
+                    sizes += node.value.re.abs();
                     moment += node.value.times(node.shift.plus_one()).re;
                 }
                 if keep_nodes {
@@ -132,13 +147,20 @@ impl Contour {
                 let change = (sum - coarse * 2.0).abs().max((moment - coarse_moment * 2.0).abs());
                 let margin = if halving > 1 && !keep_nodes { SLOW_MARGIN } else { 1.0 };
                 let tolerance = (saddle.rounding * 4.0).max(Lanes::splat(agreement * margin));
-                if !(change * live).any_above(sum.abs() * tolerance) {
+                // A NaN fails both tests.
+                error =
+                    (sum * tolerance).if_above(change, Lanes::ZERO, change.max(sum * tolerance));
+                error = sum.if_above(sizes * LEAST_SHARE, error, sizes.max(Lanes::ONE));
+                error = live.if_above(Lanes::ZERO, error, Lanes::ZERO);
+                if !error.any_above(Lanes::ZERO) {
                     self.nodes.truncate(coarse_nodes);
                     break;
                 }
             }
         }
-        (sum * self.semi_axis * (step / PI), moment / sum)
+        let (ratio, error) =
+            (sum * self.semi_axis * (step / PI), error * self.semi_axis * (step / PI));
+        Integral { ratio, mean_u: moment / sum, error }
     }
 
     /// The nodes at t = `first`, `first` + `step`, and so on.

@@ -57,7 +57,8 @@ pub fn approximate_tails(
                     distance / (deviation * 2.0 * window.channel.antennas),
                     &mut gradient,
                 );
-                gradient.write(window, d_mean, batch.patterns, rows, &mut tails.gradient);
+                let source = (window, &work.signal);
+                gradient.write(source, d_mean, batch.patterns, rows, &mut tails.gradient);
             });
         }
     }

@@ -1,6 +1,6 @@
 //! Exact tails: each pattern's quadratic form is built once, and inverted at each threshold.
 
-use super::contour::Contour;
+use super::contour::{Contour, Integral, Rule};
 use super::distribution::Distribution;
 use super::gradient::ExactGradient;
 use super::lanes::Lanes;
@@ -11,6 +11,11 @@ use crate::simd::vectorised;
 
 /// The sizes of a threshold, in a pattern's own unit, whose squares stay in range.
 const THRESHOLD_RANGE: (f64, f64) = (1e-100, 1e100);
+const QUICK_HALVINGS: usize = 4;
+const MAX_HALVINGS: usize = 10;
+/// κ and the halvings, where the safe path is too slow. A strong line of sight keeps that nearly
+/// straight, and with few antennas its integrand then rings on and on.
+const OTHER_BENDS: [(f64, usize); 4] = [(0.4, 4), (-0.4, 4), (0.03, 7), (-0.03, 7)];
 
 /// The trapezoid rule's step is halved until two results differ by `agreement`, relatively. The
 /// error of a tail is then about the square of that, and the gradient's is at most that.
@@ -37,10 +42,12 @@ pub fn exact_tails(window: &Window, batch: &Batch, agreement: f64) -> Result<Tai
             let drift = (threshold - law.constant) * side;
             let bend = drift.abs().if_above(Lanes::ZERO, law.bend.copysign(drift), Lanes::ZERO);
             let saddle = vectorised!(window.path, |_simd| law.form.saddle(x, side));
-            let (log_bound, (ratio, mean_u)) = vectorised!(window.path, |_simd| (
-                contour.lay(&law.form, &saddle, x, bend),
-                contour.integrate(&law.form, &saddle, agreement, batch.with_gradient),
-            ));
+            let rule = Rule { agreement, keep_nodes: batch.with_gradient, halvings: 0 };
+            let (log_bound, integral) = invert(&mut contour, &law, &saddle, (x, bend), rule);
+            let Integral { ratio, mean_u, error } = integral;
+            for (log, error) in log_bound.0.iter().zip(error.0).filter(|&(_, error)| error > 0.0) {
+                tails.log_error = tails.log_error.max(log + libm::log(error));
+            }
             let is_outer = side * rows.read(batch.signs, each, column);
             let (log, share) = either_tail(&saddle, log_bound, ratio, is_outer);
             let slope = saddle.point * mean_u * law.unit * (window.channel.antennas / window.gain);
@@ -50,12 +57,39 @@ pub fn exact_tails(window: &Window, batch: &Batch, agreement: f64) -> Result<Tai
             if let Some(gradient) = &mut gradient {
                 vectorised!(window.path, |_simd| {
                     gradient.evaluate(&mut law, &contour, saddle.point);
-                    gradient.result.write(window, share, batch.patterns, rows, &mut tails.gradient);
+                    let source = (window, &law.signal);
+                    gradient.result.write(source, share, batch.patterns, rows, &mut tails.gradient);
                 });
             }
         }
     }
     Ok(tails)
+}
+
+/// The log of the Chernoff bound, and the integral along the first path on which it converges.
+fn invert(
+    contour: &mut Contour,
+    law: &Distribution,
+    saddle: &Saddle,
+    (x, safe_bend): (Lanes, Lanes),
+    rule: Rule,
+) -> (Lanes, Integral) {
+    let mut along = |bend, halvings| {
+        vectorised!(law.window.path, |_simd| (
+            contour.lay(&law.form, saddle, x, bend),
+            contour.integrate(&law.form, saddle, Rule { halvings, ..rule }),
+        ))
+    };
+    let (mut bend, mut found) = (safe_bend, along(safe_bend, QUICK_HALVINGS));
+    let others = OTHER_BENDS.map(|(bend, halvings)| (Lanes::splat(bend), halvings));
+    for (other, halvings) in others.into_iter().chain([(safe_bend, MAX_HALVINGS)]) {
+        if !found.1.error.any_above(Lanes::ZERO) {
+            break;
+        }
+        bend = found.1.error.if_above(Lanes::ZERO, other, bend);
+        found = along(bend, halvings);
+    }
+    found
 }
 
 /// The log of the tail that was asked for, and its derivative by that of the outer tail.

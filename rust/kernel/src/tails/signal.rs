@@ -1,10 +1,13 @@
 //! The signal part of the samples that the equalizer weighs, given a pattern.
 //!
 //! With S[j, l] the amplitude that tap l carries to sample j, the scattered part has the covariance
-//! A = (U·Uᵀ) ∘ ρ for U = S·F, and the line of sight gives the mean a = S·μ.
+//! A = (U·Uᵀ) ∘ ρ for U = S·F, and the line of sight gives the mean a = S·μ. On a known draw
+//! of the channel nothing is scattered, and a_j = √(s_jᵀ·Γ·s_j) gives each z its distribution.
 
-use super::lanes::{Lanes, WIDTH, add_multiples, keep_lanes_together, mirror};
-use super::window::{Gradient, Patterns, Rows, Window};
+use std::slice::ChunksExact;
+
+use super::lanes::{Lanes, WIDTH, add_multiples, axpy, dot, keep_lanes_together, mirror};
+use super::window::{Gradient, Patterns, Rows, Window, draw_of};
 
 pub struct Signal {
     pattern: Vec<Lanes>,
@@ -14,6 +17,9 @@ pub struct Signal {
     pub los: Vec<Lanes>,
     /// The diagonal of A.
     pub power: Vec<Lanes>,
+    /// Each lane's draw and its Γ, if the patterns are on draws.
+    draws: [usize; WIDTH],
+    gram: Vec<Lanes>,
 }
 
 impl Signal {
@@ -25,6 +31,8 @@ impl Signal {
             scattered: zeros(window.rank * samples),
             los: zeros(samples),
             power: zeros(samples),
+            draws: [usize::MAX; WIDTH],
+            gram: Vec::new(),
         }
     }
 
@@ -32,7 +40,7 @@ impl Signal {
     pub fn load(&mut self, window: &Window, patterns: Patterns, rows: Rows) {
         let samples = window.samples();
         for lane in 0..WIDTH {
-            let start = (rows.first + lane.min(rows.count - 1)) * window.size;
+            let start = (rows.first + lane.min(rows.count - 1)) * patterns.width(window);
             match patterns {
                 Patterns::Amplitudes(amplitudes) => {
                     for (entry, &amplitude) in self.pattern.iter_mut().zip(&amplitudes[start..]) {
@@ -40,12 +48,16 @@ impl Signal {
                         keep_lanes_together();
                     }
                 }
-                Patterns::Symbols(symbols, levels) => {
+                Patterns::Symbols(symbols, levels) | Patterns::OnDraws(symbols, levels, _) => {
                     for (entry, &symbol) in self.pattern.iter_mut().zip(&symbols[start..]) {
                         entry.0[lane] = levels[usize::from(symbol)];
                     }
                 }
             }
+        }
+        if let Patterns::OnDraws(symbols, _, grams) = patterns {
+            self.load_draws(window, symbols.chunks_exact(patterns.width(window)), grams, rows);
+            return;
         }
         self.scattered.fill(Lanes::ZERO);
         self.los.fill(Lanes::ZERO);
@@ -65,6 +77,47 @@ impl Signal {
             for (power, &entry) in self.power.iter_mut().zip(column) {
                 *power = entry.mul_add(entry, *power);
                 keep_lanes_together();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn load_draws(
+        &mut self,
+        window: &Window,
+        patterns: ChunksExact<u8>,
+        grams: &[f64],
+        rows: Rows,
+    ) {
+        let taps = window.taps();
+        self.gram.resize(taps * taps, Lanes::ZERO);
+        for (lane, draw) in patterns.skip(rows.first).take(rows.count).map(draw_of).enumerate() {
+            if std::mem::replace(&mut self.draws[lane], draw) != draw {
+                for (entry, &value) in self.gram.iter_mut().zip(&grams[draw * taps * taps..]) {
+                    entry.0[lane] = value;
+                    keep_lanes_together();
+                }
+            }
+        }
+        for (amplitude, &newest) in self.los.iter_mut().zip(&window.slots) {
+            let (symbols, mut energy) = (&self.pattern[newest..][..taps], Lanes::ZERO);
+            for (tap, row) in self.gram.chunks_exact(taps).enumerate() {
+                let field = dot(&row[..tap], symbols) * 2.0 + row[tap] * symbols[tap];
+                energy = field.mul_add(symbols[tap], energy);
+                keep_lanes_together();
+            }
+            *amplitude = energy.max(Lanes::ZERO).sqrt();
+        }
+    }
+
+    /// Adds to the derivatives by the pattern those that pass through a, on draws.
+    #[inline(always)]
+    fn chain_through_draws(&self, window: &Window, d_los: &[Lanes], d_pattern: &mut [Lanes]) {
+        let taps = window.taps();
+        for ((&amplitude, &slope), &newest) in self.los.iter().zip(d_los).zip(&window.slots) {
+            let factor = amplitude.if_above(Lanes::ZERO, slope / amplitude, Lanes::ZERO);
+            for (row, &symbol) in self.gram.chunks_exact(taps).zip(&self.pattern[newest..]) {
+                axpy(&mut d_pattern[newest..], factor * symbol, row);
             }
         }
     }
@@ -106,7 +159,7 @@ pub struct SignalGradient {
 
 impl SignalGradient {
     pub fn new(window: &Window) -> Self {
-        let Signal { pattern, scattered, los, power } = Signal::new(window);
+        let Signal { pattern, scattered, los, power, .. } = Signal::new(window);
         Self { pattern, scattered, los, weights: power }
     }
 
@@ -114,7 +167,7 @@ impl SignalGradient {
     #[inline(always)]
     pub fn write(
         &mut self,
-        window: &Window,
+        (window, signal): (&Window, &Signal),
         factor: Lanes,
         patterns: Patterns,
         rows: Rows,
@@ -122,13 +175,18 @@ impl SignalGradient {
     ) {
         let samples = window.samples();
         self.pattern.fill(Lanes::ZERO);
-        for (tap, slots) in window.slots.chunks_exact(samples).enumerate() {
-            let columns = self.scattered.chunks_exact(samples).chain([&self.los[..]]);
-            for (column, gain) in columns.zip(gains(window, tap)) {
-                if gain != 0.0 {
-                    for (entry, &slot) in column.iter().zip(slots) {
-                        self.pattern[slot] = entry.mul_add(Lanes::splat(gain), self.pattern[slot]);
-                        keep_lanes_together();
+        if matches!(patterns, Patterns::OnDraws(..)) {
+            signal.chain_through_draws(window, &self.los, &mut self.pattern);
+        } else {
+            for (tap, slots) in window.slots.chunks_exact(samples).enumerate() {
+                let columns = self.scattered.chunks_exact(samples).chain([&self.los[..]]);
+                for (column, gain) in columns.zip(gains(window, tap)) {
+                    if gain != 0.0 {
+                        for (entry, &slot) in column.iter().zip(slots) {
+                            self.pattern[slot] =
+                                entry.mul_add(Lanes::splat(gain), self.pattern[slot]);
+                            keep_lanes_together();
+                        }
                     }
                 }
             }
@@ -146,10 +204,10 @@ impl SignalGradient {
                 to.iter_mut().zip(from).for_each(|(to, from)| *to = from.0[lane]);
             };
             copy(&mut gradient.d_weights[row * samples..], &self.weights);
-            let start = row * window.size;
+            let start = row * patterns.width(window);
             match patterns {
                 Patterns::Amplitudes(_) => copy(&mut gradient.d_amplitudes[start..], &self.pattern),
-                Patterns::Symbols(symbols, levels) => {
+                Patterns::Symbols(symbols, levels) | Patterns::OnDraws(symbols, levels, _) => {
                     let sums = &mut gradient.d_amplitudes[row * levels.len()..];
                     for (entry, &symbol) in self.pattern.iter().zip(&symbols[start..]) {
                         sums[usize::from(symbol)] += entry.0[lane];

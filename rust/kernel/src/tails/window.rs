@@ -95,6 +95,15 @@ impl Window {
         self.weights.len()
     }
 
+    pub(super) fn taps(&self) -> usize {
+        self.channel.line_of_sight.len()
+    }
+
+    /// Whether each sample's taps carry the symbols of successive positions.
+    pub(super) fn has_adjacent_taps(&self) -> bool {
+        self.slots.iter().zip(&self.slots[self.samples()..]).all(|(&a, &b)| a + 1 == b)
+    }
+
     /// The number of patterns in `batch`, and of thresholds for each.
     pub(super) fn shape_of(&self, batch: &Batch) -> Result<(usize, usize), InvalidInput> {
         let (entries, are_known) = match batch.patterns {
@@ -103,11 +112,20 @@ impl Window {
                 let highest = symbols.iter().fold(0, |most, &symbol| symbol.max(most));
                 (symbols.len(), usize::from(highest) < levels.len())
             }
+            Patterns::OnDraws(symbols, levels, grams) => {
+                let are_known = symbols.chunks_exact(self.size + DRAW_BYTES).all(|row| {
+                    let highest = row[..self.size].iter().fold(0, |most, &symbol| symbol.max(most));
+                    usize::from(highest) < levels.len()
+                        && draw_of(row) < grams.len() / self.taps().pow(2)
+                });
+                (symbols.len(), are_known && self.has_adjacent_taps())
+            }
         };
-        let count = entries / self.size;
+        let width = batch.patterns.width(self);
+        let count = entries / width;
         let each = batch.thresholds.len().checked_div(count).unwrap_or(1);
         let fits = are_known
-            && entries == count * self.size
+            && entries == count * width
             && batch.thresholds.len() == count * each
             && batch.signs.len() == count * each
             && (each == 1 || !batch.with_gradient);
@@ -121,6 +139,22 @@ pub enum Patterns<'a> {
     Amplitudes(&'a [f64]),
     /// Indices into the levels' amplitudes, by which the gradient is.
     Symbols(&'a [u8], &'a [f64]),
+    /// The same, each row followed by its draw's index into Gram matrices, draws × taps × taps.
+    /// The draw takes the place of the window's F and μ.
+    OnDraws(&'a [u8], &'a [f64], &'a [f64]),
+}
+
+const DRAW_BYTES: usize = 4;
+
+impl Patterns<'_> {
+    /// The entries of a row.
+    pub(super) fn width(self, window: &Window) -> usize {
+        window.size + if matches!(self, Self::OnDraws(..)) { DRAW_BYTES } else { 0 }
+    }
+}
+
+pub(super) fn draw_of(row: &[u8]) -> usize {
+    row.last_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes) as usize)
 }
 
 /// Row-major arrays, one row a pattern. A sign of 1 asks for P(ψ > threshold), −1 for P(ψ ≤ it).
@@ -139,6 +173,8 @@ pub struct Tails {
     pub log: Vec<f64>,
     pub d_threshold: Vec<f64>,
     pub gradient: Gradient,
+    /// The log of the largest error that an integral may have been left with, beyond `agreement`.
+    pub log_error: f64,
 }
 
 /// One row a pattern, or empty if it was not asked for.
@@ -154,13 +190,14 @@ impl Tails {
         let rows = if batch.with_gradient { tails } else { 0 };
         let columns = match batch.patterns {
             Patterns::Amplitudes(_) => window.size,
-            Patterns::Symbols(_, levels) => levels.len(),
+            Patterns::Symbols(_, levels) | Patterns::OnDraws(_, levels, _) => levels.len(),
         };
         let gradient = Gradient {
             d_weights: vec![0.0; rows * window.samples()],
             d_amplitudes: vec![0.0; rows * columns],
         };
-        Self { log: vec![0.0; tails], d_threshold: vec![0.0; tails], gradient }
+        let (log, d_threshold) = (vec![0.0; tails], vec![0.0; tails]);
+        Self { log, d_threshold, gradient, log_error: f64::NEG_INFINITY }
     }
 }
 

@@ -1,0 +1,158 @@
+"""The exact SER on rays and on a user's draws: the mean of each draw's own.
+
+A Gaussian guess at each draw's SER says which draws matter. Those are sampled, and on each the
+kernel samples patterns with exact tails. No reported number rests on the guess.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import count
+
+import numpy as np
+from scipy.special import gammaincinv, log_ndtr, softmax
+
+from ncsimo._checks import Floats, Ints
+from ncsimo._progress import checkpoint
+from ncsimo.analysis.few_draws import few_draws_note
+from ncsimo.analysis.patterns import (
+    ExactTerms,
+    WeightedPatterns,
+    extra_bits,
+    log_sum,
+    log_sums,
+    on_draws,
+    pattern_blocks,
+    pattern_count,
+)
+from ncsimo.analysis.per_draw import PATTERNS, DrawRates, Report
+from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate, RunningMean
+from ncsimo.analysis.tails import exact_tail_and_hazard
+from ncsimo.analysis.window import Events, Window
+from ncsimo.model.channel import draws_of
+from ncsimo.model.link import Link
+from ncsimo.model.scheme import Scheme
+
+_WORTH_COUNTING = 5e5
+_ROUND = 1000  # visits to a user's draws
+_THINNING = 16  # generated draws for each visit
+_GENERATED_COST = 5e4  # what generated draws may cost, times the precision: 5 s at 1 %
+_LEAST_GENERATED = 4000
+_EXTREMES = 20  # the worst draws, from which the chance of worse ones is extrapolated
+
+
+def ser_on_draws(
+    link: Link, scheme: Scheme, precision: float, seed: int, report: Report, with_bits: bool
+) -> LogEstimate:
+    draws, rates = draws_of(link.channel), DrawRates(link, scheme, seed, with_bits)
+    assert draws is not None
+    if draws.count is None:
+        batches = (range(first, first + rates.batch) for first in count(0, rates.batch))
+        grams = (draws.grams(link.antennas, batch, seed) for batch in batches)
+        return _generated(rates, grams, precision, report)
+    every = draws.all_grams(link.antennas)
+    terms = rates.terms * len(every)
+    allowed = min(_WORTH_COUNTING * (0.01 / max(precision, 1e-6)) ** 2, BUDGET)
+    if rates.terms > PATTERNS and terms * rates.window.exact_cost > allowed:
+        return _sampled(rates, every, precision, report)
+    errors, bits = rates.counted(every, report)
+    note = few_draws_note(np.exp(errors - max(errors.max(), -1e300)))
+    log = min(log_sum(errors) - math.log(len(errors)), 0)
+    return LogEstimate(log, 0.0, _ratio(log_sum(bits), log_sum(errors)), note=note)
+
+
+def _sampled(rates: DrawRates, grams: Floats, precision: float, report: Report) -> LogEstimate:
+    """The mean over a user's draws. A first round corrects the guesses, and is not counted."""
+    shares, means = rates.guess(grams), (RunningMean(0), RunningMean(0))
+    visits = np.sort(rates.rng.choice(len(grams), _ROUND, p=shares))
+    logs = rates.sampled(grams, visits)[0]
+    unit = log_sum(logs - np.log(shares[visits] * _ROUND))
+    if unit == -math.inf:
+        return LogEstimate(-math.inf, math.inf)
+    # Each draw's part of the errors: the mean over its visits, with the guess as one more.
+    parts, seen = shares.copy(), np.ones(len(grams))
+    for turn in count():
+        np.add.at(parts, visits, np.exp(np.minimum(logs - unit, 300)))
+        np.add.at(seen, visits, 1)
+        if turn == 0:
+            shares = 0.3 * shares + 0.7 * parts / seen / np.sum(parts / seen)
+        visits = np.sort(rates.rng.choice(len(grams), _ROUND, p=shares))
+        logs, bits = rates.sampled(grams, visits)
+        for mean, values in zip(means, (logs, bits), strict=True):
+            mean.add(np.exp(np.minimum(values - unit, 300)) / shares[visits])
+        half_width = Z_95 * math.sqrt(means[0].variance) / (means[0].mean or math.nan) + 1e-9
+        spent = means[0].count * _visit_cost(rates.window) / BUDGET
+        if half_width <= precision or spent >= 1:
+            break
+        report(max(spent, (precision / half_width) ** 2))
+    if not means[0].mean:
+        return LogEstimate(-math.inf, math.inf)
+    log = min(unit + math.log(means[0].mean / len(grams)), 0)
+    wrong_bits = means[1].mean / means[0].mean
+    return LogEstimate(log, half_width, wrong_bits, note=few_draws_note(parts / seen))
+
+
+def _generated(
+    rates: DrawRates, batches: Iterator[Floats], precision: float, report: Report
+) -> LogEstimate:
+    """The mean over all draws. Its variance has a part from the draws, and one from the visits."""
+    errors = bits = variance = -math.inf  # logs of sums over the draws
+    worst, draws, taps = np.full(_EXTREMES, -np.inf), 0, rates.taps
+    cost = 2 + 2e-3 * rates.window.antennas * (10 + taps) + _visit_cost(rates.window) / _THINNING
+    most = max(min(_GENERATED_COST / precision, BUDGET) / cost, _LEAST_GENERATED)
+    while True:
+        grams = next(batches)
+        shares, size = rates.guess(grams), max(len(grams) // _THINNING, 16)
+        visits = np.sort(rates.rng.choice(len(grams), size, p=shares))
+        found, log_gain = rates.sampled(grams, visits), -np.log(size * shares[visits])
+        _, group, repeats = np.unique(visits, return_inverse=True, return_counts=True)
+        own = log_sums(found[0], group, len(repeats)) - np.log(repeats)
+        terms, draws = found[0] + log_gain, draws + len(grams)
+        if (total := log_sum(terms)) > -math.inf:
+            spread = np.var(np.exp(terms - total), ddof=1) * size + 1e-300
+            parts = [variance, log_sum(terms + own[group]), 2 * total + math.log(spread)]
+            errors, variance = float(np.logaddexp(errors, total)), log_sum(np.array(parts))
+            bits = float(np.logaddexp(bits, log_sum(found[1] + log_gain)))
+            worst = np.sort(np.append(worst, own))[-_EXTREMES:]
+        if errors == -math.inf:  # no draw so far errs, which bounds the share of those that do
+            estimate = LogEstimate(
+                errors, math.inf, log_ends=(errors, math.log(3 * _THINNING / draws))
+            )
+        else:
+            relative_variance = max(math.exp(variance - 2 * errors) - 1 / draws, 1e-18)
+            low, high = _gamma_interval(relative_variance, worst, errors)
+            log = min(errors - math.log(draws), 0)
+            half_width = (math.exp(min(high, 700)) - math.exp(low)) / 2
+            estimate = LogEstimate(log, half_width, _ratio(bits, errors), (log + low, log + high))
+        if draws >= most or (estimate.half_width <= precision and draws >= _LEAST_GENERATED):
+            return estimate
+        report(max(draws / most, min(precision / estimate.half_width, 1) ** 2))
+
+
+def _gamma_interval(variance: float, worst: Floats, total: float) -> tuple[float, float]:
+    """The logs of the 95 % interval's ends, over a sum of that relative `variance`.
+
+    It is Fay and Feuer's (Statistics in Medicine 16, 1997), whose upper end allows for one more
+    draw like the worst. Here it also allows for worse ones, whose tail continues that of the
+    `worst` as a power (Hill, Annals of Statistics 3, 1975), up to an SER of 1.
+    """
+    share, room = math.exp(min(worst[-1] - total, 0)), max(-worst[-1], 1e-9)
+    exponent = 1 - 1 / max(float(np.mean(worst[1:].clip(-1e300) - max(worst[0], -1e300))), 1e-9)
+    beyond = worst[-1] - total + math.log(room) + _log_exprel(exponent * room)
+    low = gammaincinv(1 / variance, 0.025) * variance
+    mean, variance = 1 + share, variance + share**2
+    high = gammaincinv(mean**2 / variance, 0.975) * variance / mean
+    return math.log(max(low, 1e-300)), float(np.logaddexp(math.log(high), beyond))
+
+
+def _log_exprel(x: float) -> float:
+    """log((eˣ − 1)/x)."""
+    return max(x, 0) + math.log(-math.expm1(-abs(x)) / abs(x)) if x else 0.0
+
+
+def _visit_cost(window: Window) -> float:
+    """Tuning the tilt costs about as much as 100 patterns' signals."""
+    return PATTERNS * window.exact_cost + 100 * window.approx_cost / 3
+
+
+def _ratio(log_bits: float, log_errors: float) -> float:
+    return math.exp(log_bits - log_errors) if log_errors > -math.inf else 1.0

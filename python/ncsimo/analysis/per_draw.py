@@ -1,0 +1,190 @@
+"""The exact SER of each draw of a channel that holds still, from its Gram matrix."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import count
+
+import numpy as np
+from scipy.special import gammaincinv, log_ndtr, softmax
+
+from ncsimo._checks import MAX_SEED, Floats, Ints
+from ncsimo._progress import checkpoint
+from ncsimo.analysis.few_draws import few_draws_note
+from ncsimo.analysis.patterns import (
+    ExactTerms,
+    WeightedPatterns,
+    extra_bits,
+    log_sum,
+    log_sums,
+    on_draws,
+    pattern_blocks,
+    pattern_count,
+)
+from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate, RunningMean
+from ncsimo.analysis.tails import exact_tail_and_hazard
+from ncsimo.analysis.window import Events, Window
+from ncsimo.model.channel import draws_of
+from ncsimo.model.link import Link
+from ncsimo.model.scheme import Scheme
+
+from ncsimo.analysis.blas import one_blas_thread
+from ncsimo.model.statistics import statistics_of
+
+Report = Callable[[float], None]
+PATTERNS = 32  # in a visit to a draw
+_ENTRIES = 2**20  # of Gram matrices, or symbols of patterns, in memory at once
+_PIECE_COST = 5e4  # bounds the wait for Ctrl-C, in the units of Window.exact_cost
+_PER_DRAW_COST = 4e6  # that all the draws share
+_PATTERNS_PER_DRAW = (2**8, 2**15)
+
+
+def exact_ser_per_draw(
+    link: Link, scheme: Scheme, draws: int, seed: int, report: Report = lambda _: None
+) -> Floats:
+    """A user's draws, all and in order, or so many new ones. The arguments are not checked."""
+    source, rates, found = draws_of(link.channel), DrawRates(link, scheme, seed), []
+    draws = source and source.count or draws
+    affordable = _PER_DRAW_COST / draws / rates.window.exact_cost
+    each = 2 ** round(math.log2(np.clip(affordable, *_PATTERNS_PER_DRAW)))
+    step, rng = min(rates.batch, 32 * math.ceil(draws / 640)), np.random.default_rng([seed, 1])
+    with one_blas_thread():
+        for first in range(0, draws, step):
+            report(first / draws)
+            some = range(first, min(first + step, draws))
+            grams = (
+                source.grams(link.antennas, some, seed) if source else _gaussian(link, len(some), rng)
+            )
+            if rates.terms <= 2 * each:
+                found.append(rates.counted(grams, lambda _: None)[0])
+            else:
+                found.append(rates.sampled(grams, np.arange(len(some)), each)[0])
+    return np.exp(np.minimum(np.concatenate(found), 0))
+
+
+def some_grams(link: Link) -> Floats | None:
+    """Draws enough to design on or to draw, which `ser` does not generate. None if Gaussian."""
+    if (draws := draws_of(link.channel)) is None:
+        return None
+    most = int(np.clip(4 * _ENTRIES / draws.taps**2, 256, 8192))
+    return draws.grams(link.antennas, draws.sample(most), MAX_SEED)
+
+
+class DrawRates:
+    """The logs of a scheme's symbol errors and of its wrong bits, for each decision on a draw."""
+
+    def __init__(self, link: Link, scheme: Scheme, seed: int, with_bits: bool = False) -> None:
+        self._link, self._scheme, self._with_bits = link, scheme, with_bits
+        self._events, self.rng = Events.errors(scheme.thresholds), np.random.default_rng(seed)
+        self.taps = taps = len(link.channel.powers)
+        self.window = Window.of(link, scheme, np.zeros((1, taps, taps)))
+        self.terms = pattern_count(self.window) * len(self._events.sent)
+        self.batch = int(np.clip(_ENTRIES / taps**2 // 32, 1, 128)) * 32
+
+    def guess(self, grams: Floats) -> Floats:
+        """Each draw's share of a sample."""
+        parts = (grams[first : first + self.batch] for first in range(0, len(grams), self.batch))
+        return shares_of(np.concatenate([guess(self.window, self._events, g) for g in parts]))
+
+    def counted(self, grams: Floats, report: Report) -> Floats:
+        """Over every pattern. Shape (2, draws)."""
+        window, sums, done = self.window, np.full((2, len(grams)), -np.inf), 0
+        for symbols, log_weight in pattern_blocks(window):
+            event = np.arange(len(self._events.sent)).repeat(len(symbols))
+            rows = np.resize(symbols, (len(event), window.size))
+            rows[:, window.cursor] = self._events.sent[event]
+            for part in self._pieces(len(grams), len(rows)):
+                report(done / self.terms / len(grams))
+                draw, row = np.divmod(np.arange(len(grams[part]) * len(rows)), len(rows))
+                weights = log_weight[row % len(symbols)]
+                terms = WeightedPatterns(on_draws(rows[row], draw), event[row], weights)
+                found = self._summed(Window.of(self._link, self._scheme, grams[part]), terms, draw)
+                sums[:, part], done = np.logaddexp(sums[:, part], found), done + len(row)
+        return sums
+
+    def sampled(self, grams: Floats, visits: Ints, each: int = PATTERNS) -> Floats:
+        """Unbiased and independent, from `each` patterns. Shape (2, visits to draws)."""
+        sums = np.empty((2, len(visits)))
+        for part in self._pieces(len(visits), each):
+            kept, draws = np.unique(visits[part], return_inverse=True)
+            window = Window.of(self._link, self._scheme, grams[kept])
+            terms = tilted(window, self._events, draws, each, self.rng)
+            sums[:, part] = self._summed(window, terms, np.arange(len(draws)).repeat(each))
+        return sums
+
+    def _pieces(self, draws: int, each: int) -> Iterator[slice]:
+        patterns = min(_PIECE_COST / self.window.exact_cost, _ENTRIES / self.window.size)
+        step = max(int(patterns / each), 1)
+        for first in range(0, draws, step):
+            checkpoint()
+            yield slice(first, first + step)
+
+    def _summed(self, window: Window, terms: WeightedPatterns, group: Ints) -> Floats:
+        log, hazards = exact_tail_and_hazard(window, self._events.take(terms.event), terms.symbols)
+        errors = bits = log + terms.log_weight
+        if self._with_bits and errors.max() > -math.inf:
+            exact = ExactTerms(terms, errors, hazards)
+            bits = errors + np.log1p(extra_bits(window, self._scheme.thresholds, exact))
+        sums = [log_sums(values, group, group[-1] + 1) for values in (errors, bits)]
+        return np.subtract(sums, math.log(len(window.amplitudes)))
+
+
+def tilted(
+    window: Window, events: Events, draws: Ints, each: int, rng: np.random.Generator
+) -> WeightedPatterns:
+    """For each of the window's `draws`, `each` terms that sum to the events' probabilities."""
+    asked = events.sent.tolist(), events.threshold.tolist(), events.sign.tolist(), window.cursor
+    seed = int(rng.integers(2**63))
+    symbols, event, log_weight = window.kernel.tilted(asked, draws.astype(np.uint32), each, seed)
+    return WeightedPatterns(symbols, event.astype(np.int64), log_weight)
+
+
+def guess(window: Window, events: Events, grams: Floats) -> Floats:
+    """The log of each draw's summed probability of the events, if ψ were Gaussian.
+
+    Its moments are as in `SampleMoments`, but for one Γ.
+    """
+    weights, noise = window.weights, window.noise
+    levels = np.array([window.amplitudes**2, window.amplitudes])
+    (energy, amplitude), joint = levels.mean(axis=1), np.cov(levels, bias=True)
+    sent = levels[:, events.sent] - [[energy], [amplitude]]
+    powers = np.einsum("dll->dl", grams)
+    cross = np.einsum("dlm->dl", grams) - powers
+    # What a symbol's energy and its amplitude, less their means, add to z through each tap.
+    gains = np.array([powers, 2 * amplitude * cross])
+    signal = (energy * powers.sum(axis=1) + amplitude**2 * cross.sum(axis=1))[:, None]
+    responses = gains @ window.response(weights)
+    mean = (signal + noise) * weights.sum() + responses[:, :, window.cursor].T @ sent
+    responses[:, :, window.cursor] = 0
+    variance = np.einsum("adi,adi->d", responses, np.tensordot(joint, responses, 1))
+    products = np.einsum("dlm,dlm->d", grams, grams) - np.einsum("dl,dl->d", powers, powers)
+    variance += 2 * joint[1, 1] ** 2 * (weights @ weights) * products
+    faded = (
+        signal * (weights @ weights)
+        + (gains @ window.response(weights**2)[:, window.cursor]).T @ sent
+    )
+    of_noise = noise * (noise * (weights @ weights) + 2 * abs(faded)) / window.antennas
+    deviation = np.sqrt(abs(variance[:, None]) + of_noise) + 1e-100
+    return np.asarray(log_ndtr(events.sign * (mean - events.threshold) / deviation).max(axis=1))
+
+
+def shares_of(log_guesses: Floats) -> Floats:
+    """A defensive mixture, since the guesses are poor far out in the tails."""
+    flatter = 0.2 * softmax(log_guesses / 2) + 0.05 / len(log_guesses)
+    return np.asarray(0.75 * softmax(log_guesses) + flatter)
+
+
+def _gaussian(link: Link, draws: int, rng: np.random.Generator) -> Floats:
+    """Gram matrices of a Gaussian channel. Each antenna mode is two real ones."""
+    statistics, antennas = statistics_of(link.channel), link.antennas
+    (values, counts, los), rank = statistics.antenna_modes(antennas), statistics.factor.shape[1]
+    if statistics.has_independent_antennas:
+        # One real antenna takes the line of sight, and Bartlett's triangle stands for the others.
+        steps = np.arange(min(rank, 2 * antennas - 1))
+        white = np.tril(rng.normal(size=(draws, rank, len(steps) + 1)))
+        white[:, steps, steps + 1] = np.sqrt(rng.chisquare(2 * antennas - 1 - steps, white[:, 0, 1:].shape))
+    else:
+        spreads = np.sqrt(np.append(values, np.repeat(values, 2 * counts.astype(int) - 1)))
+        white = rng.normal(size=(draws, rank, len(spreads))) * spreads
+    gains = statistics.factor @ white / math.sqrt(2)
+    gains[:, :, : len(los)] += np.outer(statistics.line_of_sight, np.sqrt(los))
+    return np.asarray(gains @ gains.mT / antennas)
