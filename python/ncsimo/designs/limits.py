@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ncsimo._checks import MAX_EQUALIZER_TAPS
 from ncsimo._errors import Message
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.designs.mmse import MmseReceivers
-from ncsimo.model.adaptive_scheme import MAX_LEVELS
+from ncsimo.model.adaptive_scheme import check_level_count
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.statistics import statistics_of
@@ -65,7 +66,10 @@ def floor_cause(link: Link, scheme: Scheme, is_optimal: bool, model: str) -> str
     length, levels = len(scheme.equalizer), len(scheme.energies)
     receivers = MmseReceivers([link], length, scheme.energies)
     cures: list[str] = ["fewer levels"] * (levels > 2)
-    adaptive = ["method 'adaptive'"] * (levels <= MAX_LEVELS)
+    adaptive = []
+    with suppress(ValueError):
+        check_level_count(levels)
+        adaptive = ["method 'adaptive'"]
     if model != "exact" or receivers.fading_share(scheme.equalizer, scheme.delay) > 0.5:
         quiet = MmseReceivers([Link(link.channel, link.antennas, math.inf)], length, scheme.energies)
         if quiet.sinr.max() > _WORTHWHILE * receivers.sinr.max():
