@@ -5,35 +5,27 @@ kernel samples patterns with exact tails. No reported number rests on the guess.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
-from scipy.special import gammaincinv, log_ndtr, softmax
+from scipy.special import gammaincinv, softmax
 
-from ncsimo._checks import Floats, Ints
-from ncsimo._progress import checkpoint
+from ncsimo._checks import Floats
 from ncsimo.analysis.few_draws import few_draws_note
 from ncsimo.analysis.patterns import (
-    ExactTerms,
-    WeightedPatterns,
-    extra_bits,
     log_sum,
     log_sums,
-    on_draws,
-    pattern_blocks,
-    pattern_count,
 )
 from ncsimo.analysis.per_draw import PATTERNS, DrawRates, Report
 from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate, RunningMean
-from ncsimo.analysis.tails import exact_tail_and_hazard
-from ncsimo.analysis.window import Events, Window
+from ncsimo.analysis.window import Window
 from ncsimo.model.channel import draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
 _WORTH_COUNTING = 5e5
-_ROUND = 1000  # visits to a user's draws
+_ROUND = 500  # visits to a user's draws
 _THINNING = 16  # generated draws for each visit
 _GENERATED_COST = 5e4  # what generated draws may cost, times the precision: 5 s at 1 %
 _LEAST_GENERATED = 4000
@@ -53,42 +45,46 @@ def ser_on_draws(
     terms = rates.terms * len(every)
     allowed = min(_WORTH_COUNTING * (0.01 / max(precision, 1e-6)) ** 2, BUDGET)
     if rates.terms > PATTERNS and terms * rates.window.exact_cost > allowed:
-        return _sampled(rates, every, precision, report)
+        return _given(rates, every, precision, report)
     errors, bits = rates.counted(every, report)
     note = few_draws_note(np.exp(errors - max(errors.max(), -1e300)))
     log = min(log_sum(errors) - math.log(len(errors)), 0)
     return LogEstimate(log, 0.0, _ratio(log_sum(bits), log_sum(errors)), note=note)
 
 
-def _sampled(rates: DrawRates, grams: Floats, precision: float, report: Report) -> LogEstimate:
-    """The mean over a user's draws. A first round corrects the guesses, and is not counted."""
-    shares, means = rates.guess(grams), (RunningMean(0), RunningMean(0))
-    visits = np.sort(rates.rng.choice(len(grams), _ROUND, p=shares))
-    logs = rates.sampled(grams, visits)[0]
-    unit = log_sum(logs - np.log(shares[visits] * _ROUND))
-    if unit == -math.inf:
-        return LogEstimate(-math.inf, math.inf)
-    # Each draw's part of the errors: the mean over its visits, with the guess as one more.
-    parts, seen = shares.copy(), np.ones(len(grams))
-    for turn in count():
-        np.add.at(parts, visits, np.exp(np.minimum(logs - unit, 300)))
-        np.add.at(seen, visits, 1)
-        if turn == 0:
-            shares = 0.3 * shares + 0.7 * parts / seen / np.sum(parts / seen)
+def _given(rates: DrawRates, grams: Floats, precision: float, report: Report) -> LogEstimate:
+    """The mean over a user's draws. Where the guesses fail, a visit to each takes their place."""
+    shares, affordable = rates.guess(grams), BUDGET / _visit_cost(rates.window)
+    if len(grams) > 2 * _ROUND:
+        limit = affordable if len(grams) > affordable else len(grams) / 4
+        found = _visited(rates, grams, shares, precision, limit, report)
+        if found.half_width <= precision or len(grams) > affordable:
+            return found
+    census = rates.sampled(grams, np.arange(len(grams)))[0]
+    if census.max() > -math.inf:
+        shares = 0.05 * shares + 0.95 * softmax(census)
+    return _visited(rates, grams, shares, precision, affordable, report)
+
+
+def _visited(
+    rates: DrawRates, grams: Floats, shares: Floats, precision: float, limit: float, report: Report
+) -> LogEstimate:
+    """From visits to draws by their `shares`, up to `limit` of them."""
+    errors, bits, parts, unit = RunningMean(0), RunningMean(0), np.zeros(len(grams)), -math.inf
+    while True:
         visits = np.sort(rates.rng.choice(len(grams), _ROUND, p=shares))
-        logs, bits = rates.sampled(grams, visits)
-        for mean, values in zip(means, (logs, bits), strict=True):
-            mean.add(np.exp(np.minimum(values - unit, 300)) / shares[visits])
-        half_width = Z_95 * math.sqrt(means[0].variance) / (means[0].mean or math.nan) + 1e-9
-        spent = means[0].count * _visit_cost(rates.window) / BUDGET
-        if half_width <= precision or spent >= 1:
-            break
-        report(max(spent, (precision / half_width) ** 2))
-    if not means[0].mean:
-        return LogEstimate(-math.inf, math.inf)
-    log = min(unit + math.log(means[0].mean / len(grams)), 0)
-    wrong_bits = means[1].mean / means[0].mean
-    return LogEstimate(log, half_width, wrong_bits, note=few_draws_note(parts / seen))
+        logs = rates.sampled(grams, visits) - np.log(shares[visits] * len(grams))
+        if (unit := unit if errors.count else logs.max()) == -math.inf:
+            return LogEstimate(-math.inf, math.inf)
+        values = np.exp(np.minimum(logs - unit, 300))
+        errors.add(values[0])
+        bits.add(values[1])
+        np.add.at(parts, visits, values[0])
+        half_width = Z_95 * math.sqrt(errors.variance) / errors.mean + 1e-9
+        if half_width <= precision or errors.count >= limit:
+            log = min(unit + math.log(errors.mean), 0)
+            return LogEstimate(log, half_width, bits.mean / errors.mean, note=few_draws_note(parts))
+        report(max(errors.count / limit, (precision / half_width) ** 2))
 
 
 def _generated(
