@@ -106,8 +106,8 @@ class Code(Value):
         mend comes back as its last guess.
         """
         array = np.asarray(llrs)
-        if array.dtype.kind not in "iuf" or array.ndim == 0:
-            raise TypeError(f"llrs must be an array of real numbers, got {_checks.shown(llrs)}")
+        if array.dtype.kind not in "if" or array.ndim == 0:  # unsigned ones would be bits
+            raise TypeError(f"llrs must be an array of signed real numbers, got {array.dtype}")
         if array.size and np.isnan(array.min()):
             where = ", ".join(map(str, np.argwhere(np.isnan(array))[0]))
             raise ValueError(f"llrs[{where}] is NaN: give 0 for a bit of which nothing is known")

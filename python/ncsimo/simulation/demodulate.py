@@ -1,5 +1,6 @@
 """`demodulate`: the LLRs of anyone's samples."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ncsimo import _checks
@@ -43,6 +44,11 @@ def demodulate(
         raise TypeError(
             f"a {type(scheme).__name__} gives hard decisions only: "
             "demodulate takes a linear or an adaptive scheme"
+        )
+    if np.ndim(samples) == 2 and np.shape(samples)[1] != link.antennas:
+        raise ValueError(
+            f"samples must have the shape (time, antennas) with the link's {link.antennas:,} "
+            f"antennas, got {np.shape(samples)}"
         )
     noise_power = link.noise_power * _checks.positive("gain", gain)
     power = float(link.channel.powers.sum())

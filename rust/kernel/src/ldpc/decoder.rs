@@ -2,7 +2,7 @@
 //!
 //! A check sends its least reliable bit the box-plus of all the others, and the rest the box-plus of
 //! all (Jones, Vallés, Smith and Villasenor, MILCOM 2003). Its plain twin is
-//! `tests/coding/plain_decoder.py`.
+//! `tests/plain_decoder.py`.
 
 use super::{Code, Layout, span_at};
 use crate::simd::{Buffer, Path, SPAN, Simd, Span, buffer, set_lanes, spans_mut, vectorised};
