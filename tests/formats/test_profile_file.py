@@ -342,3 +342,20 @@ def test_any_profile_reads_alike_in_any_locale(paths, marks, encoding, minus):
     for ns, db in paths:
         expected[(ns - first + 25) // 50] += 10 ** (db / 100)
     assert taps(text.encode(encoding)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "power_db\n(3.0)\n0\n(10.0)",
+        "power_db\n3.0-\n0\n10.0-",
+        "tap,power_db,speed\n-,-,km/h\n0,-3,3\n1,0,3\n2,-10,3",
+    ],
+)
+def test_negatives_as_accountants_write_them_and_rows_of_units(content):
+    assert taps(content) == pytest.approx([10**-0.3, 1, 0.1])
+
+
+def test_a_row_that_numbers_the_columns_is_no_path():
+    with pytest.raises(ValueError, match=r"'tap \(1\)'"):
+        taps("tap,power_db\n(1),(2)\n0,-3\n1,0")

@@ -117,10 +117,11 @@ def test_the_modes_are_those_of_the_matrix(kind, antennas):
     assert correlation_matrix(correlation, antennas) == pytest.approx(matrix, abs=1e-14)
     statistics = statistics_of(nc.Channel([1], k_factor_db=0, correlation=correlation))
     values, counts, weights = statistics.antenna_modes(antennas)
+    a = np.exp(0.7j * (kind == "matrix") * np.arange(antennas))
     for power in range(4):
         product = np.linalg.matrix_power(matrix, power)
         assert counts @ values**power == pytest.approx(np.trace(product).real, rel=1e-10)
-        assert weights @ values**power == pytest.approx(product.sum().real, rel=1e-10)
+        assert weights @ values**power == pytest.approx((a.conj() @ product @ a).real, rel=1e-10)
     effective = antennas**2 / np.sum(abs(matrix) ** 2)
     assert statistics.effective_antennas(antennas) == pytest.approx(effective)
 
@@ -269,3 +270,30 @@ def test_a_delay_that_picks_a_precursor_gets_a_warning():
         nc.simulate(
             nc.Link(tdl(pulse=PULSE), 8, 6), scheme, stop=nc.Stop(symbols=32), engine="reference"
         )
+
+
+@pytest.mark.spec("CHA-11")
+@pytest.mark.parametrize("order", ["line", "shuffled"])
+def test_a_line_of_sight_follows_the_phases_of_a_matrix(order):
+    places = np.arange(64) if order == "line" else np.random.default_rng(1).permutation(64)
+    distance = np.subtract.outer(places, places)
+    spread = np.pi * distance * np.radians(10) * np.cos(np.radians(30))
+    steered = nc.Correlation.matrix(np.exp(-0.5 * spread**2 + 0.5j * np.pi * distance))
+    ours, plain = (
+        nc.Link(nc.Channel([1], k_factor_db=9, correlation=correlation), 64, 10)
+        for correlation in (steered, nc.Correlation.local_scattering(10, angle_deg=30))
+    )
+    scheme = nc.design(plain, 4, "paper")
+    assert nc.ser(ours, scheme).ser == pytest.approx(nc.ser(plain, scheme).ser, rel=1e-5)
+    # Older stores hold results without the phases, so those must have another key.
+    stored = record(ours.channel)
+    assert channel_from(stored) == ours.channel
+    del stored["steered"]
+    assert record(channel_from(stored)) == stored
+
+
+def test_slips_of_units_in_a_timing_and_a_spacing():
+    with pytest.raises(ValueError, match=r"timing is in symbols, got 2\.5e-08"):
+        nc.RaisedCosine(0.25, timing=25e-9)
+    with pytest.warns(nc.NcsimoWarning, match="spacing is in wavelengths"):
+        nc.Correlation.local_scattering(10, spacing=0.0054)

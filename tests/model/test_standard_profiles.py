@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from ncsimo import Channel
 from ncsimo.model.profile import rms_delay_spread
-from ncsimo.model.standard_profiles import NAMES, is_standard_name, paths
+from ncsimo.model.standard_profiles import CLUSTERED_NAMES, NAMES, is_standard_name, paths
 
 
 def spread_of(name):
-    return {"delay_spread": 100e-9} if name.upper().startswith("TDL-") else {}
+    return {"delay_spread": 100e-9} if name.upper()[1:].startswith("DL-") else {}
 
 
 @pytest.mark.spec("PRO-1")
@@ -24,6 +24,11 @@ def spread_of(name):
         ("TDL-C", 24, 1, 1e-3),
         ("TDL-D", 14, 1, 0.01),
         ("TDL-E", 15, 1, 1e-3),
+        ("CDL-A", 23, 1, 1e-3),
+        ("CDL-B", 23, 1, 1e-3),
+        ("CDL-C", 24, 1, 1e-3),
+        ("CDL-D", 14, 1, 0.01),
+        ("CDL-E", 15, 1, 1e-3),
         ("TDLA30", 12, 30, 0.5),
         ("TDLB100", 12, 100, 0.5),
         ("TDLC300", 12, 300, 0.5),
@@ -50,7 +55,7 @@ def test_epa_worked_by_hand():
 
 
 @pytest.mark.spec("PRO-2")
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in CLUSTERED_NAMES])
 def test_taps_match_exact_arithmetic(name):
     delays, powers_db, _ = paths(name)
     for nanoseconds in (10, 30, 100, 300, 1000) if spread_of(name) else (1,):
@@ -119,7 +124,7 @@ def test_line_of_sight_names_are_known_and_file_names_are_not():
         ("TDL-C300", 20e6, 300e-9, "TDLC300 has fixed delays"),
         ("TDL-C100", 20e6, None, "give TDL-C with a delay_spread of 100e-9"),
         ("EPA", 20e6, 100e-9, "fixed delays"),
-        ("CDL-A", 20e6, None, "one of TDL-A, .*got 'CDL-A'"),
+        ("CDL-F", 20e6, None, "one of TDL-A, .*got 'CDL-F'"),
         ("ETU", 100e6, None, "501 taps.*256 at most"),
         ("ETU", 1e308, None, "256 at most"),
         ("ETU", 0, None, "symbol_rate must be above 0"),

@@ -16,6 +16,9 @@ _MAX_BYTES = 300_000_000  # 4,096² complex doubles take 268 MB
 _NPY = b"\x93NUMPY"
 _OTHER_FORMATS = (b"MATLAB", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x89HDF")
 _SPACED_SIGN = re.compile(r" ([-+]) ")  # as in MATLAB's 0.5 + 0.2i
+_PAIR = re.compile(r"\(([-+.\de]+), ?([-+.\de]+)\)")  # as in Octave's (0.5,0.2)
+_PADDED = re.compile(r" (?=[-+] ?[\d.]+(?:e[-+]\d+)?j)")  # as in numpy's 1. +0.j
+_LITERAL = re.compile(r"\A[^\[]*\[([-+−.,;()\[\]\d\seijm]+)\][^\n\[]*\s*\Z")
 
 
 def read_matrix(path: Path) -> NDArray[Any]:
@@ -32,6 +35,11 @@ def read_matrix(path: Path) -> NDArray[Any]:
 
 
 def _from_text(text: str) -> NDArray[np.complex128]:
+    text = _PAIR.sub(r"\1+\2j", text).replace("+-", "-").replace("...\n", "")
+    if literal := _LITERAL.match(text):  # rows end at a ; in MATLAB's, and at a ] in numpy's
+        nested = "]" in literal[1]
+        text = _PADDED.sub("", " ".join(literal[1].split())) if nested else literal[1]
+        text = re.sub(r"[\];],?", "\n", text).replace("[", "")
     lines = [
         (number, line.replace('"', "").replace("−", "-"))
         for number, line in enumerate(text.splitlines(), start=1)
@@ -45,8 +53,11 @@ def _from_text(text: str) -> NDArray[np.complex128]:
     if start is None:
         raise ValueError("it holds no row of numbers")
     rows = rows[start:]
-    if all(cells[0] == str(at) and len(cells) > len(rows) for at, (_, cells) in enumerate(rows)):
-        rows = [(number, cells[1:]) for number, cells in rows]  # the index that pandas writes
+    if rows[0][1] == [str(at) for at in range(len(rows) - 1)]:
+        rows = rows[1:]  # the header that pandas writes when it leaves out the index
+    labels = [cells[0] for _, cells in rows if len(cells) > len(rows)]
+    if any(labels == [str(at + first) for at in range(len(rows))] for first in (0, 1)):
+        rows = [(number, cells[1:]) for number, cells in rows]  # the index of pandas, or of R
     return np.array([_row(number, cells, len(rows)) for number, cells in rows])
 
 
@@ -65,7 +76,7 @@ def _number(cell: str) -> complex | None:
         return None
     try:
         # A comma that did not part the cells is a decimal one.
-        return complex(cell.replace(",", ".").replace("i", "j"))
+        return complex(cell.replace(",", ".").replace("im", "j").replace("i", "j"))
     except ValueError:
         return None
 

@@ -15,7 +15,7 @@ from ncsimo.formats import text_file
 from ncsimo.formats.profile_file import Profile, profile_in
 from ncsimo.model import given_draws, naming, profile, rays, standard_profiles
 from ncsimo.model.array import AntennaArray, array_settings
-from ncsimo.model.correlation import Correlation, correlation_from, correlation_settings
+from ncsimo.model.correlation import Correlation, correlation_from, correlation_settings, steering
 from ncsimo.model.draws import Draws, DrawsKey, GivenDraws, draws_with
 from ncsimo.model.paths import Paths, Taps, sampled, sums_to_one, tap_fields
 from ncsimo.model.pulse import RaisedCosine
@@ -52,6 +52,8 @@ class Channel(Value):
     doppler: float
     _paths: Paths | None
     """Kept only where the powers do not tell all: with a pulse, or a line of sight."""
+    _steered: bool = False
+    """The line of sight follows the phases of R. In stores of versions 1 and 2 it never does."""
     _draws: DrawsKey | None = None
     """Set for rays and for a user's draws. The other fields then tell only of their mean."""
     _data: Draws | None = None
@@ -376,6 +378,13 @@ class Channel(Value):
         _checks.effect("correlation", correlation, Correlation, "Correlation.exponential(0.7)")
         independent = correlation == Correlation.exponential(0)
         self._set(fading=kind, correlation=None if independent else correlation)
+        if (
+            correlation
+            and self._paths
+            and self._paths.sight_power
+            and steering(correlation) is not None
+        ):
+            self._set(_steered=True)
         self._set(doppler=_checked_doppler(doppler, kind))
         numbers |= (pulse._state() if pulse else {}) | {"doppler": self.doppler}
         settings = {key: float(value) for key, value in numbers.items() if value is not None}
@@ -430,10 +439,11 @@ def without_data(channel: Channel) -> Channel:
 def channel_from(fields: Record) -> Channel:
     rest = dict(fields)
     pulse, paths, draws = (rest.pop(name, None) for name in ("pulse", "paths", "draws"))
+    steered = {"_steered": True} if rest.pop("steered", False) else {}
     if "correlation" in rest:
         rest["correlation"] = correlation_from(rest["correlation"])
     channel = Channel(**rest, normalize=False)
-    channel._set(pulse=pulse and RaisedCosine._of(**pulse))
+    channel._set(pulse=pulse and RaisedCosine._of(**pulse), **steered)
     if paths is not None:
         channel._set(_paths=Paths(**paths))
         if taps_of(channel).powers.shape != channel.powers.shape:

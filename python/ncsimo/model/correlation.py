@@ -16,6 +16,8 @@ from ncsimo._warnings import NcsimoWarning, warn
 MAX_CORRELATED_ANTENNAS = 4096
 _LEAST_LIKELY_SPACING = 0.1  # wavelengths. Half of one at 1.5 GHz is as many metres.
 _TYPED = 1e-6  # the slack for a matrix that was held in single precision, or printed
+_ROUNDED = 2e-3  # times √M, how far below 0 printing to three decimals may take an eigenvalue
+_UNEVEN = 0.3  # the most that an estimate's diagonal varies, as a share of its mean
 _ZERO = 1e-12  # of the largest eigenvalue; rounding leaves about a thousandth of this
 
 Matrix = NDArray[np.float64] | NDArray[np.complex128]
@@ -70,7 +72,11 @@ class Correlation(Value):
 
     @classmethod
     def matrix(cls, R: ArrayLike) -> Self:
-        """Any Hermitian, positive semi-definite `R` with a unit diagonal. It serves its own M."""
+        """Any Hermitian, positive semi-definite `R` with a unit diagonal. It serves its own M.
+
+        A sample covariance is scaled to a unit diagonal, with a warning. A line of sight follows
+        the phases of R.
+        """
         matrix = _checked_matrix(R)
         digest = hashlib.sha256(matrix.tobytes()).digest()
         return cls._of(_model="matrix", _entries=matrix, _digest=digest)
@@ -139,17 +145,37 @@ def squared_norm(correlation: Correlation, antennas: int) -> float:
     return float(pairs @ _by_distance(correlation, antennas) ** 2 - antennas)
 
 
-@lru_cache(maxsize=64)
-def modes(correlation: Correlation, antennas: int, weighted: bool) -> tuple[Floats, Floats, Floats]:
-    """R's eigenvalues r, descending; their counts; and if `weighted`, |vᴴ·1|², or else the counts.
+@lru_cache(maxsize=8)
+def steering(correlation: Correlation) -> Matrix | None:
+    """The phase at each antenna of a wave from the scattering's centre. None is all ones.
 
-    The eigenvalues that are zero to rounding share a last entry of 0.
+    Each antenna takes its phase from the known one that it is most correlated with: Prim's tree.
     """
-    values, weights = [], []
+    if correlation._model != "matrix":
+        return None
+    matrix = correlation_matrix(correlation, 0)
+    phases, known = matrix[:, 0].copy(), np.zeros(len(matrix), bool)
+    for _ in matrix:
+        nearest = np.argmax(np.where(known, -1, abs(phases)))
+        phases[nearest], known[nearest] = np.sign(phases[nearest]) or 1, True
+        offered = matrix[:, nearest] * phases[nearest]
+        phases = np.where(known | (abs(offered) <= abs(phases)), phases, offered)
+    return None if np.all(phases == 1) else phases
+
+
+@lru_cache(maxsize=64)
+def modes(
+    correlation: Correlation, antennas: int, weighted: bool, steered: bool
+) -> tuple[Floats, Floats, Floats]:
+    """R's eigenvalues r, descending; their counts; and |vᴴ·a|² if `weighted`, or else the counts.
+
+    a is the `steering`, or all ones. Eigenvalues that are zero to rounding share a last entry of 0.
+    """
+    values, weights, phases = [], [], steering(correlation) if steered else None
     for block, ones in _invariant_blocks(correlation, antennas):
         if weighted and ones.any():
             eigenvalues, vectors = np.linalg.eigh(block)
-            weights.append(abs(ones @ vectors) ** 2)
+            weights.append(abs((ones if phases is None else phases.conj()) @ vectors) ** 2)
         else:
             eigenvalues = np.linalg.eigvalsh(block)
             weights.append(np.full(len(block), float(not weighted)))
@@ -206,19 +232,29 @@ def _checked_matrix(values: ArrayLike) -> Matrix:
             f"got the shape {matrix.shape}"
         )
 
-    def require(rule: str, breaches: NDArray[np.bool_]) -> None:
+    def require(rule: str, breaches: NDArray[np.bool_], remedy: str = "") -> None:
         if breaches.any():
             row, column = np.argwhere(breaches)[0]
             entry = np.real_if_close(matrix[row, column])
-            raise ValueError(f"{name} must {rule}, got R[{row}, {column}] = {entry:g}")
+            problem = f"{name} must {rule}, got R[{row}, {column}] = {entry:g}"
+            raise ValueError(f"{problem}: {remedy}" if remedy else problem)
 
     require("be finite", ~np.isfinite(matrix))
-    require("be Hermitian", abs(matrix - matrix.conj().T) > _TYPED)
-    require("have a unit diagonal", np.diag(abs(matrix.diagonal() - 1) > _TYPED))
+    powers = matrix.diagonal().real
+    require("be Hermitian", abs(matrix - matrix.conj().T) > _TYPED * abs(powers).max())
+    if abs(powers - 1).max() > _TYPED:
+        is_estimate = powers.min() > 0 and powers.std() < _UNEVEN * powers.mean()
+        remedy = "divide each entry by √(R[m, m]·R[m', m']) if the antennas' powers are equal"
+        require(
+            "have a unit diagonal", np.diag(abs(powers - 1) > _TYPED) & (not is_estimate), remedy
+        )
+        span = f"{powers.min():.4g} to {powers.max():.4g}"
+        warn(f"{name} was scaled to a unit diagonal, from one of {span}", NcsimoWarning)
+        matrix /= np.sqrt(np.outer(powers, powers))
     matrix = (matrix + matrix.conj().T) / 2 + 0.0
     np.fill_diagonal(matrix, 1)
     exact: Matrix = matrix if matrix.imag.any() else matrix.real.copy()
-    if (least := np.linalg.eigvalsh(exact)[0]) < -10 * _TYPED * math.sqrt(size):
+    if (least := np.linalg.eigvalsh(exact)[0]) < -_ROUNDED * math.sqrt(size):
         raise ValueError(
             f"{name} must be positive semi-definite, but it has the eigenvalue {least:.3g}: "
             "if its entries were rounded, give more digits"

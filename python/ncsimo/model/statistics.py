@@ -14,7 +14,7 @@ from ncsimo.model.channel import FADINGS, Channel, draws_of, taps_of
 from ncsimo.model.draws import Draws, chunks
 from ncsimo.model.link import Link
 
-_SERVED = ("powers", "fading", "pulse", "paths", "correlation", "doppler", "draws")
+_SERVED = ("powers", "fading", "pulse", "paths", "correlation", "doppler", "steered", "draws")
 _RANK_TOLERANCE = 1e-14  # of the strongest tap's scattered power
 _SAMPLED_DRAWS = 1024  # which tell the effective antennas of rays or draws to a few per cent
 
@@ -42,6 +42,7 @@ class ChannelStatistics:
     """ρ is 0 away from lag 0."""
     _doppler: float
     _correlation: correlation.Correlation | None
+    _steered: bool
     _draws: Draws | None
 
     @property
@@ -84,7 +85,7 @@ class ChannelStatistics:
             return np.array([antennas / active, 0]), counts, np.array([antennas, 0.0])
         if self._correlation is None:
             return np.ones(1), np.full(1, float(antennas)), np.full(1, float(antennas))
-        return correlation.modes(self._correlation, antennas, self.has_line_of_sight)
+        return correlation.modes(self._correlation, antennas, self.has_line_of_sight, self._steered)
 
     def effective_antennas(self, antennas: int) -> float:
         """M²/Σr²: as many independent antennas would average the fading equally well."""
@@ -93,6 +94,11 @@ class ChannelStatistics:
         if self._correlation is None:
             return float(antennas)
         return antennas**2 / correlation.squared_norm(self._correlation, antennas)
+
+    def line_of_sight_phases(self, antennas: int) -> correlation.Matrix:
+        """Its unit phasor at each antenna."""
+        phases = correlation.steering(self._correlation) if self._correlation else None
+        return phases if self._steered and phases is not None else np.ones(antennas)
 
     def time_correlation(self, lags: ArrayLike) -> Floats:
         """ρ at each lag n, in symbols. Under Doppler it is J₀(2π·doppler·n): Clarke's model."""
@@ -129,6 +135,7 @@ def statistics_of(channel: Channel) -> ChannelStatistics:
         is_memoryless=_checks.choice("fading", channel.fading, FADINGS) == "symbol",
         _doppler=channel.doppler,
         _correlation=channel.correlation,
+        _steered=channel._steered,
         _draws=draws_of(channel),
     )
 
@@ -151,7 +158,9 @@ def antenna_covariance(link: Link) -> correlation.Matrix | None:
         return None
     given = statistics._correlation or correlation.Correlation.exponential(0)
     share = np.sum(statistics.line_of_sight**2) / statistics.powers.sum()
-    return np.asarray((1 - share) * correlation.correlation_matrix(given, antennas) + share)
+    phases = statistics.line_of_sight_phases(antennas)
+    direct = share * np.outer(phases, phases.conj())
+    return np.asarray((1 - share) * correlation.correlation_matrix(given, antennas) + direct)
 
 
 @lru_cache(maxsize=256)

@@ -20,6 +20,7 @@ _NUMBER = re.compile(
     rf"(?:\s?(?P<unit>{UNIT}))?(?:\s+(?:#|%|//|!).*)?",
     re.IGNORECASE,
 )
+_ACCOUNTING = re.compile(r"\(([0-9][^()]*)\)|([0-9][0-9.,]*)-")  # two ways to write a negative
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
@@ -84,6 +85,8 @@ def number_in(cell: str) -> Number | None:
     """
     if _PLAIN.fullmatch(cell):
         return Number(cell, mark="." if "." in cell and not isinstance(cell, Stored) else "")
+    if negative := _ACCOUNTING.fullmatch(cell):
+        cell = f"-{negative[1] or negative[2]}"
     match = _NUMBER.fullmatch(cell.translate(_TYPOGRAPHY)) if len(cell) < 400 else None
     if not match:
         return None

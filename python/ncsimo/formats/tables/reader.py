@@ -33,7 +33,11 @@ Recognizer = Callable[[list[str]], int]
 _SEARCHED_ROWS = 500
 _WIDEST = 256
 _OTHER_SEPARATOR = re.compile("[,;|]")
-_UNIT_CELL = re.compile(rf"|-|[(\[].*[)\]]|{UNIT}|m|lin|linear|symbols", re.IGNORECASE)
+_UNIT_CELL = re.compile(
+    rf"|-|[(\[].*[)\]]|{UNIT}|m|lin|linear|symbols|km/h|m/s|[kMG]?(?:Hz|Bd)|baud|deg(?:rees)?|°"
+    r"|wavelengths|λ|bits?(?:/symbol)?",
+    re.IGNORECASE,
+)
 
 
 class _Header(NamedTuple):
@@ -187,7 +191,7 @@ def _headers(reading: _Reading, recognize: Recognizer) -> Iterator[_Header]:
             continue
         following = top[start + 1].cells if start + 1 < len(top) else []
         units = [uncommented(cell) for cell in following]
-        units = units if all(map(_UNIT_CELL.fullmatch, units)) else []
+        units = units if _are_units(units) else []
         end = start + 1 + bool(units)
         data = next((top[at].cells for at in uncommented_rows if at >= end), [])[:_WIDEST]
         numbers = count_numbers(data)
@@ -204,6 +208,13 @@ def _headers(reading: _Reading, recognize: Recognizer) -> Iterator[_Header]:
                 yield _Header((*rank, start if commented else -start), named, start, end)
 
 
+def _are_units(cells: list[str]) -> bool:
+    """Numbers in brackets are negative ones, unless they number the columns."""
+    numbering = len(cells) > 1 and cells == [f"({at + 1})" for at in range(len(cells))]
+    are_data = count_numbers(cells) == len(cells) and not numbering
+    return not are_data and all(map(_UNIT_CELL.fullmatch, cells))
+
+
 def _spellings(row: Row, lines: list[str] | None) -> list[list[str]]:
     """numpy's savetxt writes the header as a comment, and # may head a column too."""
     if lines is None:
@@ -218,4 +229,5 @@ def _with_units(cells: list[str], units: list[str], *, spaced: bool) -> list[str
     units = list(filter(None, units)) if spaced else units
     padding = [""] * (len(cells) - len(units))
     aligned = padding + units if spaced else units + padding
-    return [f"{name} {unit}".strip() for name, unit in zip(cells, aligned, strict=False)]
+    pairs = zip(cells, aligned, strict=False)
+    return [f"{name} {unit if unit != '-' else ''}".strip() for name, unit in pairs]
