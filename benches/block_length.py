@@ -7,7 +7,7 @@ own best, and the last column is the default's.
 import time
 
 import ncsimo as nc
-from ncsimo.simulation.task import default_block_length
+from ncsimo.simulation.task import make_task
 
 LENGTHS = (4, 8, 16, 32, 64, 128, 256, 1000)
 SYMBOLS = {"statistic": 1e7, "waveform": 2e5}
@@ -44,7 +44,7 @@ def main() -> None:
     for taps, decay, fading, antennas, snr_db, levels, engine in CASES:
         link = nc.Link(nc.Channel.exponential(taps, decay, fading=fading), antennas, snr_db)
         scheme = nc.design(link, levels, "paper")
-        default = default_block_length(link, scheme)
+        default = make_task(link, scheme, "statistic", 0).block_length
         costs = {length: cost(link, scheme, engine, length) for length in {*LENGTHS, default}}
         best = min(costs.values())
         name = f"exp:{taps}:{decay} {fading} M={antennas} {snr_db} dB K={levels} {engine}"

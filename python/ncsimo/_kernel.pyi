@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias, final
 
 import numpy as np
@@ -8,6 +8,8 @@ __all__ = [
     "STREAM_VERSION",
     "Channel",
     "Code",
+    "DrawTable",
+    "Rays",
     "Receiver",
     "Simulator",
     "Window",
@@ -38,6 +40,7 @@ class Channel:
         antennas: int,
         modes: Sequence[tuple[float, float]] | None,
         noise_power: float,
+        draws: DrawTable | Rays | None = None,
     ) -> Channel: ...
 
 @final
@@ -60,6 +63,23 @@ class Code:
         """Each row's information bits, and how many rows met their checks."""
 
 @final
+class DrawTable:
+    def __new__(cls, batches: Iterable[NDArray[np.float32]]) -> DrawTable: ...
+
+@final
+class Rays:
+    def __new__(
+        cls,
+        *,
+        positions: Sequence[Sequence[float]],
+        taps: Sequence[Sequence[float]],
+        rays: Sequence[Sequence[Sequence[float]]],
+    ) -> Rays: ...
+    def draw(
+        self, key: bytes, batches: Sequence[int], *, grams: bool, simd: str | None = None
+    ) -> NDArray[np.float32]: ...
+
+@final
 class Receiver:
     @staticmethod
     def linear(equalizer: Sequence[float], thresholds: Sequence[float], delay: int) -> Receiver: ...
@@ -73,6 +93,12 @@ class Receiver:
         """The adaptive receiver's level for every time of each row, margins included."""
     def decide(self, energy: Sequence[float]) -> _Indices:
         """The decisions on one block's z, which begins with the receiver's memory."""
+    def llrs(self, energy: Sequence[float]) -> NDArray[np.float32]:
+        """The LLRs of those decisions, time by time."""
+    @staticmethod
+    def frame_llrs(
+        prior: object, energy: _Floats, after_silence: Sequence[bool]
+    ) -> NDArray[np.float32]: ...
 
 @final
 class Simulator:
@@ -84,12 +110,14 @@ class Simulator:
         engine: str,
         block_length: int,
         key: bytes,
+        measure: str | int | Code,
         simd: str | None = None,
-    ) -> Simulator: ...
+    ) -> Simulator:
+        """`measure` is "ser", "rate", the bits of a plain packet, or a code."""
     def run(
         self, receiver: Receiver, chunks: Sequence[_Chunk], threads: int, poll: _Poll
-    ) -> list[tuple[NDArray[np.int64], int, int, int]]:
-        """For each (index, blocks): confusion, blocks with errors, Σ errors², largest burst.
+    ) -> list[dict[str, int | NDArray[np.int64]]]:
+        """For each (index, blocks): the sums, by the names of a tally's fields.
 
         `poll` gets the symbols done so far every 50 ms. If it returns True, the run ends with
         the leading chunks that are complete. With 0 threads the caller's does the work, unpolled.
@@ -121,8 +149,20 @@ class Window:
         weights: _Floats,
         amplitudes: _Floats,
         size: int,
+        grams: _Floats | None = None,
         simd: str | None = None,
     ) -> Window: ...
+    @property
+    def log_error(self) -> float:
+        """The log of the largest error left in an exact tail whose integral did not converge."""
+    def tilted(
+        self,
+        events: tuple[Sequence[int], Sequence[float], Sequence[float], int],
+        draws: _Indices,
+        each: int,
+        seed: int,
+    ) -> tuple[NDArray[np.uint8], NDArray[np.uintp], _Floats]:
+        """`each` patterns on each of `draws`, with their events and log weights."""
     def exact(
         self,
         patterns: _Patterns,

@@ -9,7 +9,7 @@ import ncsimo as nc
 from cases import RUST_ENGINES, real_case, shaped
 from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation.engines import time_factor
-from ncsimo.simulation.task import Task, default_block_length
+from ncsimo.simulation.task import Task, make_task
 from simulation_statistics import critical_value, standard_error
 
 pytestmark = pytest.mark.spec("ENG-10")
@@ -28,7 +28,7 @@ def test_the_factor_gives_the_correlation_with_few_columns(doppler, times):
 def test_the_default_block_shrinks_as_the_fading_quickens():
     def default(doppler):
         case = real_case(nc.Channel([3, 1], doppler=doppler), 8, 6, 1)
-        return default_block_length(case.link, case.scheme)
+        return make_task(case.link, case.scheme, "statistic", 0).block_length
 
     assert default(0) == default(1e-6) == 32
     assert 32 > default(0.03) >= default(0.5) == 1

@@ -11,6 +11,7 @@ from scipy import stats
 
 import ncsimo as nc
 from known_values import CASES, link_of, scheme_of
+from ncsimo.simulation.simulate import achievable_rate
 
 SEEDS = 1000
 
@@ -132,3 +133,69 @@ def test_no_errors_give_a_bound_and_never_zero():
     assert (1 - result.high) ** 1000 == pytest.approx(0.025)
     assert result.ser == result.ber == float(result) == result.high
     assert str(result).startswith("SER < 3.68e-03")
+
+
+def coverage_of(truth, ends):
+    low, high = np.array(ends).T
+    return np.mean((low <= truth) & (truth <= high))
+
+
+def seeded(measure, *link_and_scheme, **options):
+    return [measure(*link_and_scheme, seed=seed, threads=1, **options) for seed in range(SEEDS)]
+
+
+@pytest.mark.spec("INT-4")
+@pytest.mark.parametrize("symbols", [200, 2e4])
+def test_coverage_of_the_uncoded_ber(symbols):
+    """So poor a link that one error in ten has two wrong bits or three."""
+    link = nc.Link(nc.Channel([3, 1]), 12, 6)
+    scheme = nc.design(link, 8, "pam")
+    results = seeded(nc.simulate, link, scheme, stop=nc.Stop(symbols=symbols))
+    truth = nc.ser(link, scheme, precision=1e-3).ber
+    coverage = coverage_of(truth, [(r.ber_low, r.ber_high) for r in results])
+    print(f"\n| uncoded BER | {symbols:,.0f} symbols | {coverage:.1%} |", end="")
+    assert coverage >= 0.93
+
+
+@pytest.mark.slow
+@pytest.mark.spec("INT-4")
+@pytest.mark.parametrize("stop", [nc.Stop(symbols=5000), nc.Stop(symbols=1e5), nc.Stop(errors=20)])
+def test_coverage_of_the_bler_and_the_coded_ber(stop):
+    link, code = nc.Link(nc.Channel([3, 1]), 28, 6), nc.Code.nr_ldpc(64, 128)
+    scheme = nc.design(link, 4, "pam")
+    truth = nc.simulate(link, scheme, code=code, stop=nc.Stop(symbols=3e7), seed=SEEDS)
+    results = seeded(nc.simulate, link, scheme, code=code, stop=stop)
+    bler = coverage_of(truth.bler, [(r.low, r.high) for r in results])
+    ber = coverage_of(truth.ber, [(r.ber_low, r.ber_high) for r in results])
+    print(f"\n| BLER {truth:.1e}, coded BER | {stop} | {bler:.1%}, {ber:.1%} |", end="")
+    assert min(bler, ber) >= 0.93
+
+
+@pytest.mark.slow
+@pytest.mark.spec("INT-4")
+@pytest.mark.parametrize("blocks", [8, 200])
+def test_coverage_of_the_rate(blocks):
+    link = nc.Link(nc.Channel([3, 1]), 8, 6)
+    scheme = nc.design(link, 2, "pam")
+    truth = achievable_rate(link, scheme, stop=nc.Stop(symbols=1e8), seed=SEEDS).rate
+    results = seeded(achievable_rate, link, scheme, stop=nc.Stop(symbols=512 * blocks))
+    coverage = coverage_of(truth, [(r.low, r.high) for r in results])
+    print(f"\n| rate | {blocks} blocks | {coverage:.1%} |", end="")
+    assert coverage >= 0.93
+
+
+@pytest.mark.slow
+@pytest.mark.spec("INT-4")
+@pytest.mark.parametrize("symbols", [3000, 5e4])
+def test_coverage_on_rays(symbols):
+    pulse, array = nc.RaisedCosine(0.25), nc.AntennaArray.planar(4)
+    channel = nc.Channel.standard(
+        "CDL-C", symbol_rate=5e6, delay_spread=1e-7, pulse=pulse, array=array
+    )
+    link = nc.Link(channel, 32, 6)
+    scheme = nc.design(link, 2, "pam")
+    truth = nc.simulate(link, scheme, stop=nc.Stop(symbols=2e7), seed=SEEDS)
+    results = seeded(nc.simulate, link, scheme, stop=nc.Stop(symbols=symbols))
+    coverage = coverage_of(truth.ser, [(r.low, r.high) for r in results])
+    print(f"\n| SER {truth:.1e} on rays | {symbols:,.0f} symbols | {coverage:.1%} |", end="")
+    assert coverage >= 0.93

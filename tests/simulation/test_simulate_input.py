@@ -129,7 +129,9 @@ def test_the_kernel_refuses_what_python_should_have(fault):
     def run():
         channel = _kernel.Channel(**named("line_of_sight factor fading antennas modes noise_power"))
         receiver = _kernel.Receiver.linear(**named("equalizer thresholds delay"))
-        simulator = _kernel.Simulator(channel, **named("energies engine block_length key"))
+        simulator = _kernel.Simulator(
+            channel, **named("energies engine block_length key"), measure="ser"
+        )
         simulator.run(receiver, [(0, 1)], 0, lambda symbols: False)
 
     with pytest.raises(ValueError, match="invalid"):

@@ -6,23 +6,41 @@ The costs are formulas, since chunk sizes and block lengths must not vary.
 import math
 import os
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ncsimo import _checks, _kernel
 from ncsimo._checks import Floats
+from ncsimo.model.channel import draws_of
+from ncsimo.model.draws import Draws, chunks
 from ncsimo.model.link import Link
+from ncsimo.model.rays import Rays
 from ncsimo.model.statistics import ChannelStatistics, statistics_of
 
 _NEGLIGIBLE = 1e-8  # a share of the power that float32 cannot show
 _MOST_ENTRIES = 2**19  # of Φ: bounds the engines' memory, and the time to find it
 _TOLERANCE = 1e-7  # float32's rounding
 _MOST_GRAM_INPUTS = 768  # the statistic engine then holds 38 MB a thread
+_SMALL = 2**22  # entries in a table of draws
+_RAY_NS = 45  # for one draw of rays, at one antenna
 _MAX_THREADS = 1024
 
 
-def kernel_channel(link: Link, times: int) -> _kernel.Channel:
+def kernel_channel(link: Link, engine: str, times: int) -> _kernel.Channel:
     """For blocks of up to `times` values of z."""
+    if draws := draws_of(link.channel):
+        powers = link.channel.powers
+        return _kernel.Channel(
+            line_of_sight=[0.0] * len(powers),
+            factor=[np.sqrt(powers).tolist()],
+            fading="block",
+            antennas=link.antennas,
+            modes=None,
+            noise_power=link.noise_power,
+            draws=_kernel_draws(draws, link.antennas, engine),
+        )
     statistics = statistics_of(link.channel)
     return _kernel.Channel(
         line_of_sight=statistics.line_of_sight.tolist(),
@@ -32,6 +50,31 @@ def kernel_channel(link: Link, times: int) -> _kernel.Channel:
         modes=None if statistics.has_independent_antennas else _modes(statistics, link.antennas),
         noise_power=link.noise_power,
     )
+
+
+def _kernel_draws(draws: Draws, antennas: int, engine: str) -> _kernel.DrawTable | _kernel.Rays:
+    if draws.count is None:
+        return cast(Rays, draws).kernel(antennas)
+    width = draws.taps * (2 * antennas if engine == "waveform" else draws.taps)
+    return (_large_table if draws.count * width > _SMALL else _small_table)(draws, antennas, engine)
+
+
+def _table(draws: Draws, antennas: int, engine: str) -> _kernel.DrawTable:
+    """Each draw's row, as `draws.rs` describes it."""
+
+    def rows(some: range) -> NDArray[np.float32]:
+        if engine == "statistic":
+            values = draws.grams(antennas, some)[:, *np.triu_indices(draws.taps)]
+        else:
+            gains = draws.gains(antennas, some)
+            values = np.concatenate([gains.real, gains.imag], axis=2)
+        return np.ascontiguousarray(values.reshape(len(some), -1), np.float32)
+
+    return _kernel.DrawTable(map(rows, chunks(draws.count or 0, draws.taps * antennas)))
+
+
+# A worker takes turns among a sweep's points, and a table may take seconds to make.
+_small_table, _large_table = lru_cache(maxsize=16)(_table), lru_cache(maxsize=1)(_table)
 
 
 def _kernel_factor(statistics: ChannelStatistics) -> Floats:
@@ -89,6 +132,8 @@ def _modes(statistics: ChannelStatistics, antennas: int) -> list[tuple[float, fl
 
 def inputs(link: Link, times: int) -> float:
     """The independent gains at an antenna in a block, or infinity if the kernel cannot hold Φ."""
+    if draws := draws_of(link.channel):
+        return draws.taps
     statistics = statistics_of(link.channel)
     columns = 1
     if not (statistics.is_static or statistics.is_memoryless):
@@ -109,6 +154,12 @@ def engine_used(engine: str, link: Link, times: int) -> str:
 def block_ns(engine: str, link: Link, times: int) -> tuple[float, float]:
     """The cost of drawing a block's channel, and then of each of its `times` values of z."""
     statistics, antennas = statistics_of(link.channel), link.antennas
+    if draws := draws_of(link.channel):
+        taps, rays_ns = draws.taps, 0 if draws.count else _RAY_NS * antennas
+        if engine == "statistic":
+            return rays_ns + taps**2 / 2, 1.25 + taps / 32 + taps**2 / 64
+        antenna_ns = (antennas + 4) * (60 if engine == "reference" else 0.75)
+        return rays_ns + antenna_ns * taps, antenna_ns * (1 + taps / 16)
     if engine == "reference":
         paths, static = statistics.factor.shape[1], statistics.is_static
         draw_ns = antennas * 60.0

@@ -1,47 +1,87 @@
-"""The 95 % interval of a simulated SER, built on whole blocks."""
+"""The 95 % intervals of simulated rates, built on whole blocks."""
 
 import math
 
-from scipy.special import gammaincinv
+import numpy as np
+from scipy.special import betaincinv, gammaincinv
 
 from ncsimo._estimate import Estimate
-from ncsimo.simulation.tally import ErrorTally
+from ncsimo.coding.labels import label_bits
+from ncsimo.simulation.tally import UNITS_A_BIT, CodewordTally, ErrorTally, RateTally, Tally
 
 _TAIL = 0.025
 
 
 def error_rate(tally: ErrorTally) -> Estimate:
-    errors, symbols = tally.errors, tally.symbols
-    low, high = interval(tally)
-    return Estimate(errors / symbols if errors else high, low, high, errors, symbols)
+    return _bursty_rate(tally, tally.errors, tally.symbols)
+
+
+def gray_bit_error_rate(tally: ErrorTally) -> Estimate:
+    """Each burst of symbol errors counts as one of bits, by an error's root mean square of bits."""
+    labels = label_bits(len(tally.confusion))
+    wrong_bits = np.sum(labels[:, None] != labels, axis=2)
+    errors, squares = (int(np.vdot(tally.confusion, wrong_bits**power)) for power in (1, 2))
+    scale = math.sqrt(squares / max(tally.errors, 1))
+    return _bursty_rate(tally, errors, tally.symbols * labels.shape[1], scale)
+
+
+def decoded_bit_error_rate(tally: CodewordTally) -> Estimate:
+    return _bursty_rate(tally, tally.bit_errors, tally.bits)
+
+
+def block_error_rate(tally: CodewordTally) -> Estimate:
+    return binomial_rate(tally.bursts, tally.blocks)
+
+
+def information_rate(tally: RateTally) -> Estimate:
+    """The bits of a label less those lost. Sending nothing achieves 0, so it is never less."""
+    width = tally.label_bits
+    whole = tally.symbols * width * UNITS_A_BIT
+    lost = _bursty_rate(tally, tally.loss, whole)
+    shares = tally.loss / whole, lost.high, lost.low
+    value, low, high = (width * max(1 - share, 0.0) for share in shares)
+    return Estimate(value, low, high)
+
+
+def binomial_rate(events: int, trials: int) -> Estimate:
+    """Clopper and Pearson's interval, for independent trials."""
+    low = float(betaincinv(events, trials - events + 1, _TAIL)) if events else 0.0
+    high = float(betaincinv(events + 1, trials - events, 1 - _TAIL)) if events < trials else 1.0
+    return Estimate(events / trials if events else high, low, high, events, trials)
 
 
 def interval(tally: ErrorTally) -> tuple[float, float]:
+    return error_rate(tally)[1:3]
+
+
+def _bursty_rate(tally: Tally, errors: int, trials: int, scale: float = 1) -> Estimate:
     """A gamma interval on the errors per block, whose upper end allows for one more burst.
 
     Blocks are independent but the errors within one are not. The constants were chosen by their
-    measured coverage, which docs/validation.md gives.
+    measured coverage, which docs/validation.md gives. `scale` multiplies the tally's bursts.
     """
-    if not tally.bursts:
+    blocks = tally.blocks
+    if not errors:
         # A block may err in every symbol, so only the share of blocks with errors is bounded.
-        return 0.0, -math.expm1(math.log(_TAIL) / tally.blocks)
-    errors, symbols, blocks = tally.errors, tally.symbols, tally.blocks
-    scatter = (tally.squared_bursts * blocks - errors**2) / blocks
+        bound = -math.expm1(math.log(_TAIL) / blocks)
+        return Estimate(bound, 0.0, bound, 0, trials)
+    scatter = max(tally.squared_bursts * scale**2 * blocks - errors**2, 0) / blocks
     # A few blocks can agree by chance. The terms that allow for that fade as blocks are added.
-    variance = scatter * (1 + 3 / blocks) + errors**2 / blocks**3 + 2 * errors / symbols
-    unseen = _unseen_burst(tally, errors / blocks, symbols // blocks)
+    variance = scatter * (1 + 3 / blocks) + errors**2 / blocks**3 + 2 * errors / trials
+    excess = tally.largest_burst * scale - errors / blocks
+    unseen = _unseen_burst(tally.bursts, excess, trials // blocks)
     low = _gamma_quantile(errors, variance, _TAIL)
     high = _gamma_quantile(errors + unseen, variance + unseen**2, 1 - _TAIL)
-    return low / symbols, min(high / symbols, 1.0)
+    return Estimate(errors / trials, low / trials, min(high / trials, 1.0), errors, trials)
 
 
-def _unseen_burst(tally: ErrorTally, mean_burst: float, block_length: int) -> float:
+def _unseen_burst(seen: int, excess: float, block_length: int) -> float:
     """The errors that a large burst would add: bursts are skewed, so short runs miss the large.
 
-    With no burst seen it is a whole block, and it falls toward half the largest one seen.
+    With no burst seen it is a whole block. It falls toward half the `excess` of the largest one
+    seen over the mean.
     """
-    seen = tally.bursts
-    from_largest = (tally.largest_burst - mean_burst) * (0.5 + 3 / math.sqrt(seen) + 24 / seen)
+    from_largest = excess * (0.5 + 3 / math.sqrt(seen) + 24 / seen)
     return min(max(from_largest, block_length * math.pow(0.5, seen / 2)), block_length)
 
 

@@ -2,30 +2,32 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ncsimo._estimate import Estimate
-from ncsimo.simulation.interval import error_rate
-from ncsimo.simulation.result import SimulationResult
-from ncsimo.simulation.tally import ErrorTally, Tally
+from ncsimo.simulation import interval
+from ncsimo.simulation.result import CodedResult, RateResult, Simulated, SimulationResult
+from ncsimo.simulation.stop import DEFAULT_STOP, Stop
+from ncsimo.simulation.tally import CodewordTally, ErrorTally, RateTally, Tally
 
 
 class Measure(NamedTuple):
     """Stopping, the store, sizing and plots know a measure only by these fields."""
 
     name: str
-    sums: type[Tally]
+    sums: type[Any]
     empty: Callable[[int], Tally]
     """The tally of no blocks, for a scheme of so many levels."""
     errors: Callable[[Any], int]
     """What `Stop.errors` counts in a tally."""
     estimate: Callable[[Any], Estimate]
     """Of a tally of one block or more."""
-    result: Callable[[Any, int, str], SimulationResult]
+    result: Callable[[Any, int, str], Simulated]
     """From a tally, its seed, and the rule that ended the run."""
+    default_stop: Stop = DEFAULT_STOP
+    counts_errors: bool = True
 
 
 MEASURES = {
@@ -33,9 +35,27 @@ MEASURES = {
         "ser",
         ErrorTally,
         empty=ErrorTally.empty,
-        errors=attrgetter("errors"),
-        estimate=error_rate,
+        errors=lambda tally: tally.errors,
+        estimate=interval.error_rate,
         result=SimulationResult,
+    ),
+    "bler": Measure(
+        "bler",
+        CodewordTally,
+        empty=lambda levels: CodewordTally(),
+        errors=lambda tally: tally.bursts,
+        estimate=interval.block_error_rate,
+        result=CodedResult,
+    ),
+    "rate": Measure(
+        "rate",
+        RateTally,
+        empty=RateTally.empty,
+        errors=lambda tally: 0,
+        estimate=interval.information_rate,
+        result=RateResult,
+        default_stop=Stop(symbols=2**20),  # 2,048 blocks, which show an outage of 1 %
+        counts_errors=False,
     ),
 }
 
@@ -45,9 +65,11 @@ def measure_of(tally: Tally) -> Measure:
 
 
 def tally_from(record: Mapping[str, Any]) -> Tally | None:
-    """The tally whose sums `record` holds, or None. No two measures have the same array."""
+    """The tally whose sums `record` holds, or None. The first sum tells the kind."""
     for measure in MEASURES.values():
-        counts, *numbers = (field.name for field in fields(measure.sums))
-        if counts in record:
-            return measure.sums(*[np.array(record[counts], np.int64), *map(record.get, numbers)])
+        names = [field.name for field in fields(measure.sums)]
+        if names[0] in record:
+            sums = ({"draw_errors": 0, **record}[name] for name in names)
+            tally: Tally = measure.sums(*(np.array(s, np.int64) if np.ndim(s) else s for s in sums))
+            return tally
     return None

@@ -1,11 +1,15 @@
 """The state of one simulation: which chunks to run next, and whether it has ended."""
 
-from ncsimo.simulation.result import SimulationResult
+from ncsimo._errors import Message
+from ncsimo._warnings import PrecisionWarning, warn
+from ncsimo.analysis.few_draws import few_draws_note
+from ncsimo.simulation.result import Simulated
 from ncsimo.simulation.stop import Stop
-from ncsimo.simulation.tally import Tally
+from ncsimo.simulation.tally import DRAW_GROUPS, Tally
 from ncsimo.simulation.task import Chunk, Task
 
 _OPENING_SECONDS = 2e-4  # the work handed out while nothing is known
+_REPEATED_BURSTS = 50
 _GROWTH = 4  # a poor forecast wastes no more than this many times the work that is done
 
 
@@ -23,6 +27,10 @@ class Run:
         chunks: int = 0,
         seconds: float = 0.0,
     ) -> None:
+        if stop.errors is not None and not task.measure.counts_errors:
+            raise ValueError(
+                Message("the rate counts no {errors}: stop by {symbols}, {precision} or {seconds}")
+            )
         self.task = task
         self.stop = stop
         self.whole = whole or task.empty_tally()
@@ -92,10 +100,13 @@ class Run:
             shares.append((self.seconds + more_seconds) / stop.seconds)
         return min(max(shares), 1.0)
 
-    def result(self) -> SimulationResult:
+    def result(self) -> Simulated:
         if self.stopped_by is None:
             raise RuntimeError("the run has not ended")
-        return self.task.measure.result(self.tally, self.task.seed, self.stopped_by)
+        tally = self.tally
+        if note := self.task.measure.counts_errors and _few_draws_note(tally):
+            warn(note, PrecisionWarning)
+        return self.task.measure.result(tally, self.task.seed, self.stopped_by)
 
     def _rule_met(self) -> str | None:
         tally, stop = self.tally, self.stop
@@ -127,3 +138,14 @@ class Run:
 
     def _precision(self, tally: Tally) -> float:
         return self.task.measure.estimate(tally).precision if tally.blocks else float("inf")
+
+
+def _few_draws_note(tally: Tally) -> str:
+    """Any draw can have one bad block, so the errors must make up many of the largest burst."""
+    errors = tally.draw_errors
+    if isinstance(errors, int) or errors.sum() <= _REPEATED_BURSTS * tally.largest_burst:
+        return ""
+    note = few_draws_note(errors)
+    if note and len(errors) == DRAW_GROUPS:  # its indices would be those of groups
+        return "most of the errors are in a few of the draws" + note[note.index(", so ") :]
+    return note

@@ -1,16 +1,19 @@
-"""`simulate`: the error rate by Monte Carlo."""
+"""`simulate` and `achievable_rate`: error rates and information by Monte Carlo."""
 
 import time
 from collections.abc import Callable
+from typing import Any, TypedDict, Unpack, overload
 
 from ncsimo import _checks
 from ncsimo._progress import Progress
+from ncsimo.coding.code import Code
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import check_pair
 from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.engines import checked_threads
-from ncsimo.simulation.result import SimulationResult
+from ncsimo.simulation.measures import MEASURES
+from ncsimo.simulation.result import CodedResult, RateResult, SimulationResult
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import DEFAULT_STOP, Stop
 from ncsimo.simulation.task import ENGINES, Task, checked_seed, make_task
@@ -19,6 +22,23 @@ _ROUND_SECONDS = 0.25  # threads wait for one another only between rounds
 _Report = Callable[[float, str], None]
 
 
+class _Options(TypedDict, total=False):
+    stop: Stop
+    engine: str
+    block_length: int | None
+    seed: int | None
+    threads: int | None
+    progress: bool | None
+
+
+@overload
+def simulate(
+    link: Link, scheme: Constellation, *, code: None = None, **options: Unpack[_Options]
+) -> SimulationResult: ...
+@overload
+def simulate(
+    link: Link, scheme: Constellation, *, code: Code, **options: Unpack[_Options]
+) -> CodedResult: ...
 def simulate(
     link: Link,
     scheme: Constellation,
@@ -29,8 +49,9 @@ def simulate(
     seed: int | None = None,
     threads: int | None = None,
     progress: bool | None = None,
-) -> SimulationResult:
-    """Measure the SER of `scheme` on `link`, with a 95 % interval.
+    code: Code | None = None,
+) -> Any:
+    """Measure the SER of `scheme` on `link`, or with a `code` the BLER, with a 95 % interval.
 
     Args:
         link: The operating point.
@@ -38,12 +59,15 @@ def simulate(
         stop: When to end. The default is ±5 %, or 10⁹ symbols.
         engine: ``"statistic"`` draws the energy z directly, at a cost free of the antennas.
             ``"waveform"`` simulates every antenna. ``"reference"`` does so in plain numpy, on one
-            thread. All three have the same distribution.
+            thread. All three have the same distribution. For a receiver of the samples, the
+            default is ``"reference"``.
         block_length: The decisions counted in a block. The SER does not depend on it; the time
             to a given precision does. For an `AdaptiveScheme` it is a multiple of the frame.
         seed: Fixes the counts, whatever the threads or the CPU. None draws one.
         threads: The default is all cores.
         progress: None shows it on a terminal or in a notebook.
+        code: Sends one codeword of random bits a block, and returns a `CodedResult`. The `errors`
+            and the `precision` of `stop` then refer to codewords.
 
     >>> import ncsimo as nc
     >>> link = nc.Link(nc.Channel.exponential(taps=4, decay=1), antennas=400, snr_db=6)
@@ -51,18 +75,63 @@ def simulate(
     >>> result.low < 0.0103 < result.high, result.stopped_by
     (True, 'precision')
     """
+    return _measured(link, scheme, stop, engine, block_length, seed, threads, progress, code=code)
+
+
+def achievable_rate(
+    link: Link,
+    scheme: Constellation,
+    *,
+    stop: Stop = MEASURES["rate"].default_stop,
+    engine: str = "statistic",
+    block_length: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> RateResult:
+    """The bit a symbol that a long code can carry with this scheme's own receiver.
+
+    It is the rate of bit-interleaved coding: the sum over a label's bits b, with the LLRs λ, of
+    1 − E log₂(1 + exp(−(1 − 2b)·λ)). Each block of 512 symbols, or of `block_length`, meets one
+    draw of the channel. The arguments are those of `simulate`, but `stop` takes no `errors`.
+
+    >>> import ncsimo as nc
+    >>> link = nc.Link(nc.Channel.exponential(taps=4, decay=1), antennas=24, snr_db=6)
+    >>> result = nc.achievable_rate(link, nc.design(link, 4), seed=1)
+    >>> f"{result:.1f}", result.outage(0.5) < 0.01
+    ('1.3', True)
+    """
+    options = stop, engine, block_length, seed, threads, progress
+    result: RateResult = _measured(link, scheme, *options, measure="rate")
+    return result
+
+
+def _measured(
+    link: Link,
+    scheme: Constellation,
+    stop: Stop,
+    engine: str,
+    block_length: int | None,
+    seed: int | None,
+    threads: int | None,
+    progress: bool | None,
+    **what: Any,
+) -> Any:
     check_pair(link, scheme)
     _checks.instance("stop", stop, Stop)
     engine = _checks.choice("engine", engine, ENGINES)
-    task = make_task(link, scheme, engine, checked_seed(seed), block_length)
+    task = make_task(link, scheme, engine, checked_seed(seed), block_length, **what)
     threads = checked_threads(threads)
     with Progress(progress, "Simulating") as display:
         return run_to_end(task, stop, threads, display.update)
 
 
-def run_to_end(task: Task, stop: Stop, threads: int, report: _Report) -> SimulationResult:
-    """`report` takes the share of the work that is done, and a note."""
-    run = Run(task, stop)
+def run_to_end(task: Task, stop: Stop, threads: int, report: _Report) -> Any:
+    """The result of the task's measure. `report` takes the share that is done, and a note."""
+    return finish(Run(task, stop), threads, report)
+
+
+def finish(run: Run, threads: int, report: _Report) -> Any:
     while not run.stopped_by:
         _run_round(run, threads, report)
     return run.result()
@@ -78,7 +147,9 @@ def _run_round(run: Run, threads: int, report: _Report) -> None:
 
     def poll(symbols: int) -> bool:
         elapsed = time.monotonic() - start
-        report(run.fraction(symbols, elapsed), f"{run.task.measure.errors(run.tally):,} errors")
+        measure, tally = run.task.measure, run.tally
+        note = f"{measure.errors(tally):,} errors" if measure.counts_errors else ""
+        report(run.fraction(symbols, elapsed), note)
         return deadline is not None and run.seconds + elapsed >= deadline
 
     for chunk, tally in zip(chunks, run_chunks(run.task, chunks, threads, poll), strict=False):

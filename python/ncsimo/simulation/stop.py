@@ -15,8 +15,8 @@ class Stop:
     Args:
         symbols: Symbols to count, overshot by less than one block. Without `symbols` or
             `seconds` it is 10⁹, so that no run is endless.
-        errors: Errors to see.
-        precision: The half-width of the 95 % interval over the SER: 0.05 is ±5 %.
+        errors: Errors to see: wrong symbols, or with a code wrong codewords.
+        precision: The half-width of the 95 % interval over the rate: 0.05 is ±5 %.
         seconds: Time to spend. The first block always finishes. This is the one rule under
             which a seed does not fix the counts.
 

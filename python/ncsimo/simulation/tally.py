@@ -1,30 +1,42 @@
-"""The named sums that some whole blocks leave behind."""
+"""The named sums that some whole blocks leave behind, and their counting in numpy."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ncsimo._checks import Ints
+from ncsimo._checks import Floats, Ints
+from ncsimo.coding.labels import Bits, bits_per_symbol
+
+# The kernel's measures have these three too.
+DRAW_GROUPS = 128
+UNITS_A_BIT = 256
+BINS_A_BIT = 64
 
 _LARGEST = "largest_burst"
 
 
-@dataclass(frozen=True, eq=False)
 class Tally:
     """Integers only, so that a sum of tallies is the same in any grouping.
 
-    The fields of each kind are an array of counts, `blocks`, and further numbers. All add, but for
-    `largest_burst`, which takes the maximum.
+    Each kind is a dataclass of numbers and arrays, which all add but for `largest_burst`. A burst
+    is what one block loses: symbols, bits or information.
     """
+
+    blocks: int
+    bursts: int
+    """The blocks that lost anything."""
+    squared_bursts: int
+    largest_burst: int
+    """The largest that was seen, or that the receiver is known to make at rare times."""
+    draw_errors: Ints | int
+    """The bursts on a user's draws, by their numbers modulo `DRAW_GROUPS`. Otherwise 0."""
 
     if TYPE_CHECKING:
 
-        @property
-        def blocks(self) -> int: ...
-
+        def __init__(self, *sums: Any, **named: Any) -> None: ...
         @property
         def symbols(self) -> int: ...
 
@@ -32,69 +44,84 @@ class Tally:
         pairs = zip(vars(self).items(), vars(other).values(), strict=True)
         return type(self)(*[max(a, b) if name == _LARGEST else a + b for (name, a), b in pairs])
 
+    def but(self, **sums: Ints | int) -> Self:
+        return type(self)(**vars(self) | sums)
+
     def growth_over(self, held: Self) -> float:
         """The greatest share by which adding this to `held` would change one of its numbers."""
-        pairs = zip(list(vars(self).items())[1:], list(vars(held).values())[1:], strict=True)
-        grown = ((new, old) for (name, new), old in pairs if new and name != _LARGEST)
-        return max((abs(new / old) if old else math.inf for new, old in grown), default=0.0)
+        pairs = zip(vars(self).items(), vars(held).values(), strict=True)
+        numbers = ((new, old) for (name, new), old in pairs if name != _LARGEST and _is_number(old))
+        return max((new / old if old else math.inf for new, old in numbers if new), default=0.0)
 
     def record(self) -> dict[str, Any]:
-        """The sums as JSON's types."""
-        (name, counts), *numbers = vars(self).items()
-        return {name: counts.tolist(), **dict(numbers)}
+        """The sums as JSON's types. Without a user's draws, `draw_errors` is left out."""
+        sums = {name: one if _is_number(one) else one.tolist() for name, one in vars(self).items()}
+        return {name: one for name, one in sums.items() if (name, one) != ("draw_errors", 0)}
 
     def pack(self, tallies: Sequence[Self]) -> Ints:
         """A row for each of `tallies`, which are shaped like this one.
 
         One array travels to a driver many times faster than a list of tallies.
         """
-        counts, *numbers = vars(self).values()
-        rows = np.empty((len(tallies), len(numbers) + counts.size), np.int64)
-        for row, tally in zip(rows, tallies, strict=True):
-            counts, *numbers = vars(tally).values()
-            row[: len(numbers)], row[len(numbers) :] = numbers, counts.ravel()
+        columns = dict(self._columns())
+        rows = np.empty((len(tallies), max(some.stop for some in columns.values())), np.int64)
+        for name, some in columns.items() if tallies else ():
+            rows[:, some] = np.reshape([vars(tally)[name] for tally in tallies], (len(rows), -1))
         return rows
 
     def unpack(self, rows: Ints) -> list[Self]:
         """What `pack` was given."""
-        counts, *numbers = vars(self).values()
-        arrays = rows[:, len(numbers) :].reshape(-1, *counts.shape)
-        unpacked = zip(arrays, rows[:, : len(numbers)].tolist(), strict=True)
-        return [type(self)(*[array, *numbers]) for array, numbers in unpacked]
+        columns = (
+            rows[:, some.start].tolist()
+            if _is_number(like)
+            else rows[:, some].reshape(-1, *like.shape)
+            for (_, some), like in zip(self._columns(), vars(self).values(), strict=True)
+        )
+        return list(map(type(self), *columns))
 
     def total(self, rows: Ints) -> Self:
         """The sum of the tallies that `pack` was given."""
-        row = rows.sum(axis=0)
-        for column, name in enumerate(list(vars(self))[1:]):
-            if name == _LARGEST:
-                row[column] = rows[:, column].max(initial=0)
+        row, largest = rows.sum(axis=0), dict(self._columns())[_LARGEST]
+        row[largest] = rows[:, largest].max(initial=0)
         return self.unpack(row[None])[0]
+
+    def _columns(self) -> Iterator[tuple[str, slice]]:
+        end = 0
+        for name, one in vars(self).items():
+            yield name, slice(end, end := end + (1 if _is_number(one) else one.size))
+
+
+def _is_number(one: Any) -> bool:
+    return not isinstance(one, np.ndarray)
+
+
+def _burst_sums(bursts: Ints) -> tuple[int, int, int, int]:
+    """`blocks` and the three sums that follow it."""
+    sizes = bursts.tolist()
+    return len(sizes), sum(map(bool, sizes)), sum(size**2 for size in sizes), max(sizes)
 
 
 @dataclass(frozen=True, eq=False)
 class ErrorTally(Tally):
-    """Decisions against what was sent. A burst is the number of errors in one block."""
+    """Decisions against the symbols that were sent."""
 
     confusion: Ints
-    blocks: int
-    bursts: int
-    """The blocks with at least one error."""
-    squared_bursts: int
-    largest_burst: int
-    """The largest that was seen, or that the receiver is known to make at rare times."""
+    blocks: int = 0
+    bursts: int = 0
+    squared_bursts: int = 0
+    largest_burst: int = 0
+    draw_errors: Ints | int = 0
 
     @classmethod
     def empty(cls, levels: int) -> Self:
-        return cls(np.zeros((levels, levels), np.int64), 0, 0, 0, 0)
+        return cls(np.zeros((levels, levels), np.int64))
 
     @classmethod
     def count(cls, sent: Ints, decided: Ints, levels: int) -> Self:
         """One row a block."""
         cells = np.bincount((sent * levels + decided).ravel(), minlength=levels**2)
         confusion = cells.reshape(levels, levels).astype(np.int64)
-        errors = np.sum(sent != decided, axis=1)
-        bursts = np.count_nonzero(errors), errors @ errors, errors.max()
-        return cls(confusion, len(errors), *map(int, bursts))
+        return cls(confusion, *_burst_sums(np.sum(sent != decided, axis=1)))
 
     @property
     def symbols(self) -> int:
@@ -103,3 +130,55 @@ class ErrorTally(Tally):
     @property
     def errors(self) -> int:
         return self.symbols - int(self.confusion.trace())
+
+
+@dataclass(frozen=True, eq=False)
+class CodewordTally(Tally):
+    """Decoded information bits against those sent. A block is a codeword."""
+
+    bit_errors: int = 0
+    bits: int = 0
+    symbols: int = 0
+    blocks: int = 0
+    bursts: int = 0
+    squared_bursts: int = 0
+    largest_burst: int = 0
+    draw_errors: Ints | int = 0
+
+    @classmethod
+    def count(cls, message: Bits, decoded: Bits, symbols: int) -> Self:
+        wrong = np.sum(message != decoded, axis=1)
+        return cls(int(wrong.sum()), message.size, symbols, *_burst_sums(wrong))
+
+
+@dataclass(frozen=True, eq=False)
+class RateTally(Tally):
+    """The information that the LLRs lose, in units of 1/`UNITS_A_BIT` bit."""
+
+    histogram: Ints
+    """The blocks by their rates, in bins of 1/`BINS_A_BIT` bit a symbol."""
+    loss: int = 0
+    symbols: int = 0
+    blocks: int = 0
+    bursts: int = 0
+    squared_bursts: int = 0
+    largest_burst: int = 0
+    draw_errors: Ints | int = 0
+
+    @classmethod
+    def empty(cls, levels: int) -> Self:
+        return cls(np.zeros(bits_per_symbol(levels) * BINS_A_BIT, np.int64))
+
+    @classmethod
+    def count(cls, bits: Bits, llrs: Floats) -> Self:
+        """Both are blocks × symbols × the bits of a label."""
+        blocks, length, width = bits.shape
+        lost = np.logaddexp(0, np.where(bits, llrs, -llrs)).sum(axis=(1, 2)) / math.log(2)
+        loss = np.rint(lost * UNITS_A_BIT).astype(np.int64)
+        bins = width * BINS_A_BIT + -loss * BINS_A_BIT // (length * UNITS_A_BIT)
+        histogram = np.bincount(bins.clip(0, width * BINS_A_BIT - 1), minlength=width * BINS_A_BIT)
+        return cls(histogram, int(loss.sum()), blocks * length, *_burst_sums(loss))
+
+    @property
+    def label_bits(self) -> int:
+        return len(self.histogram) // BINS_A_BIT

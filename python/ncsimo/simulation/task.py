@@ -5,20 +5,26 @@ import json
 import math
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ncsimo import _checks, _kernel
 from ncsimo._errors import Message
 from ncsimo._value import record
 from ncsimo._warnings import NcsimoWarning, warn
-from ncsimo.model.constellation import Constellation
+from ncsimo.coding.code import Code, check_decodable, is_uncoded, word_ns
+from ncsimo.coding.labels import bits_per_symbol
+from ncsimo.model.channel import draws_of
+from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.link import Link
 from ncsimo.simulation import engines, reference
 from ncsimo.simulation.measures import MEASURES, Measure
-from ncsimo.simulation.receivers import receiver_of
-from ncsimo.simulation.tally import Tally
+from ncsimo.simulation.receivers import SoftReceiver, receiver_of
+from ncsimo.simulation.receivers.samples import SampleReceiver
+from ncsimo.simulation.tally import DRAW_GROUPS, Tally
 
 ENGINES = ("statistic", "waveform", "reference")
 
@@ -28,6 +34,9 @@ STREAM_VERSION = f"{_kernel.STREAM_VERSION}.1"
 _REFERENCE_STREAM_VERSION = "1.1"
 
 _MAX_BLOCK_LENGTH = 10**12
+_MAX_SOFT_BLOCK_LENGTH = 2**16  # a soft receiver holds whole blocks
+_RATE_BLOCK_LENGTH = 512  # about a codeword, so that the outage is near a good code's BLER
+_ALWAYS_FOLLOWED = 724  # times, whatever the Doppler: Φ then has 724² entries at most
 _FIRST_CHUNK_SYMBOLS = 1024
 _CHUNK_SECONDS = 0.004
 _STATISTIC_LANES = 16  # that engine runs this many blocks side by side
@@ -49,7 +58,20 @@ class Task:
     engine: str
     block_length: int
     seed: int
-    measure: Measure = field(default=MEASURES["ser"], compare=False)
+    measured: str = "ser"
+    code: Code | None = None
+
+    @property
+    def measure(self) -> Measure:
+        return MEASURES[self.measured]
+
+    @property
+    def is_soft(self) -> bool:
+        """Whether the measure takes LLRs."""
+        return not is_uncoded(self.code) if self.code else not self.measure.counts_errors
+
+    def soft_receiver(self) -> SoftReceiver | None:
+        return receiver_of(self.scheme).soft(self.link) if self.is_soft else None
 
     @property
     def stream_version(self) -> str:
@@ -85,11 +107,16 @@ class Task:
     def block_seconds(self) -> float:
         """A rough cost of one block. It is a formula, since chunk sizes must never vary."""
         block_ns, symbol_ns = engines.block_ns(self.engine, self.link, self.block_times)
-        symbol_ns += receiver_of(self.scheme).symbol_ns
+        symbol_ns += (self.soft_receiver() or receiver_of(self.scheme)).symbol_ns
+        if self.code and self.is_soft:
+            block_ns += word_ns(self.code)
         return 1e-9 * (block_ns + symbol_ns * self.block_times)
 
     def empty_tally(self) -> Tally:
-        return self.measure.empty(len(self.scheme.energies))
+        empty, draws = self.measure.empty(len(self.scheme.energies)), draws_of(self.link.channel)
+        if draws and draws.count:
+            return empty.but(draw_errors=np.zeros(min(draws.count, DRAW_GROUPS), np.int64))
+        return empty
 
     def chunk(self, number: int) -> Chunk:
         """Chunks start small, for quick answers, and double up to a few milliseconds."""
@@ -107,65 +134,121 @@ class Task:
         point = channel.pop("fading", "block"), link.antennas, link.snr_db, scheme.pop("delay", 0)
         run = self.engine, self.block_length, self.seed
         rest = [written(channel), written(scheme)] if channel or scheme else []
+        if self.measured != "ser":
+            rest += [self.measured, record(self.code) if self.code else None]
         parts = [*versions, [written(array) for array in arrays], *point, *run, *rest]
         text = json.dumps(parts, sort_keys=True)
         return hashlib.sha256(text.encode()).digest()
 
 
 def make_task(
-    link: Link, scheme: Constellation, engine: str, seed: int, block_length: int | None = None
+    link: Link,
+    scheme: Constellation,
+    engine: str,
+    seed: int,
+    block_length: int | None = None,
+    *,
+    code: Code | None = None,
+    measure: str | None = None,
 ) -> Task:
-    """The task, with the user's `block_length` checked, or the default one."""
-    if block_length is None:
-        block_length = default_block_length(link, scheme)
-    longest = reference.MAX_BLOCK_LENGTH if engine == "reference" else _MAX_BLOCK_LENGTH
-    asked = _checks.whole("block_length", block_length, 1, longest)
-    length, frame = _followed(link, scheme, asked), receiver_of(scheme).frame
-    if length < asked:
+    """The checked task. With a code the measure is "bler", and the block is one codeword."""
+    measured = "bler" if code is not None and measure in (None, "ser") else measure or "ser"
+    if (code is not None) != (measured == "bler"):
+        raise ValueError(Message('{code} goes with the BLER alone, got {measure} "{}"', measured))
+    if isinstance(receiver_of(scheme), SampleReceiver):
+        if engine == "waveform":
+            raise ValueError(
+                'the engine "waveform" gives only energies, and this receiver takes the samples: '
+                'take "reference", or the default'
+            )
+        engine = "reference"
+    if code is not None:
+        _checks.instance("code", code, Code)
+    task = Task(link, scheme, engine, 0, seed, measured, code)
+    if task.is_soft:
+        bits_per_symbol(len(scheme.energies))
+        if not abilities_of(scheme).soft:
+            raise ValueError(
+                "a code and the achievable rate need likelihoods, which only the linear and the "
+                "adaptive receiver give: this one can count plain packets, with Code.uncoded"
+            )
+    if code is not None and block_length is not None:
+        raise ValueError(Message("{block_length} cannot go with a {code}: a block is a codeword"))
+    length = _codeword_length(task, code) if code else _block_length(task, block_length)
+    return Task(link, scheme, engine, length, seed, measured, code)
+
+
+def _codeword_length(task: Task, code: Code) -> int:
+    """A block holds the codeword, and then random symbols to the end of the receiver's frame."""
+    frame = receiver_of(task.scheme).frame
+    length = -(-code.n // bits_per_symbol(len(task.scheme.energies)))
+    if task.is_soft:
+        check_decodable(code)
+    length = max(length, frame) if task.is_soft else length + -length % frame
+    if length > _longest(task) or not _can_follow(task, length):
+        cause = "with this doppler" if length <= _longest(task) else "in one block"
+        complaint = "{code} takes {:,} symbols, too many to simulate {}: take a shorter one"
+        raise ValueError(Message(complaint, length, cause))
+    return length
+
+
+def _block_length(task: Task, asked: int | None) -> int:
+    """The user's length or the default, or with a warning a shorter one that Doppler allows."""
+    receiver = receiver_of(task.scheme)
+    frame = 1 if task.is_soft else receiver.frame
+    # No exact SER would exist for a receiver that learnt from its block.
+    is_free = abilities_of(task.scheme).exact_ser and not task.is_soft
+    if asked is not None:
+        wanted = _checks.whole("block_length", asked, 1, _longest(task))
+    elif task.is_soft:
+        wanted = max(_RATE_BLOCK_LENGTH, receiver.frame)
+    else:
+        wanted = receiver.default_block_length(task.link)
+    if wanted % frame:
+        complaint = "{block_length} must be a multiple of the scheme's {frame_length}, {}, got {}"
+        raise ValueError(Message(complaint, frame, wanted))
+    length = wanted
+    while not _can_follow(task, length):
+        if length == frame:
+            raise ValueError(
+                f"the receiver sees {receiver.memory + length:,} symbols at once, too many to "
+                f"simulate with this doppler: any scheme that sees {_ALWAYS_FOLLOWED} would serve"
+            )
+        length = frame * max(1, length // frame // 2)
+    if is_free and asked is None:
+        return _cheapest(task.link, receiver.memory, length)
+    if length < wanted:
         warn(
-            f"block_length is {length:,} in place of {asked:,}, over which this doppler would "
-            "take too much memory; the SER does not depend on it",
+            f"block_length is {length:,} in place of {wanted:,}, over which this doppler would "
+            f"take too much memory{'; the SER does not depend on it' * is_free}",
             NcsimoWarning,
         )
-    if length % frame:
-        complaint = "{block_length} must be a multiple of the scheme's {frame_length}, {}, got {}"
-        raise ValueError(Message(complaint, frame, length))
-    return Task(link, scheme, engine, length, seed)
+    return length
 
 
-def default_block_length(link: Link, scheme: Constellation) -> int:
-    """The receiver's own choice, halved for as long as that makes a counted symbol cheaper.
-
-    Under Doppler a symbol costs more the longer its block is.
-    """
-    receiver = receiver_of(scheme)
+def _cheapest(link: Link, memory: int, length: int) -> int:
+    """`length`, halved for as long as that makes a counted symbol cheaper, as Doppler may."""
 
     def symbol_cost(length: int) -> float:
-        times = receiver.memory + length
-        return engines.inputs(link, times) ** 2 * times / length
+        return engines.inputs(link, memory + length) ** 2 * (memory + length) / length
 
-    length = _followed(link, scheme, receiver.default_block_length(link))
-    while symbol_cost(shorter := _halved(scheme, length)) < symbol_cost(length):
+    while symbol_cost(shorter := max(1, length // 2)) < symbol_cost(length):
         length = shorter
     return length
 
 
-def _followed(link: Link, scheme: Constellation, length: int) -> int:
-    """`length`, halved until the kernel can follow the Doppler over it."""
-    memory = receiver_of(scheme).memory
-    while math.isinf(engines.inputs(link, memory + length)):
-        if _halved(scheme, length) == length:
-            raise ValueError(
-                f"the receiver sees {memory + length:,} symbols at once, which is too many to "
-                "simulate with this doppler: give the scheme a shorter frame or margin"
-            )
-        length = _halved(scheme, length)
-    return length
+def _longest(task: Task) -> int:
+    if task.is_soft:
+        return _MAX_SOFT_BLOCK_LENGTH
+    return reference.MAX_BLOCK_LENGTH if task.engine == "reference" else _MAX_BLOCK_LENGTH
 
 
-def _halved(scheme: Constellation, length: int) -> int:
-    frame = receiver_of(scheme).frame
-    return frame * max(1, length // frame // 2)
+def _can_follow(task: Task, length: int) -> bool:
+    """Whether the kernel can hold the Doppler's Φ over such a block, if it has to."""
+    receiver = receiver_of(task.scheme)
+    if isinstance(receiver, SampleReceiver):
+        return True
+    return math.isfinite(engines.inputs(task.link, receiver.memory + length))
 
 
 def checked_seed(seed: object) -> int:

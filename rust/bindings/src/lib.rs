@@ -17,7 +17,7 @@ mod _kernel {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::channel::Channel;
+    use super::channel::{Channel, DrawTable};
     #[pymodule_export]
     use super::receiver::Receiver;
     #[pymodule_export]

@@ -1,15 +1,26 @@
 //! The Monte Carlo engines.
 
-use ncsimo_kernel::{Chunk, EngineKind, InvalidInput, Job, Path, Recorder, Setup, Window};
+use ncsimo_kernel::{
+    Chunk, EngineKind, InvalidInput, Job, MeasureKind, Path, Recorder, Setup, Tally, Window,
+};
+use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::channel::Channel;
+use crate::code::Code;
 use crate::convert::{Matrix, matrix, path, polled, refuse};
 use crate::receiver::Receiver;
 
-type Counts<'py> = (Matrix<'py, i64>, u64, u128, u64);
 type Observation<'py> = (Matrix<'py, u32>, Matrix<'py, f64>);
 type Signals<'py> = (Matrix<'py, u32>, Matrix<'py, f64>, Matrix<'py, u32>);
+
+#[derive(FromPyObject)]
+enum GivenMeasure<'py> {
+    Named(String),
+    Packets(usize),
+    Codewords(PyRef<'py, Code>),
+}
 
 #[pyclass(frozen, module = "ncsimo._kernel")]
 pub struct Simulator(Job);
@@ -17,13 +28,14 @@ pub struct Simulator(Job);
 #[pymethods]
 impl Simulator {
     #[new]
-    #[pyo3(signature = (channel, energies, *, engine, block_length, key, simd=None))]
+    #[pyo3(signature = (channel, energies, *, engine, block_length, key, measure, simd=None))]
     fn new(
         channel: &Channel,
         energies: Vec<f64>,
         engine: &str,
         block_length: u64,
         key: &[u8],
+        measure: GivenMeasure<'_>,
         simd: Option<&str>,
     ) -> PyResult<Self> {
         let engine = match engine {
@@ -31,9 +43,16 @@ impl Simulator {
             "waveform" => EngineKind::Waveform,
             _ => return Err(refuse(InvalidInput("engine"))),
         };
+        let measure = match measure {
+            GivenMeasure::Named(name) if name == "ser" => MeasureKind::SymbolErrors,
+            GivenMeasure::Named(name) if name == "rate" => MeasureKind::Information,
+            GivenMeasure::Named(_) => return Err(refuse(InvalidInput("measure"))),
+            GivenMeasure::Packets(bits) => MeasureKind::PacketErrors(bits),
+            GivenMeasure::Codewords(code) => MeasureKind::CodewordErrors(code.0.clone()),
+        };
         let key = key.try_into().map_err(|_| refuse(InvalidInput("key")))?;
         let setup = Setup { engine, block_length, key, path: path(simd)? };
-        Ok(Self(Job::new(setup, &channel.0, &energies).map_err(refuse)?))
+        Ok(Self(Job::new(setup, &channel.0, &energies, measure).map_err(refuse)?))
     }
 
     fn run<'py>(
@@ -43,7 +62,7 @@ impl Simulator {
         chunks: Vec<(u64, u64)>,
         threads: usize,
         poll: Py<PyAny>,
-    ) -> PyResult<Vec<Counts<'py>>> {
+    ) -> PyResult<Vec<Bound<'py, PyDict>>> {
         let receiver = &*receiver.0;
         self.0.check(receiver).map_err(refuse)?;
         let chunks: Vec<_> =
@@ -51,12 +70,7 @@ impl Simulator {
         let tallies = polled(py, &poll, |poll| {
             ncsimo_kernel::run(&self.0, receiver, &chunks, threads, poll)
         })?;
-        let counts = tallies.into_iter().map(|tally| {
-            let cells = tally.confusion.into_iter().map(u64::cast_signed).collect();
-            let confusion = matrix(py, cells, receiver.levels())?;
-            Ok((confusion, tally.bursts, tally.squared_bursts, tally.largest_burst))
-        });
-        counts.collect()
+        tallies.into_iter().map(|tally| named_sums(py, tally)).collect()
     }
 
     fn observe<'py>(
@@ -95,6 +109,18 @@ impl Simulator {
     fn discard_words(&self, py: Python<'_>, count: u64) {
         py.detach(|| ncsimo_kernel::discard_words(self.0.setup.path, count));
     }
+}
+
+fn named_sums(py: Python<'_>, tally: Tally) -> PyResult<Bound<'_, PyDict>> {
+    let named = PyDict::new(py);
+    for (name, sum) in tally.sums {
+        named.set_item(name, sum)?;
+    }
+    for (name, shape, counts) in tally.arrays {
+        let counts = PyArray1::from_iter(py, counts.into_iter().map(u64::cast_signed));
+        named.set_item(name, counts.reshape(shape)?)?;
+    }
+    Ok(named)
 }
 
 #[pyfunction]

@@ -1,11 +1,12 @@
 //! The way of a chunk's blocks: source, channel, engine, receiver, measure.
 //!
-//! A block passes a tile of times at once, so the memory is free of its length.
+//! A block passes a tile of times at once, so the memory is free of its length. Only a soft
+//! receiver takes it whole.
 
 use crate::engines::{Engine, EngineKind, Statistic, Waveform};
 use crate::job::{Chunk, Job};
-use crate::measures::{Measure, Tile};
-use crate::receivers::{Layout, Receiver, Window};
+use crate::measures::{Sink, Tile};
+use crate::receivers::{Detection, Layout, Receiver, Window};
 use crate::simd::buffer;
 use crate::source::Source;
 use crate::stream::{Position, Stream};
@@ -22,12 +23,7 @@ pub struct Chain<'a> {
 
 impl<'a> Chain<'a> {
     /// Simulates `chunk`. A shorter chunk of the same number gives the first of the same blocks.
-    pub fn run(
-        self,
-        chunk: Chunk,
-        measure: &mut dyn Measure,
-        watch: &Watch,
-    ) -> Result<(), Cancelled> {
+    pub fn run(self, chunk: Chunk, measure: &mut dyn Sink, watch: &Watch) -> Result<(), Cancelled> {
         match self.job.setup.engine {
             EngineKind::Statistic => self.run_on::<Statistic>(chunk, measure, watch),
             EngineKind::Waveform => self.run_on::<Waveform>(chunk, measure, watch),
@@ -37,17 +33,18 @@ impl<'a> Chain<'a> {
     fn run_on<E: Engine<'a>>(
         self,
         chunk: Chunk,
-        measure: &mut dyn Measure,
+        measure: &mut dyn Sink,
         watch: &Watch,
     ) -> Result<(), Cancelled> {
         let (Self { job, window, receiver }, stride) = (self, E::BLOCKS);
         let (path, block_length) = (job.setup.path, job.setup.block_length);
-        let (tile, memory) = (window.frame.unwrap_or(E::TILE), window.memory);
+        let (soft, memory) = (job.measure.is_soft(), window.memory);
+        let tile = if soft { block_length as usize } else { window.frame.unwrap_or(E::TILE) };
         let stream = &mut Stream::new(path, Position::from_key(&job.setup.key, chunk.number));
         let mut source = Source::new(job, window, tile, stride);
         let mut engine = E::new(&job.channel, path, memory + tile);
         let layout = Layout { path, stride, unit: job.channel.unit };
-        let mut detector = receiver.map(|receiver| receiver.detector(layout));
+        let mut detector = Detection::new(receiver, soft, layout);
         // The receiver's memory, and then the tile.
         let mut energy = buffer::<f32>((memory + tile) * stride);
 
@@ -65,15 +62,25 @@ impl<'a> Chain<'a> {
                 };
                 let (amplitudes, z) = (source.amplitudes(kept), &mut energy[kept * stride..]);
                 engine.energies(stream, amplitudes, memory + times - kept, z, watch)?;
-                let decided = match &mut detector {
-                    Some(detector) => detector.decide(&energy, times, blocks, watch)?,
-                    None => &[],
+                let (decided, llrs) = detector.detect(&energy, times, blocks, watch)?;
+                let (message, sent, draws) =
+                    (source.message(), source.counted(times), engine.draws());
+                let energy = &energy;
+                let tile = Tile {
+                    message,
+                    sent,
+                    energy,
+                    decided,
+                    llrs,
+                    first_time,
+                    times,
+                    stride,
+                    blocks,
+                    draws,
                 };
-                let sent = source.counted(times);
-                measure.add(&Tile { sent, energy: &energy, decided, times, stride, blocks });
+                measure.add(&tile, watch)?;
                 watch.add_symbols((times * blocks) as u64);
             }
-            measure.end_blocks();
         }
         Ok(())
     }

@@ -12,7 +12,10 @@
 //! with independent standard normals g and n, and z is the mean of y² over the components. The
 //! terms in brackets are the outputs of the *filters*. Each term that has its own g or √b is an
 //! *input*.
+//!
+//! A channel of draws has one input for each tap, and its gains in place of g.
 
+use crate::draws::Draws;
 use crate::error::{InvalidInput, are_finite, require};
 
 /// How the scattered taps vary in time.
@@ -35,6 +38,8 @@ pub struct Channel {
     pub antennas: usize,
     /// r and b of each mode that receives more than noise. `None` is for independent antennas.
     pub modes: Option<Vec<(f64, f64)>>,
+    /// With these, μ and F give only the number of taps and the mean power.
+    pub draws: Option<Draws>,
     pub noise_power: f64,
 }
 
@@ -93,6 +98,7 @@ pub(crate) struct ScaledChannel {
     pub components: usize,
     /// Those of the components that receive more than noise. `None` is all ones.
     pub gains: Option<Vec<Gains>>,
+    pub draws: Option<Draws>,
     pub noise_power: f64,
 }
 
@@ -113,10 +119,19 @@ impl ScaledChannel {
         let unit = (peak * power + channel.noise_power).max(f64::MIN_POSITIVE);
         require(unit.is_finite() && columns.clone().count() > 0, "factor")?;
         require(power.is_finite(), "factor")?;
+        let is_plain = !has_line_of_sight && channel.modes.is_none();
+        let is_static = matches!(channel.fading, Fading::Block);
+        require(channel.draws.is_none() || is_plain && is_static, "draws")?;
+        let scale = (peak / unit).sqrt();
+        let tap = |lag| vec![Tap { offset: length - 1 - lag, gain: scale as f32 }];
         Ok(Self {
             unit,
+            draws: channel.draws.clone(),
             memory: length - 1,
-            filters: columns.map(|column| taps(column, (peak / unit).sqrt())).collect(),
+            filters: match channel.draws {
+                Some(_) => (0..length).map(tap).collect(),
+                None => columns.map(|column| taps(column, scale)).collect(),
+            },
             has_line_of_sight,
             fading: match &channel.fading {
                 Fading::Block => Fading::Block,

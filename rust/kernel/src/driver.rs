@@ -10,7 +10,7 @@ use std::{io, thread};
 
 use crate::chain::Chain;
 use crate::job::{Chunk, Job};
-use crate::measures::{SymbolErrors, Tally};
+use crate::measures::Tally;
 use crate::receivers::Receiver;
 use crate::watch::Watch;
 
@@ -40,7 +40,7 @@ pub fn run(
         loop {
             let index = next.fetch_add(1, Relaxed);
             let Some(&chunk) = chunks.get(index) else { return };
-            let mut measure = SymbolErrors::new(job);
+            let mut measure = job.counting();
             if chain.run(chunk, &mut measure, watch).is_err() {
                 return;
             }

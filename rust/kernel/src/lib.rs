@@ -6,6 +6,7 @@
 
 mod chain;
 mod channel;
+mod draws;
 mod driver;
 mod engines;
 mod error;
@@ -25,11 +26,12 @@ mod trace;
 mod watch;
 
 pub use channel::*;
+pub use draws::{DrawTable, Draws};
 pub use driver::run;
 pub use engines::EngineKind;
 pub use error::InvalidInput;
 pub use job::{Chunk, Job, Setup};
-pub use measures::Tally;
+pub use measures::{MeasureKind, Tally};
 pub use receivers::*;
 pub use simd::Path;
 pub use stream::{STREAM_VERSION, discard_words};

@@ -7,9 +7,9 @@ use crate::chain::Chain;
 use crate::driver::run_watched;
 use crate::error::{InvalidInput, require};
 use crate::job::{Chunk, Job};
-use crate::measures::{Measure, Tile};
+use crate::measures::{Sink, Tile};
 use crate::receivers::{Receiver, Window};
-use crate::watch::Watch;
+use crate::watch::{Cancelled, Watch};
 
 const MAX_TIMES: u64 = 1 << 27;
 
@@ -36,6 +36,7 @@ impl<'a> Recorder<'a> {
     /// # Errors
     /// If the window does not suit the job, or the signals are too long to keep.
     pub fn new(job: &'a Job, window: Window, chunk: Chunk) -> Result<Self, InvalidInput> {
+        require(!job.measure.is_soft(), "measure")?;
         job.check_window(window)?;
         let times = job.setup.block_length + window.memory as u64;
         require(chunk.blocks.saturating_mul(times) <= MAX_TIMES, "blocks")?;
@@ -80,8 +81,6 @@ struct Recording {
     memory: usize,
     block_length: usize,
     first_block: usize,
-    blocks: usize,
-    first_time: usize,
 }
 
 impl Recording {
@@ -97,18 +96,17 @@ impl Recording {
             memory: window.memory,
             block_length,
             first_block: 0,
-            blocks: 0,
-            first_time: 0,
         }
     }
 }
 
-impl Measure for Recording {
-    fn add(&mut self, tile: &Tile<'_>) {
-        let known = if self.first_time == 0 { 0 } else { self.memory };
+impl Sink for Recording {
+    fn add(&mut self, tile: &Tile<'_>, _: &Watch) -> Result<(), Cancelled> {
+        let first_time = tile.first_time as usize;
+        let known = if first_time == 0 { 0 } else { self.memory };
         for lane in 0..tile.blocks {
             let block = self.first_block + lane;
-            let start = block * self.block_length + self.first_time;
+            let start = block * self.block_length + first_time;
             for time in 0..tile.times {
                 self.trace.sent[start + time] = tile.sent[time * tile.stride + lane];
                 if !tile.decided.is_empty() {
@@ -120,12 +118,9 @@ impl Measure for Recording {
                 *z = f64::from(tile.energy[time * tile.stride + lane]) * self.unit;
             }
         }
-        self.blocks = tile.blocks;
-        self.first_time += tile.times;
-    }
-
-    fn end_blocks(&mut self) {
-        self.first_block += self.blocks;
-        self.first_time = 0;
+        if first_time + tile.times == self.block_length {
+            self.first_block += tile.blocks;
+        }
+        Ok(())
     }
 }

@@ -10,9 +10,10 @@ from ncsimo.model.constellation import Constellation
 from ncsimo.model.custom_scheme import CustomScheme
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
+from ncsimo.simulation.receivers import custom
 from ncsimo.simulation.receivers.adaptive import AdaptiveReceiver
-from ncsimo.simulation.receivers.custom import CustomReceiver
 from ncsimo.simulation.receivers.linear import LinearReceiver
+from ncsimo.simulation.receivers.samples import SampleReceiver
 
 
 class SoftReceiver(Protocol):
@@ -62,14 +63,16 @@ class Receiver(Protocol):
         """In numpy. Each row of z is a block, with `memory` more times than it has decisions."""
 
 
-_RECEIVERS: dict[type[Constellation], Callable[[Any], Receiver]] = {
+_RECEIVERS: dict[type[Constellation], Callable[[Any], Receiver | SampleReceiver]] = {
     Scheme: LinearReceiver,
     AdaptiveScheme: AdaptiveReceiver,
-    CustomScheme: CustomReceiver,
+    CustomScheme: custom.receiver_of,
 }
 
 
-def receiver_of(scheme: Constellation) -> Receiver:
+def receiver_of(scheme: Constellation) -> Receiver | SampleReceiver:
+    if isinstance(scheme, SampleReceiver):
+        return scheme
     for kind, receiver in _RECEIVERS.items():
         if isinstance(scheme, kind):
             return receiver(scheme)

@@ -30,6 +30,9 @@ pub trait Engine<'a> {
     /// Gives each block a new channel. The next energies are the first of those blocks.
     fn draw_channels(&mut self, stream: &mut Stream, watch: &Watch) -> Result<(), Cancelled>;
 
+    /// Which of a user's draws each block has. Empty for other channels.
+    fn draws(&self) -> &[usize];
+
     /// Writes z for the next `times` times. `amplitudes` begins L − 1 times earlier.
     ///
     /// Both slices have room for a last pair of spans that runs past the end.

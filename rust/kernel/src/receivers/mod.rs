@@ -15,7 +15,7 @@ pub struct Window {
     /// The values of z that come before the first decision's own.
     pub memory: usize,
     pub delay: usize,
-    /// The decisions that must be made together. `None` takes any number at once.
+    /// The decisions that must be made together, if they are hard. `None` takes any number at once.
     pub frame: Option<usize>,
 }
 
@@ -83,6 +83,38 @@ pub trait SoftDetector {
         blocks: usize,
         watch: &Watch,
     ) -> Result<&[f32], Cancelled>;
+}
+
+/// The side of a receiver that a measure listens to.
+pub(crate) enum Detection<'a> {
+    Hard(Box<dyn Detector + 'a>),
+    Soft(Box<dyn SoftDetector + 'a>),
+    Outside,
+}
+
+impl<'a> Detection<'a> {
+    pub fn new(receiver: Option<&'a dyn Receiver>, soft: bool, layout: Layout) -> Self {
+        match receiver {
+            Some(receiver) if soft => Self::Soft(receiver.soft_detector(layout).expect("checked")),
+            Some(receiver) => Self::Hard(receiver.detector(layout)),
+            None => Self::Outside,
+        }
+    }
+
+    /// The decisions and the LLRs, of which one at least is empty.
+    pub fn detect(
+        &mut self,
+        energy: &[f32],
+        times: usize,
+        blocks: usize,
+        watch: &Watch,
+    ) -> Result<(&[u32], &[f32]), Cancelled> {
+        Ok(match self {
+            Self::Hard(detector) => (detector.decide(energy, times, blocks, watch)?, &[]),
+            Self::Soft(detector) => (&[], detector.llrs(energy, times, blocks, watch)?),
+            Self::Outside => (&[], &[]),
+        })
+    }
 }
 
 /// The decisions on one block's z, which begins [`Window::memory`] times before the first.

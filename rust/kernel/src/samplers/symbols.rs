@@ -24,6 +24,10 @@ impl Constellation {
         Self { levels: amplitudes.len() as u32, amplitudes: octets }
     }
 
+    pub fn amplitude(&self, level: u32) -> f32 {
+        self.amplitudes.as_flattened()[level as usize]
+    }
+
     /// Fills `symbols` and their `amplitudes`, which have the same whole number of spans.
     pub fn fill(&self, stream: &mut Stream, symbols: &mut [u32], amplitudes: &mut [f32]) {
         let path = stream.path;

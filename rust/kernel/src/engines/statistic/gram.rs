@@ -3,13 +3,15 @@
 //! With independent antennas G is a Wishart matrix with 2M degrees of freedom, and is drawn as its
 //! triangular Bartlett factor. A line of sight is an input whose gains have the fixed length √2M,
 //! so it only fixes the factor's first entry. With correlated antennas G is summed mode by mode.
+//! A channel of draws gives G/2M itself, which is Γ.
 
 use crate::channel::{Fading, Gains, ScaledChannel, Tap};
+use crate::draws::Drawer;
 use crate::engines::inputs::{SHORT, Sums, apply_doppler, filter};
 use crate::samplers::{Gamma, fill_normal};
 use crate::simd::{
-    Buffer, LANES, PAIR, Pair, Path, SPAN, Simd, buffer, pairs, pairs_mut, spans_from, spans_mut,
-    vectorised,
+    Buffer, LANES, PAIR, Pair, Path, SPAN, Simd, Span, buffer, pairs, pairs_mut, spans_from,
+    spans_mut, vectorised,
 };
 use crate::stream::Stream;
 use crate::watch::{Cancelled, Watch};
@@ -19,6 +21,9 @@ const COMPONENTS: usize = 16;
 
 pub struct Gram<'a> {
     channel: &'a ScaledChannel,
+    drawer: Option<Drawer<'a>>,
+    /// Whether `entries` hold a factor of G.
+    is_factor: bool,
     inputs: usize,
     /// The rows that are not zero: the Bartlett factor has 2M at most.
     rows: usize,
@@ -41,15 +46,20 @@ impl<'a> Gram<'a> {
     pub fn new(channel: &'a ScaledChannel) -> Self {
         let (inputs, components) = (channel.inputs(), channel.components);
         let correlated = channel.gains.is_some();
-        let rows = if correlated { inputs } else { inputs.min(components) };
+        let drawer = channel.draws.as_ref().map(|draws| Drawer::new(draws, 0));
+        let is_factor = !correlated && drawer.is_none();
+        let norm = if drawer.is_some() { 1.0 } else { (components as f32).sqrt() };
+        let rows = if is_factor { inputs.min(components) } else { inputs };
         let short_taps = channel.single_taps().filter(|_| inputs <= SHORT && !correlated);
         let gain = |input: usize| short_taps.as_ref().map_or(1.0, |taps| taps[input].gain);
         let stored_rows = if short_taps.is_some() { inputs } else { rows };
         Self {
             channel,
+            drawer,
+            is_factor,
             inputs,
             rows,
-            scales: (0..inputs).map(|input| gain(input) / (components as f32).sqrt()).collect(),
+            scales: (0..inputs).map(|input| gain(input) / norm).collect(),
             short_taps,
             entries: buffer(entries_in(stored_rows, inputs) * SPAN),
             half: 1,
@@ -65,10 +75,32 @@ impl<'a> Gram<'a> {
         self.half ^= 1;
         if self.half == 0 {
             match &self.channel.gains {
-                None => self.draw_factor(stream),
+                None if self.is_factor => self.draw_factor(stream),
+                None => self.take_draws(stream, watch)?,
                 Some(gains) => self.sum_modes(stream, gains, watch)?,
             }
         }
+        Ok(())
+    }
+
+    /// Which of a user's draws the present blocks have.
+    pub fn draws(&self) -> &[usize] {
+        let picked = self.drawer.as_ref().map_or(&[][..], Drawer::picked);
+        picked.chunks(LANES).nth(self.half).unwrap_or_default()
+    }
+
+    fn take_draws(&mut self, stream: &mut Stream, watch: &Watch) -> Result<(), Cancelled> {
+        let entries = &mut spans_mut(&mut self.entries)[..entries_in(self.inputs, self.inputs)];
+        self.drawer.as_mut().expect("it has draws").draw_grams(stream, entries, watch)?;
+        // Every tap has the same scale.
+        let square = self.scales[0] * self.scales[0];
+        vectorised!(stream.path, |simd| for row in 0..self.inputs {
+            let mut weight = square;
+            for entry in &mut entries[entries_in(row, self.inputs)..][..self.inputs - row] {
+                *entry = (simd.span(*entry) * simd.float(weight)).array();
+                weight = 2.0 * square;
+            }
+        });
         Ok(())
     }
 
@@ -127,18 +159,15 @@ impl<'a> Gram<'a> {
         let entries = self.entries.as_chunks::<LANES>().0.as_chunks().0;
         if let Some(taps) = &self.short_taps {
             let half = self.half & 1;
-            return vectorised!(path, |simd| match taps.len() {
-                1 => short_form::<1>(simd, entries, half, taps, amplitudes, rms),
-                2 => short_form::<2>(simd, entries, half, taps, amplitudes, rms),
-                3 => short_form::<3>(simd, entries, half, taps, amplitudes, rms),
-                4 => short_form::<4>(simd, entries, half, taps, amplitudes, rms),
-                5 => short_form::<5>(simd, entries, half, taps, amplitudes, rms),
-                _ => short_form::<SHORT>(simd, entries, half, taps, amplitudes, rms),
+            return vectorised!(path, |simd| if self.is_factor {
+                short_form::<true>(simd, entries, half, taps, amplitudes, rms);
+            } else {
+                short_form::<false>(simd, entries, half, taps, amplitudes, rms);
             });
         }
         let filtered = &mut pairs_mut(&mut self.filtered)[..self.channel.filters.len()];
         let expanded = &mut pairs_mut(&mut self.scratch)[..self.inputs];
-        let is_factor = self.channel.gains.is_none();
+        let is_factor = self.is_factor;
         vectorised!(path, |simd| {
             for (index, rms) in pairs_mut(rms).iter_mut().enumerate() {
                 filter(simd, &self.channel.filters, &amplitudes[index * PAIR..], LANES, filtered);
@@ -206,14 +235,37 @@ fn form(
         total.add(sums.0, if is_factor { sums.0 } else { simd.pair(&inputs[row]) });
         entries = &entries[inputs.len() - row..];
     }
-    // Rounding can take xᵀGx below zero where G is singular.
-    let ([first, second], zero) = (total.0, simd.float(0.0));
-    [(first & zero.less(first)).sqrt().array(), (second & zero.less(second)).sqrt().array()]
+    [root(simd, total.0[0]), root(simd, total.0[1])]
 }
 
-/// [`form`] of a factor, straight from the amplitudes that each tap sees.
+/// Rounding can take xᵀGx below zero where G is singular.
 #[inline(always)]
-fn short_form<const TAPS: usize>(
+fn root<S: Simd>(simd: S, power: Span<S>) -> [f32; SPAN] {
+    power.max(simd.float(0.0)).sqrt().array()
+}
+
+/// [`form`], straight from the amplitudes that each tap sees.
+#[inline(always)]
+fn short_form<const FACTOR: bool>(
+    simd: impl Simd,
+    entries: &[Entry],
+    half: usize,
+    taps: &[Tap],
+    amplitudes: &[f32],
+    rms: &mut [f32],
+) {
+    match taps.len() {
+        1 => unrolled_form::<1, FACTOR>(simd, entries, half, taps, amplitudes, rms),
+        2 => unrolled_form::<2, FACTOR>(simd, entries, half, taps, amplitudes, rms),
+        3 => unrolled_form::<3, FACTOR>(simd, entries, half, taps, amplitudes, rms),
+        4 => unrolled_form::<4, FACTOR>(simd, entries, half, taps, amplitudes, rms),
+        5 => unrolled_form::<5, FACTOR>(simd, entries, half, taps, amplitudes, rms),
+        _ => unrolled_form::<SHORT, FACTOR>(simd, entries, half, taps, amplitudes, rms),
+    }
+}
+
+#[inline(always)]
+fn unrolled_form<const TAPS: usize, const FACTOR: bool>(
     simd: impl Simd,
     entries: &[Entry],
     half: usize,
@@ -240,7 +292,10 @@ fn short_form<const TAPS: usize>(
                     sum = simd.span(sent[tap][index]).mul_add(simd.span([entry; 2]), sum);
                 }
             }
-            squares = sum.mul_add(sum, squares);
+            squares = sum.mul_add(if FACTOR { sum } else { simd.span(sent[row][index]) }, squares);
+        }
+        if !FACTOR {
+            squares = squares.max(simd.float(0.0));
         }
     }
     rms[rms.len() - 1] = squares.sqrt().array();

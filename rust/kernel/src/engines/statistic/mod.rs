@@ -69,6 +69,13 @@ impl<'a> Engine<'a> for Statistic<'a> {
         }
     }
 
+    fn draws(&self) -> &[usize] {
+        match &self.signal {
+            Signal::Lasting(gram) => gram.draws(),
+            Signal::Memoryless(_) => &[],
+        }
+    }
+
     fn energies(
         &mut self,
         stream: &mut Stream,

@@ -7,11 +7,12 @@
 
 mod tile;
 
-use tile::{OCTET, TIMES, Tile, draw_taps, tap_times};
+use tile::{OCTET, TIMES, Tile, copy_taps, draw_taps, tap_times};
 
 use super::Engine;
 use super::inputs::{SHORT, apply_doppler, filter, spread};
 use crate::channel::{Fading, ScaledChannel};
+use crate::draws::Drawer;
 use crate::samplers::fill_scaled_normal;
 use crate::simd::{
     Buffer, PAIR, Path, SPAN, buffer, pairs_mut, spans, spans_mut, unrolled, vectorised,
@@ -28,6 +29,7 @@ const TAP_VALUES: usize = 4096;
 
 pub struct Waveform<'a> {
     channel: &'a ScaledChannel,
+    drawer: Option<Drawer<'a>>,
     /// The components in a full tile.
     width: usize,
     /// The taps' own stream, and where it stood when the present block began.
@@ -55,6 +57,10 @@ impl<'a> Engine<'a> for Waveform<'a> {
         let width = width.clamp(8 * OCTET, NOISE_VALUES / TIMES);
         Self {
             channel,
+            drawer: channel
+                .draws
+                .as_ref()
+                .map(|draws| Drawer::new(draws, channel.inputs() * channel.components)),
             width,
             tap_stream: None,
             time: 0,
@@ -66,11 +72,23 @@ impl<'a> Engine<'a> for Waveform<'a> {
         }
     }
 
-    fn draw_channels(&mut self, stream: &mut Stream, _: &Watch) -> Result<(), Cancelled> {
+    fn draw_channels(&mut self, stream: &mut Stream, watch: &Watch) -> Result<(), Cancelled> {
+        if let Some(drawer) = &mut self.drawer {
+            self.time = 0;
+            return drawer.draw_gains(
+                stream,
+                self.channel.inputs() * self.channel.components,
+                watch,
+            );
+        }
         let taps = self.tap_stream.take().map_or_else(|| stream.branch(), |(taps, _)| taps);
         let start = taps.position.clone();
         (self.tap_stream, self.time) = (Some((taps, start)), 0);
         Ok(())
+    }
+
+    fn draws(&self) -> &[usize] {
+        self.drawer.as_ref().and_then(|drawer| drawer.picked().get(..1)).unwrap_or_default()
     }
 
     fn energies(
@@ -114,7 +132,9 @@ impl Waveform<'_> {
         let (octets, inputs) = (components.len().div_ceil(OCTET), channel.inputs());
         let tap_values = octets * OCTET * inputs * tap_times(channel);
         let taps = &mut self.taps[..tap_values.next_multiple_of(PAIR)];
-        if !matches!(channel.fading, Fading::Symbol) {
+        if let Some(drawer) = &self.drawer {
+            copy_taps(drawer.gains(), channel, components.clone(), taps);
+        } else if !matches!(channel.fading, Fading::Symbol) {
             let (tap_stream, start) = self.tap_stream.as_mut().expect("a block has begun");
             if components.start == 0 && self.time > 0 {
                 tap_stream.position = start.clone();

@@ -35,6 +35,30 @@ pub fn draw_taps(stream: &mut Stream, channel: &ScaledChannel, first: usize, tap
     }
 }
 
+/// Takes the gains of some `components` from a draw, whose values lie `step` apart.
+pub fn copy_taps(
+    (draw, step): (&[f32], usize),
+    channel: &ScaledChannel,
+    components: std::ops::Range<usize>,
+    taps: &mut [f32],
+) {
+    let octets = taps.as_chunks_mut::<OCTET>().0.chunks_exact_mut(channel.inputs());
+    for (first, taps) in components.clone().step_by(OCTET).zip(octets) {
+        let count = OCTET.min(components.end - first);
+        for (tap, gains) in taps.iter_mut().enumerate() {
+            let values = &draw[(tap * channel.components + first) * step..];
+            *gains = [0.0; OCTET];
+            if step == 1 && count == OCTET {
+                gains.copy_from_slice(&values[..OCTET]);
+            } else {
+                (0..count).for_each(|lane| gains[lane] = values[lane * step]);
+            }
+            // z is a mean over 2M components, where the gains' power is over M antennas.
+            *gains = gains.map(|gain| gain * std::f32::consts::SQRT_2);
+        }
+    }
+}
+
 pub struct Tile {
     /// For the last octet: 1 for each component that exists, and 0 for the rest.
     mask: [f32; OCTET],
