@@ -29,6 +29,7 @@ if _TYPE_CHECKING:
     from ncsimo.model.pulse import RaisedCosine as RaisedCosine
     from ncsimo.model.scheme import Scheme as Scheme
     from ncsimo.simulation.demodulate import demodulate as demodulate
+    from ncsimo.simulation.per_draw import ser_per_draw as ser_per_draw
     from ncsimo.simulation.result import SimulationResult as SimulationResult
     from ncsimo.simulation.simulate import simulate as simulate
     from ncsimo.simulation.stop import Stop as Stop
@@ -64,6 +65,7 @@ _HOMES = {
     "read_results": "study.results",
     "required_antennas": "designs.sizing",
     "ser": "analysis.ser",
+    "ser_per_draw": "simulation.per_draw",
     "simulate": "simulation.simulate",
     "size": "study.size",
     "sweep": "study.sweep",

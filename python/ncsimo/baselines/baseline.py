@@ -8,7 +8,7 @@ import numpy as np
 from ncsimo import _checks
 from ncsimo._checks import Ints
 from ncsimo._value import Record
-from ncsimo.model.constellation import Constellation
+from ncsimo.model.constellation import Abilities, Constellation
 from ncsimo.simulation.receivers.samples import SampleReceiver
 from ncsimo.simulation.reference import Samples
 
@@ -18,6 +18,8 @@ QAM_SIDES = {16: 4, 64: 8}
 
 class Baseline(Constellation, SampleReceiver):
     """A scheme that is its own receiver. Its symbols have a mean energy of 1."""
+
+    _ABILITIES = Abilities(uses_phases=True)
 
     def __init__(self, **fields: Any) -> None:
         for name, field in sorted(fields.items()):  # a record's order must not change equality

@@ -21,6 +21,7 @@ class Abilities(NamedTuple):
     scheme_file: bool = False
     soft: bool = False
     """Its receiver gives likelihoods, which a code and the achievable rate need."""
+    uses_phases: bool = False
     storable: bool = True
     """Its record fixes its decisions, so a store may keep its counts."""
 
