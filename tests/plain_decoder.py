@@ -18,9 +18,9 @@ def channel_llrs(code, llrs):
     graph = code._graph
     size = 1 + max(graph.sent.max(), *(layer.max() for layer in layers(code)))
     total = np.zeros((len(llrs), size), np.float32)
-    np.add.at(total, (slice(None), graph.sent), llrs.astype(np.float32))
+    np.add.at(total, (slice(None), graph.sent), llrs.astype(np.float32).clip(-CERTAIN, CERTAIN))
     total[:, graph.fillers] = CERTAIN
-    return total.clip(-CERTAIN, CERTAIN)
+    return total
 
 
 def box_plus(a, b):

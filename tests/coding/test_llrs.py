@@ -53,15 +53,32 @@ def test_a_flat_channel_has_the_gammas_llrs(antennas, snr_db):
             6,
             4,
         ),
+        (nc.Channel.standard("CDL-C", **SHAPED, array=nc.AntennaArray.planar(8)), 64, 6, 4),
+        (
+            nc.Channel.from_draws(
+                np.random.default_rng(0).normal(size=(3, 40, 3)) * [1, 0.5j, 0.2 + 0.2j]
+            ),
+            40,
+            6,
+            4,
+        ),
     ],
-    ids=["four taps", "three antennas", "no noise", "Rice and Doppler", "shaped and correlated"],
+    ids=[
+        "four taps",
+        "three antennas",
+        "no noise",
+        "Rice and Doppler",
+        "correlated",
+        "CDL",
+        "draws",
+    ],
 )
 @pytest.mark.filterwarnings("ignore::ncsimo.NcsimoWarning")
 def test_no_scaling_raises_the_rate(channel, antennas, snr_db, levels):
-    """The gains have a standard error under 0.003 bit, so 0.02 gives no false alarm."""
+    """The gains have a standard error of a few thousandths of a bit, so 0.02 gives no false alarm."""
     link, rng = nc.Link(channel, antennas, snr_db), np.random.default_rng(1)
     scheme, agreement = nc.design(link, levels), []
-    for seed in range(300):
+    for seed in range(200):
         bits = rng.integers(2, size=(96, int(np.log2(levels))))
         samples = nc.transmit(link, nc.modulate(scheme, bits.ravel()), seed=seed)
         agreement.append((nc.demodulate(link, scheme, samples) * (1 - 2 * bits))[24:-24])

@@ -22,7 +22,6 @@ DECODER_VERSION = 1
 
 _ITERATIONS = 20
 _MAX_ITERATIONS = 1000
-_LARGEST_LLR = 1e30  # so that a bit's repeats add up to no NaN
 _BATCH_BITS = 2**20  # bounds the memory, and the wait for Ctrl-C
 _SIGN_TEST_WORDS = 8
 _SIGN_TEST_NATS = 20
@@ -44,6 +43,8 @@ class Code(Value):
     k: int
     n: int
     iterations: int
+    _words: str
+    """The name for a figure."""
     _graph: Graph
 
     def __init__(self, *_: object, **__: object) -> NoReturn:
@@ -58,7 +59,7 @@ class Code(Value):
             n: For a rate k/n of at most 0.95. Below the base graph's own rate, bits repeat.
             iterations: The decoder's limit. It stops once a word meets its checks.
         """
-        return cls._of_graph("nr:{k},{n}", nr_graph(k, n), iterations)
+        return cls._of_graph("nr:{k},{n}", "5G LDPC ({k}, {n})", nr_graph(k, n), iterations)
 
     @classmethod
     def from_parity_check(cls, H: object, *, iterations: int = _ITERATIONS) -> Self:
@@ -72,21 +73,23 @@ class Code(Value):
         """
         graph = graph_of_matrix(read_alist(H) if isinstance(H, str | os.PathLike) else H)
         digest = hashlib.sha256(np.concatenate(graph.checks).astype("<u4")).hexdigest()
-        return cls._of_graph("ldpc:{k},{n}#" + digest[:12], graph, iterations)
+        words = "own LDPC ({k}, {n}) #" + digest[:4]
+        return cls._of_graph("ldpc:{k},{n}#" + digest[:12], words, graph, iterations)
 
     @classmethod
     def uncoded(cls, k: int) -> Self:
         """Packets of `k` plain bits, whose BLER is a packet error rate."""
         bits = positions(range(_checks.whole("k", k, 1, MAX_BITS)))
         graph = Graph(1, rows_of([]), rows_of([]), bits, bits, positions([]))
-        return cls._of_graph("uncoded:{k}", graph, _ITERATIONS)
+        return cls._of_graph("uncoded:{k}", "uncoded, {k} bits", graph, _ITERATIONS)
 
     @classmethod
-    def _of_graph(cls, name: str, graph: Graph, iterations: int) -> Self:
+    def _of_graph(cls, name: str, words: str, graph: Graph, iterations: int) -> Self:
         limit = _checks.whole("iterations", iterations, 1, _MAX_ITERATIONS)
         k, n = len(graph.information), len(graph.sent)
-        name = name.format(k=k, n=n) + (f" ({limit} iterations)" if limit != _ITERATIONS else "")
-        return cls._of(name=name, k=k, n=n, iterations=limit, _graph=graph)
+        ending = f" ({limit} iterations)" if limit != _ITERATIONS else ""
+        name, words = (text.format(k=k, n=n) + ending for text in (name, words))
+        return cls._of(name=name, k=k, n=n, iterations=limit, _words=words, _graph=graph)
 
     @property
     def rate(self) -> float:
@@ -132,7 +135,7 @@ class Code(Value):
         return [rows[first : first + step] for first in range(0, len(rows), step)]
 
     def _state(self) -> dict[str, Any]:
-        fields = {name: field for name, field in super()._state().items() if name != "graph"}
+        fields = {name: field for name, field in vars(self).items() if not name.startswith("_")}
         return fields | {"version": DECODER_VERSION}
 
     def __repr__(self) -> str:
@@ -171,8 +174,7 @@ def check_decodable(code: Code) -> None:
 
 def _single(llrs: NDArray[Any]) -> NDArray[np.float32]:
     with np.errstate(over="ignore"):
-        single = llrs.astype(np.float32, order="C")
-    return np.clip(single, -_LARGEST_LLR, _LARGEST_LLR, out=single)
+        return np.ascontiguousarray(llrs, np.float32)
 
 
 def _joined(words: list[Bits], shape: tuple[int, ...]) -> Bits:

@@ -1,7 +1,8 @@
 """The LLRs of a label's bits as a function of ψ.
 
 Given a pattern of symbols, ψ is close to a shifted gamma with its first three cumulants. Its
-density given a level is the mean of those over the patterns of the other symbols.
+density given a level is the mean of those over the patterns of the other symbols, and over
+the draws of a channel that is not Gaussian.
 """
 
 from functools import lru_cache
@@ -16,7 +17,7 @@ from ncsimo.coding.labels import label_bits
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
-_PATTERNS = 256
+_PATTERNS, _DRAWS = 256, 1024
 _BANDWIDTH = 0.3  # of the spread of the patterns' means: about Silverman's rule for that many
 _KNOTS = np.sinh(np.linspace(-1.6, 2.0, 25)) * 3  # standard deviations from each level's mean
 _FAR_KNOTS = 4.0 ** np.arange(1, 6)  # in units of the levels' whole range
@@ -46,11 +47,15 @@ def llr_table(link: Link, scheme: Scheme) -> tuple[Floats, Floats]:
 
 
 def _pattern_moments(link: Link, scheme: Scheme) -> list[Moments]:
-    """For each level, those of ψ on a Latin hypercube of patterns."""
-    window, levels = Window.of(link, scheme), len(scheme.energies)
-    balanced = np.tile((np.arange(_PATTERNS) % levels).astype(np.uint8)[:, None], window.size)
+    """For each level, those of ψ on a Latin hypercube of patterns. Each has a draw, if any."""
+    draws, levels = draws_of(link.channel), len(scheme.energies)
+    grams = draws.grams(link.antennas, draws.sample(_DRAWS), MAX_SEED) if draws else None
+    window, rows = Window.of(link, scheme, grams), np.arange(_DRAWS if draws else _PATTERNS)
+    balanced = np.tile((rows % levels).astype(np.uint8)[:, None], window.size)
     patterns = np.random.default_rng(0).permuted(balanced, axis=0)
-    is_cursor = np.arange(window.size) == window.cursor
+    if grams is not None:
+        patterns = on_draws(patterns, rows % len(grams))
+    is_cursor = np.arange(patterns.shape[1]) == window.cursor
     return [moments(window, np.where(is_cursor, np.uint8(at), patterns)) for at in range(levels)]
 
 

@@ -1,7 +1,7 @@
 //! Layered belief propagation with the approximate-min* rule, which stops at the first codeword.
 //!
-//! A check sends its least reliable bit the box-plus of all the others, and the rest the box-plus of
-//! all (Jones, Vallés, Smith and Villasenor, MILCOM 2003). Its plain twin is
+//! A check sends its least reliable bit the box-plus of all the others, and the rest the box-plus
+//! of all (C. Jones and others, MILCOM 2003). Its plain twin is
 //! `tests/plain_decoder.py`.
 
 use super::{Code, Layout, span_at};
@@ -89,7 +89,7 @@ impl<'a> Decoder<'a> {
         let mut converged = 0;
         for (llrs, bits) in llrs.chunks(words * n).zip(bits.chunks_mut(words * k)) {
             vectorised!(self.path, |simd| {
-                self.load(simd, llrs);
+                self.load(llrs);
                 converged += self.iterate(simd, llrs.len() / n, bits, watch)?;
                 Ok(())
             })?;
@@ -98,20 +98,17 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline(always)]
-    fn load(&mut self, simd: impl Simd, llrs: &[f32]) {
+    fn load(&mut self, llrs: &[f32]) {
         self.messages.fill(0.0);
         self.posterior.fill(0.0);
         for (word, llrs) in llrs.chunks_exact(self.sent.len()).enumerate() {
             let posterior = &mut self.posterior[word..];
             for (&slot, &llr) in self.sent.iter().zip(llrs) {
-                posterior[slot as usize] += llr;
+                posterior[slot as usize] += llr.clamp(-CERTAIN, CERTAIN);
             }
             for &slot in &self.fillers {
                 posterior[slot as usize] = CERTAIN;
             }
-        }
-        for span in spans_mut(&mut self.posterior) {
-            *span = simd.span(*span).min(simd.float(CERTAIN)).max(simd.float(-CERTAIN)).array();
         }
         self.layout.repeat(&mut self.posterior);
     }
