@@ -12,6 +12,7 @@ from scipy import stats
 import ncsimo as nc
 import plain_tails
 from ncsimo.analysis.exact import plan
+from ncsimo.analysis.patterns import on_draws
 from ncsimo.analysis.tails import exact_gradient, exact_tail, moments
 from ncsimo.analysis.window import Events, Window
 
@@ -223,3 +224,46 @@ def test_singular_covariances_give_falling_tails_and_finite_gradients(cases):
         assert (logs[:, 0] <= 0).all(), (link, equalizer)
         assert (logs[:, 1:] <= logs[:, :-1] + 1e-5).all(), (link, equalizer)
         assert all(np.isfinite(slopes).all() for slopes in found[1:]), (link, equalizer)
+
+
+@pytest.mark.spec("SER-16")
+def test_a_strong_line_of_sight_at_one_antenna_converges():
+    link = nc.Link(nc.Channel([1, 0.002], k_factor_db=100, fading="symbol"), 1, 100)
+    result = nc.ser(link, nc.Scheme([0, 2], [1, -0.002], [0.3]))
+    assert result.ser == pytest.approx(2.12039e-34, rel=2.5e-6, abs=0)
+
+
+@pytest.mark.spec("SER-16")
+@pytest.mark.parametrize("antennas", [1, 2, 5])
+@pytest.mark.parametrize("snr_db", [50, 80, 110])
+@pytest.mark.parametrize("weight", [-3e-7, 1e-9, 1])
+def test_a_nearly_constant_sample_shifts_a_gamma_tail(antennas, snr_db, weight):
+    # One sample is noise alone. The other is nearly steady, and its spread does not count.
+    link, noise = nc.Link(nc.Channel([1]), antennas, snr_db), 10 ** (-snr_db / 10)
+    weights = np.array([1, min(weight, 10 * noise) if weight > 0 else max(weight, -10 * noise)])
+    window = Window(link, np.array([0.0, 1.0]), weights, 0, grams=np.ones((1, 1, 1)))
+    pattern = on_draws(np.array([[0, 1]], np.uint8), np.zeros(1, int))
+    for depth in (0.5, 3, 60):
+        events = Events(np.zeros(1, int), np.array([weights[1] + depth * noise]), np.ones(1))
+        expected = stats.gamma.logsf(depth * antennas, antennas)
+        # The steady sample's variance is 2σ²/M, which lifts the tail by up to this.
+        room = 200 * antennas * noise + 1e-7
+        assert exact_tail(window, events, pattern)[0] == pytest.approx(expected, abs=room)
+    assert window.kernel.log_error == -math.inf
+
+
+@pytest.mark.spec("SER-16")
+def test_an_integral_that_cannot_converge_warns():
+    window = Window.of(nc.Link(nc.Channel([1]), 2, 3), nc.Scheme([0, 2], [1], [1]))
+    kernel = window.kernel
+
+    class Failing:
+        log_error = -math.inf
+
+        def exact(self, *arguments):
+            self.log_error = -5.0
+            return kernel.exact(*arguments)
+
+    window.kernel = Failing()
+    with pytest.warns(nc.PrecisionWarning, match="did not converge"):
+        exact_tail(window, Events.errors(np.ones(1)), np.array([[0], [1]], np.uint8))

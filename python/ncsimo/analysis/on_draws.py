@@ -17,7 +17,7 @@ from ncsimo.analysis.patterns import (
     log_sum,
     log_sums,
 )
-from ncsimo.analysis.per_draw import PATTERNS, DrawRates, Report
+from ncsimo.analysis.per_draw import PATTERNS, DrawRates, Report, stratified
 from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate, RunningMean
 from ncsimo.analysis.window import Window
 from ncsimo.model.channel import draws_of
@@ -29,6 +29,7 @@ _ROUND = 500  # visits to a user's draws
 _THINNING = 16  # generated draws for each visit
 _GENERATED_COST = 5e4  # what generated draws may cost, times the precision: 5 s at 1 %
 _LEAST_GENERATED = 4000
+_TAIL = 0.02  # beyond either end: 0.025, less a little for a variance that is itself estimated
 _EXTREMES = 20  # the worst draws, from which the chance of worse ones is extrapolated
 
 
@@ -98,13 +99,14 @@ def _generated(
     while True:
         grams = next(batches)
         shares, size = rates.guess(grams), max(len(grams) // _THINNING, 16)
-        visits = np.sort(rates.rng.choice(len(grams), size, p=shares))
+        visits = stratified(shares, size, rates.rng)
         found, log_gain = rates.sampled(grams, visits), -np.log(size * shares[visits])
         _, group, repeats = np.unique(visits, return_inverse=True, return_counts=True)
         own = log_sums(found[0], group, len(repeats)) - np.log(repeats)
         terms, draws = found[0] + log_gain, draws + len(grams)
         if (total := log_sum(terms)) > -math.inf:
-            spread = np.var(np.exp(terms - total), ddof=1) * size + 1e-300
+            # Neighbouring strata are alike, so their differences show the visits' variance.
+            spread = np.sum(np.diff(np.exp(terms - total)) ** 2) / 2 + 1e-300
             parts = [variance, log_sum(terms + own[group]), 2 * total + math.log(spread)]
             errors, variance = float(np.logaddexp(errors, total)), log_sum(np.array(parts))
             bits = float(np.logaddexp(bits, log_sum(found[1] + log_gain)))
@@ -134,9 +136,9 @@ def _gamma_interval(variance: float, worst: Floats, total: float) -> tuple[float
     share, room = math.exp(min(worst[-1] - total, 0)), max(-worst[-1], 1e-9)
     exponent = 1 - 1 / max(float(np.mean(worst[1:].clip(-1e300) - max(worst[0], -1e300))), 1e-9)
     beyond = worst[-1] - total + math.log(room) + _log_exprel(exponent * room)
-    low = gammaincinv(1 / variance, 0.025) * variance
+    low = gammaincinv(1 / variance, _TAIL) * variance
     mean, variance = 1 + share, variance + share**2
-    high = gammaincinv(mean**2 / variance, 0.975) * variance / mean
+    high = gammaincinv(mean**2 / variance, 1 - _TAIL) * variance / mean
     return math.log(max(low, 1e-300)), float(np.logaddexp(math.log(high), beyond))
 
 

@@ -2,39 +2,34 @@
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import count
 
 import numpy as np
-from scipy.special import gammaincinv, log_ndtr, softmax
+from scipy.special import log_ndtr, softmax
 
 from ncsimo._checks import MAX_SEED, Floats, Ints
 from ncsimo._progress import checkpoint
-from ncsimo.analysis.few_draws import few_draws_note
+from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.analysis.patterns import (
     ExactTerms,
     WeightedPatterns,
     extra_bits,
-    log_sum,
     log_sums,
     on_draws,
     pattern_blocks,
     pattern_count,
 )
-from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate, RunningMean
 from ncsimo.analysis.tails import exact_tail_and_hazard
 from ncsimo.analysis.window import Events, Window
 from ncsimo.model.channel import draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
-
-from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.model.statistics import statistics_of
 
 Report = Callable[[float], None]
 PATTERNS = 32  # in a visit to a draw
 _ENTRIES = 2**20  # of Gram matrices, or symbols of patterns, in memory at once
 _PIECE_COST = 5e4  # bounds the wait for Ctrl-C, in the units of Window.exact_cost
-_PER_DRAW_COST = 4e6  # that all the draws share
+_PER_DRAW_COST = 1.5e6  # that all the draws share
 _PATTERNS_PER_DRAW = (2**8, 2**15)
 
 
@@ -43,7 +38,7 @@ def exact_ser_per_draw(
 ) -> Floats:
     """A user's draws, all and in order, or so many new ones. The arguments are not checked."""
     source, rates, found = draws_of(link.channel), DrawRates(link, scheme, seed), []
-    draws = source and source.count or draws
+    draws = (source and source.count) or draws
     affordable = _PER_DRAW_COST / draws / rates.window.exact_cost
     each = 2 ** round(math.log2(np.clip(affordable, *_PATTERNS_PER_DRAW)))
     step, rng = min(rates.batch, 32 * math.ceil(draws / 640)), np.random.default_rng([seed, 1])
@@ -52,7 +47,9 @@ def exact_ser_per_draw(
             report(first / draws)
             some = range(first, min(first + step, draws))
             grams = (
-                source.grams(link.antennas, some, seed) if source else _gaussian(link, len(some), rng)
+                source.grams(link.antennas, some, seed)
+                if source
+                else _gaussian(link, len(some), rng)
             )
             if rates.terms <= 2 * each:
                 found.append(rates.counted(grams, lambda _: None)[0])
@@ -173,6 +170,15 @@ def shares_of(log_guesses: Floats) -> Floats:
     return np.asarray(0.75 * softmax(log_guesses) + flatter)
 
 
+def stratified(shares: Floats, visits: int, rng: np.random.Generator) -> Ints:
+    """A draw from each of so many equally likely strata, which are in the order of `shares`."""
+    order, steps = (
+        np.argsort(shares, kind="stable"),
+        (np.arange(visits) + rng.random(visits)) / visits,
+    )
+    return order[np.searchsorted(np.cumsum(shares[order[:-1]]), steps)]
+
+
 def _gaussian(link: Link, draws: int, rng: np.random.Generator) -> Floats:
     """Gram matrices of a Gaussian channel. Each antenna mode is two real ones."""
     statistics, antennas = statistics_of(link.channel), link.antennas
@@ -181,7 +187,9 @@ def _gaussian(link: Link, draws: int, rng: np.random.Generator) -> Floats:
         # One real antenna takes the line of sight, and Bartlett's triangle stands for the others.
         steps = np.arange(min(rank, 2 * antennas - 1))
         white = np.tril(rng.normal(size=(draws, rank, len(steps) + 1)))
-        white[:, steps, steps + 1] = np.sqrt(rng.chisquare(2 * antennas - 1 - steps, white[:, 0, 1:].shape))
+        white[:, steps, steps + 1] = np.sqrt(
+            rng.chisquare(2 * antennas - 1 - steps, white[:, 0, 1:].shape)
+        )
     else:
         spreads = np.sqrt(np.append(values, np.repeat(values, 2 * counts.astype(int) - 1)))
         white = rng.normal(size=(draws, rank, len(spreads))) * spreads

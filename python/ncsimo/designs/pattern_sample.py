@@ -10,7 +10,7 @@ import numpy as np
 
 from ncsimo._checks import Floats, Ints
 from ncsimo.analysis.patterns import WeightedPatterns, log_sum, log_sums, log_tails
-from ncsimo.analysis.per_draw import guess, shares_of, tilted
+from ncsimo.analysis.per_draw import guess, shares_of, stratified, tilted
 from ncsimo.analysis.proposal import Proposal
 from ncsimo.analysis.tails import approx_tail, exact_tail
 from ncsimo.analysis.window import Events, Window
@@ -74,10 +74,11 @@ class PatternSampler:
         part = WeightedPatterns(every.symbols[rows], every.event[rows], log_weight)
         return part if _effective_share(window, events, part) > _PLAIN_SHARE else every
 
-    def _on_draws(self, window: Window, grams: Floats, events: Events, size: int) -> WeightedPatterns:
+    def _on_draws(
+        self, window: Window, grams: Floats, events: Events, size: int
+    ) -> WeightedPatterns:
         shares, visits = shares_of(guess(window, events, grams)), max(size // _VISIT, 1)
-        steps = (np.arange(visits) + self._rng.random()) / visits
-        draws = np.searchsorted(np.cumsum(shares[:-1]), steps)
+        draws = stratified(shares, visits, self._rng)
         terms = tilted(window, events, draws, _VISIT, self._rng)
         scale = shares[draws].repeat(_VISIT) * (visits * len(grams) * len(window.amplitudes))
         return terms._replace(log_weight=terms.log_weight - np.log(scale))
