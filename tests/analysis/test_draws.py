@@ -16,7 +16,7 @@ from ncsimo.analysis.per_draw import DrawRates, exact_ser_per_draw
 from ncsimo.analysis.tails import approx_gradient, exact_gradient
 from ncsimo.analysis.window import Events, Window
 
-pytestmark = pytest.mark.filterwarnings("ignore::ncsimo.PrecisionWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ncsimo.PrecisionWarning", "ignore:.*deep fades")
 POWERS = np.array([0.7, 0.22, 0.08])
 SCHEME = nc.Scheme([0, 0.4, 1.2, 2.4], [1.43, -0.45, 0.02], [0.45, 1.02, 1.98])
 FLAT = nc.Scheme([0, 0.4, 1.2, 2.4], [1], [0.4, 1, 2])
