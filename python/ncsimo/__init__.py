@@ -30,7 +30,10 @@ if _TYPE_CHECKING:
     from ncsimo.model.scheme import Scheme as Scheme
     from ncsimo.simulation.demodulate import demodulate as demodulate
     from ncsimo.simulation.per_draw import ser_per_draw as ser_per_draw
+    from ncsimo.simulation.result import CodedResult as CodedResult
+    from ncsimo.simulation.result import RateResult as RateResult
     from ncsimo.simulation.result import SimulationResult as SimulationResult
+    from ncsimo.simulation.simulate import achievable_rate as achievable_rate
     from ncsimo.simulation.simulate import simulate as simulate
     from ncsimo.simulation.stop import Stop as Stop
     from ncsimo.simulation.transmit import transmit as transmit
@@ -46,6 +49,7 @@ _HOMES = {
     "AntennaArray": "model.array",
     "Channel": "model.channel",
     "Code": "coding.code",
+    "CodedResult": "simulation.result",
     "Correlation": "model.correlation",
     "CustomScheme": "model.custom_scheme",
     "Link": "model.link",
@@ -53,11 +57,13 @@ _HOMES = {
     "NcsimoWarning": "_warnings",
     "PrecisionWarning": "_warnings",
     "RaisedCosine": "model.pulse",
+    "RateResult": "simulation.result",
     "ResidualInterferenceWarning": "_warnings",
     "Scheme": "model.scheme",
     "SerResult": "analysis.result",
     "SimulationResult": "simulation.result",
     "Stop": "simulation.stop",
+    "achievable_rate": "simulation.simulate",
     "demodulate": "simulation.demodulate",
     "design": "designs.design",
     "fit_receiver": "designs.design",

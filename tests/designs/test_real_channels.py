@@ -8,7 +8,8 @@ from scipy import stats
 
 import ncsimo as nc
 from ncsimo.designs.mmse import SampleMoments
-from ncsimo.designs.sizing import size_link
+from ncsimo.designs.simulated_sizing import Goal
+from ncsimo.designs.sizing import size_exactly
 from ncsimo.model.zero_forcing import default_length
 
 PULSE = nc.RaisedCosine(0.25)
@@ -105,7 +106,9 @@ def test_a_pulse_s_floor_is_given_and_named():
     channel = nc.Channel.from_paths(
         [0.0], [1], symbol_rate=1e6, pulse=nc.RaisedCosine(0.1, timing=0.4)
     )
-    sizing = size_link(channel, 20, 8, 1e-6, "optimal", equalizer_length=8)
+    sizing = size_exactly(
+        Goal("optimal", channel, 20, 8, 1e-6, options={"equalizer_length": 8}), "exact"
+    )
     assert sizing.antennas is None
     assert f"floor of {sizing.result.ser:.2e}" in sizing.note
     assert "residual interference" in sizing.note

@@ -8,9 +8,15 @@ from scipy.special import log_ndtr
 import ncsimo as nc
 from ncsimo._errors import UnreachableTargetError
 from ncsimo.designs.antenna_search import AntennaSearch, Trial
-from ncsimo.designs.sizing import size_link
+from ncsimo.designs.simulated_sizing import Goal
+from ncsimo.designs.sizing import size_exactly
 
 CHANNEL = nc.Channel([3, 1])
+
+
+def size_link(channel, *need, model="exact", precision=None, seed=0, **options):
+    *numbers, method = need
+    return size_exactly(Goal(method, channel, *numbers, precision, None, options), model, seed)
 
 
 @pytest.mark.spec("SIZ-1")

@@ -27,8 +27,9 @@ def test_every_name_is_still_public(version):
 def test_a_call_takes_its_arguments_and_needs_no_others(name, then):
     now = surface.arguments(surface.find(name))
     positional = [argument for argument in then if not argument.startswith("*")]
-    assert now[: len(positional)] == positional
     # An argument may gain a default.
+    for old, new in zip(positional, now[: len(positional)], strict=True):
+        assert old in (new, new.partition("=")[0])
     assert set(then) - set(now) - {argument.partition("=")[0] for argument in now} == set()
     assert [argument for argument in now if argument not in then and "=" not in argument] == []
 

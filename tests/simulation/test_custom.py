@@ -74,3 +74,33 @@ def test_a_faulty_detector_gets_a_clear_error(decide, message):
 def test_a_detector_is_a_function():
     with pytest.raises(TypeError, match="decide must be a function"):
         nc.CustomScheme([0, 2], [1])
+
+
+@pytest.mark.spec("BAS-6")
+def test_a_detector_of_samples_has_the_exact_ser_and_a_bounded_input():
+    link = nc.Link(nc.Channel([3, 1]), 24, 3)
+    linear, sizes = nc.Scheme([0, 2], [1], [1.4]), []
+
+    def on_off(y):
+        assert y.dtype == complex
+        assert y.shape[1:] == (36, 24)
+        sizes.append(y.size)
+        return np.mean(abs(y) ** 2, axis=2) > 1.4
+
+    scheme = nc.CustomScheme([0, 2], on_off, margin=2, input="samples")
+    result = nc.simulate(link, scheme, block_length=32, stop=nc.Stop(symbols=3e5), seed=1)
+    # Twice the 95 % interval, which fails once in 10,000 times.
+    assert abs(result.ser - nc.ser(link, linear).ser) < result.high - result.low < 0.1 * result.ser
+    assert max(sizes) <= 2**17 < sum(sizes) / 10
+
+
+def test_a_detector_of_samples_refuses_what_it_cannot_be_given():
+    scheme = nc.CustomScheme([0, 2], lambda y: y.real > 0, input="samples")
+    with pytest.raises(ValueError, match="must return indices"):
+        nc.simulate(nc.Link(nc.Channel([1]), 4, 3), scheme)
+    with pytest.raises(ValueError, match="give fewer antennas"):
+        nc.simulate(nc.Link(nc.Channel([1]), 10**6, 3), scheme)
+    with pytest.raises(ValueError, match="waveform"):
+        nc.simulate(nc.Link(nc.Channel([1]), 4, 3), scheme, engine="waveform")
+    with pytest.raises(ValueError, match="input must be one of 'energy', 'samples'"):
+        nc.CustomScheme([0, 2], abs, input="y")

@@ -24,6 +24,7 @@ class _Options(TypedDict, total=False):
     delay: int | None
     progress: bool | None
     frame_length: int | None
+    pilots: int | None
 
 
 _Links = Link | Iterable[Link]
@@ -45,6 +46,7 @@ def design(
     delay: int | None = None,
     progress: bool | None = None,
     frame_length: int | None = None,
+    pilots: int | None = None,
 ) -> Any:
     """A scheme of `levels` energies, of mean 1, for `link`. The same call gives the same scheme.
 
@@ -56,14 +58,17 @@ def design(
             the least exact SER. If that gives several levels one energy, a `MergedLevelsWarning`
             says so. ``"pam"`` has the energies p_i = 6·i²/((K−1)(2K−1)), and ``"paper"`` is
             Algorithm 1 of Xie et al. (arXiv 1809.02946). Both use zero forcing. ``"adaptive"``
-            gives an `AdaptiveScheme`, which has no equalizer and no delay.
+            gives an `AdaptiveScheme`, which has no equalizer and no delay. ``"dpsk"``,
+            ``"coherent"`` and ``"pilots"`` are baselines that use phases, for `simulate` alone.
         equalizer_length: J, up to 512. The default is the least from L to max(32, 2L) at which
             zero forcing leaves a residual interference of 0.001 or less, or else the greatest.
             A `ResidualInterferenceWarning` says if the default is too short, and what would do.
         delay: The decision delay, from 0 to J + L − 2. The default is the best for the method.
         progress: None shows it on a terminal or in a notebook.
         frame_length: For ``"adaptive"``, the symbols from which it learns the channel each time.
-            The default is 256, or fewer under Doppler.
+            The default is 256, or fewer under Doppler. For ``"pilots"``, the symbols from one
+            estimate of the taps to the next, pilots and prefix included: 256 by default.
+        pilots: For ``"pilots"``, the length of their sequence: 16 by default.
 
     >>> import ncsimo as nc
     >>> link = nc.Link(nc.Channel.exponential(taps=4, decay=1), antennas=400, snr_db=6)
@@ -76,7 +81,7 @@ def design(
     """
     levels, chosen = checked_levels(levels), checked_method(method)
     options = chosen.given(
-        equalizer_length=equalizer_length, delay=delay, frame_length=frame_length
+        equalizer_length=equalizer_length, delay=delay, frame_length=frame_length, pilots=pilots
     )
     return _designed(link, levels, chosen, options, Progress(progress, "Designing"))
 

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from ncsimo import _checks
 from ncsimo._errors import Message, argument
+from ncsimo.baselines import coherent, dpsk, pilots
+from ncsimo.baselines.baseline import MOST_ANTENNAS
 from ncsimo.designs import adaptive, adaptive_check, linear
 from ncsimo.model.adaptive_prior import ADAPTIVE_VERSION
 from ncsimo.model.adaptive_scheme import AdaptiveScheme, check_level_count
@@ -34,6 +36,8 @@ class Method(NamedTuple):
     """That of its receiver, on which stored sizings are keyed."""
     data_share: Callable[..., float] = lambda channel, **options: 1.0
     """That of the schemes which it designs for a channel, with the options given."""
+    antennas: tuple[int, int] = (128, _checks.MAX_ANTENNAS)
+    """The first and the most that a sizing by simulation tries."""
 
     @property
     def abilities(self) -> Abilities:
@@ -87,6 +91,25 @@ _METHODS = (
         lambda link, levels: check_level_count(levels),
         adaptive_check.warn_if_linear_is_better,
         version=ADAPTIVE_VERSION,
+    ),
+    Method("dpsk", "DPSK", dpsk.Dpsk, _EQUALIZER, dpsk.design, antennas=(16, MOST_ANTENNAS)),
+    Method(
+        "coherent",
+        "coherent, taps known",
+        coherent.Coherent,
+        (),
+        coherent.design,
+        antennas=(2, MOST_ANTENNAS),
+    ),
+    Method(
+        "pilots",
+        "coherent, pilots",
+        pilots.Pilots,
+        ("pilots", "frame_length"),
+        pilots.design,
+        review=pilots.review,
+        data_share=pilots.data_share,
+        antennas=(2, MOST_ANTENNAS),
     ),
 )
 METHODS = {method.name: method for method in _METHODS}

@@ -1,22 +1,25 @@
 """`required_antennas`: the least array that meets a target."""
 
-from typing import Self
+from collections.abc import Callable
+from typing import Any, Self
 
 from ncsimo import _checks
 from ncsimo._errors import Message, UnreachableTargetError
-from ncsimo._progress import Progress
-from ncsimo._warnings import ResidualInterferenceWarning, warn
+from ncsimo._progress import Progress, checkpoint
+from ncsimo._warnings import PrecisionWarning, ResidualInterferenceWarning, warn
 from ncsimo.analysis.exact import DEFAULT_PRECISION
 from ncsimo.analysis.ser import MODELS
+from ncsimo.coding.code import Code
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.linear import checked_receiver
 from ncsimo.designs.linear_sizing import LinearSizing, Question
-from ncsimo.designs.methods import checked_method
-from ncsimo.designs.simulated_sizing import size_by_simulation
+from ncsimo.designs.methods import METHODS, checked_method
+from ncsimo.designs.simulated_sizing import Goal, size_by_simulation
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
+from ncsimo.simulation.engines import checked_threads
 
 
 class AntennaCount(int):
@@ -38,7 +41,7 @@ def required_antennas(
     channel: Channel,
     snr_db: float,
     levels: int,
-    target_ser: float,
+    target_ser: float | None = None,
     method: str = "optimal",
     *,
     model: str = "exact",
@@ -46,6 +49,9 @@ def required_antennas(
     progress: bool | None = None,
     seed: int | None = None,
     precision: float | None = None,
+    code: Code | None = None,
+    target_bler: float | None = None,
+    frame_length: int | None = None,
 ) -> int:
     """The least number of antennas M at which a scheme, designed for M, meets `target_ser`.
 
@@ -53,8 +59,8 @@ def required_antennas(
     above it with M − 1. Where `ser` samples patterns, that holds to within its precision, and
     the search stops at an M that it cannot tell from its neighbours. `size` gives their range.
 
-    Method ``"adaptive"`` is sized by simulation. Its M has the attributes ``low`` and ``high``,
-    the range that the simulation's 95 % interval allows.
+    A coded link, and a method that has no exact SER, are sized by simulation. That M has the
+    attributes ``low`` and ``high``: the range that the simulations' 95 % interval allows.
 
     Args:
         channel: The channel to each antenna.
@@ -67,7 +73,10 @@ def required_antennas(
         progress: None shows it on a terminal or in a notebook.
         seed: Fixes the sampled patterns or the simulation.
         precision: Of the SER that decides, as its interval's half-width over it. The default is
-            0.01, or 0.1 for ``"adaptive"``.
+            0.01, or 0.1 by simulation.
+        code: Sizes the coded link, for `target_bler` in place of `target_ser`.
+        target_bler: The share of codewords that may be wrong.
+        frame_length: As for `design`.
 
     Raises:
         ValueError: If the most antennas allowed miss the target: 10⁶, or 4,096 if they are
@@ -78,80 +87,65 @@ def required_antennas(
     >>> nc.required_antennas(channel, snr_db=6, levels=4, target_ser=1e-4, method="pam")
     328
     """
-    sizing = size_link(
-        channel,
-        snr_db,
-        levels,
-        target_ser,
-        method,
-        model=model,
-        equalizer_length=equalizer_length,
-        seed=seed,
-        precision=precision,
-        progress=progress,
-    )
+    check_sizable(channel)
+    link, levels, chosen = Link(channel, 1, snr_db), checked_levels(levels), checked_method(method)
+    model, target = _checks.choice("model", model, MODELS), _target(target_ser, target_bler, code)
+    chosen.check(link, levels)
+    options = chosen.given(equalizer_length=equalizer_length, frame_length=frame_length)
+    if precision is not None:
+        precision = _checks.positive("precision", precision, below=1)
+    seed = 0 if seed is None else _checks.whole("seed", seed, 0, _checks.MAX_SEED)
+    goal = Goal(chosen.name, channel, link.snr_db, levels, target, precision, code, options)
+    with Progress(progress, f"Sizing {chosen.name}") as display:
+        if goal.is_simulated:
+            goal.check(model)
+            sizing = size_by_simulation(goal, seed, checked_threads(None), display.update)
+        else:
+            sizing = size_exactly(goal, model, seed, display.update)
     antennas, low, high, _, _, note = sizing
     if antennas is None or low is None or high is None:
         raise UnreachableTargetError(note)
-    if not checked_method(method).abilities.exact_ser:
-        return AntennaCount(antennas, low, high)
-    if note and equalizer_length is None:
-        warn(note, ResidualInterferenceWarning)
-    return antennas
+    if note and (goal.is_simulated or equalizer_length is None):
+        warn(note, PrecisionWarning if goal.is_simulated else ResidualInterferenceWarning)
+    return AntennaCount(antennas, low, high) if goal.is_simulated else antennas
 
 
-def size_link(
-    channel: Channel,
-    snr_db: float,
-    levels: int,
-    target_ser: float,
-    method: str,
-    *,
-    model: str = "exact",
-    equalizer_length: int | None = None,
-    seed: int | None = None,
-    precision: float | None = None,
-    threads: int | None = None,
-    progress: bool | None = None,
+def size_exactly(
+    goal: Goal, model: str, seed: int = 0, report: Callable[..., None] = lambda *_: checkpoint()
 ) -> Sizing:
-    """All that `required_antennas` finds. A target out of reach is an answer here, not an error."""
-    check_sizable(channel)
-    link, levels = Link(channel, 1, snr_db), checked_levels(levels)
-    target_ser = _checks.positive("target_ser", target_ser, below=1)
-    chosen, model = checked_method(method), _checks.choice("model", model, MODELS)
-    chosen.check(link, levels)
-    chosen.given(equalizer_length=equalizer_length)
-    if precision is not None:
-        precision = _checks.positive("precision", precision, below=1)
-    if seed is not None:
-        seed = _checks.whole("seed", seed, 0, _checks.MAX_SEED)
-    with Progress(progress, f"Sizing {chosen.name}") as display:
-        if not chosen.abilities.exact_ser:
-            if model != "exact":
-                complaint = "{method} {!r} is sized by simulation, not by {model} {!r}"
-                raise ValueError(Message(complaint, chosen.name, model))
-            return size_by_simulation(
-                chosen,
-                channel,
-                link.snr_db,
-                levels,
-                target_ser,
-                seed=seed,
-                precision=precision,
-                threads=threads,
-                report=display.update,
-            )
-        chosen.given(threads=threads)
-        length, _ = checked_receiver([link], equalizer_length, None)
-        settings = (model, length, precision or DEFAULT_PRECISION, seed or 0)
-        question = Question(channel, link.snr_db, levels, target_ser, chosen, *settings)
-        return LinearSizing(question, display.update).run()
+    """By the calculated SER. A target out of reach is an answer here, not an error."""
+    length, _ = checked_receiver([goal.link(1)], goal.options.get("equalizer_length"), None)
+    need = goal.channel, goal.snr_db, goal.levels, goal.target, METHODS[goal.method]
+    question = Question(*need, model, length, goal.precision or DEFAULT_PRECISION, seed)
+    return LinearSizing(question, report).run()
+
+
+def _target(target_ser: object, target_bler: object, code: object) -> float:
+    if code is None and target_bler is None:
+        return _checks.positive("target_ser", target_ser, below=1)
+    if code is None or target_bler is None or target_ser is not None:
+        advice = (
+            "give {target_ser} alone, or {code} and {target_bler}: Code.uncoded(k) is for packets "
+            "of plain bits"
+        )
+        raise ValueError(Message(advice))
+    _checks.instance("code", code, Code)
+    return _checks.positive("target_bler", target_bler, below=1)
 
 
 def check_sizable(channel: Channel) -> None:
     least, most = statistics_of(_checks.instance("channel", channel, Channel)).antenna_range
     if least > 1:
-        raise ValueError(
-            f"a correlation matrix serves only its own {most:,} antennas, so it cannot be sized: "
-            "use Correlation.exponential or Correlation.local_scattering"
+        complaint = (
+            "a correlation matrix serves only its own {:,} antennas, so it cannot be sized: "
+            "give an exponential or a scattering {correlation}"
         )
+        raise ValueError(Message(complaint, most))
+
+
+def size_link(*need: Any, model: str = "exact", seed: Any = None, **more: Any) -> Sizing:  # SHIM
+    options = {"equalizer_length": more["equalizer_length"]} if more.get("equalizer_length") else {}
+    goal = Goal(need[4], *need[:4], more.get("precision"), None, options)
+    if goal.is_simulated:
+        return size_by_simulation(goal, seed or 0, more.get("threads", 1), lambda *_: checkpoint())
+    return size_exactly(goal, model, seed or 0)

@@ -89,18 +89,19 @@ def _tiles(
     scattered, line_of_sight = taps_of(channel)
     tile = link.antennas if channel.correlation else max(1, _TILE_SAMPLES // (blocks * times))
     _check_size(times, tile, channel.doppler)
-    is_static = statistics_of(channel).is_static
+    statistics = statistics_of(channel)
     phase = np.exp(2j * np.pi * rng.random((blocks, 1, 1, 1))) if line_of_sight.any() else 0
     for first in range(0, link.antennas, tile):
         antennas = min(tile, link.antennas - first)
         y = _complex_normal(rng, link.noise_power, (blocks, times, antennas))
-        taps = np.zeros((blocks, 1, length, antennas), complex) + phase * line_of_sight[:, None]
-        keep = with_taps and not is_static
+        steering = statistics.line_of_sight_phases(link.antennas)[first : first + antennas]
+        taps = np.zeros((blocks, 1, 1, 1), complex) + phase * np.outer(line_of_sight, steering)
+        keep = with_taps and not statistics.is_static
         varying = np.zeros((blocks, times, length, antennas), complex) if keep else None
         for path in scattered.T:
             checkpoint()
             h, lags = _path_gains(link, rng, blocks, times, antennas), np.flatnonzero(path)
-            if is_static:
+            if statistics.is_static:
                 taps[:, :, lags] += path[lags, None] * h[:, :, None]
                 continue
             y += h * (windows[..., lags] @ path[lags])[..., None]
