@@ -157,7 +157,7 @@ def test_the_estimate_of_the_taps_is_the_dense_lmmse():
 )
 def test_pilots_are_never_better_than_knowing_the_taps(channel, levels):
     link = nc.Link(channel, 4, 0)
-    known, estimated = (simulated(link, levels, name, 0.1) for name in ("coherent", "pilots"))
+    known, estimated = (simulated(link, levels, name, 0.02) for name in ("coherent", "pilots"))
     assert known.high < estimated.low < 0.9 * (1 - 1 / levels)
 
 

@@ -134,7 +134,7 @@ class RateCurve:
                 rate.high <= self._target or self.symbols(antennas - 1) < self.symbols(antennas)
             ):
                 antennas -= 1
-        return self._tried_near(antennas, _POOLED / 4), 1.0
+        return self._tried_near(antennas, min(_POOLED, self.rate(antennas).precision) / 2), 1.0
 
     def _bracket(self) -> tuple[int, int]:
         """The least M that surely meets the target, after the greatest below it that misses."""

@@ -26,7 +26,7 @@ class SampleReceiver(ABC):
 
     def default_block_length(self, link: Link) -> int:
         """Long enough to repay the warm-up, and short enough to see many channels."""
-        return max(32, 2 * self.memory, self.frame)
+        return self.frame * -(-max(32, 2 * self.memory) // self.frame)
 
     def in_kernel(self) -> None:
         return None
