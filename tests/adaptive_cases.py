@@ -1,5 +1,7 @@
 """Links for the adaptive receiver, and the z that the kernel gives it on them."""
 
+import math
+
 import numpy as np
 
 import ncsimo as nc
@@ -35,3 +37,24 @@ def traced(link, scheme, frames, engine="statistic", seed=1):
 
 def simulated(link, scheme, symbols, **options):
     return nc.simulate(link, scheme, stop=nc.Stop(symbols=symbols), seed=1, threads=1, **options)
+
+
+def with_gram_known(prior):
+    """Under symbol fading the statistics are the truth: nothing is learned, and no fit doubted."""
+    learning = prior.learning._replace(wide=prior.learning.narrow, chi_square_limit=math.inf)
+    return prior._replace(learning=learning)
+
+
+ECHOES = nc.Channel([4, 0, 2, 1, 0, 0, 0, 1, 0, 0, 1, 0.5])
+# The link that is assumed, the one that is met, and K. Each has errors, or needs restarts.
+TWIN_CASES = {
+    "as assumed": (exponential(50), None, 4),
+    "a weaker link": (exponential(150), exponential(150, gain=0.5), 4),
+    "another profile": (exponential(150), exponential(150, decay=0.55), 4),
+    "restarts": (exponential(200, 20), None, 16),
+    "no noise": (exponential(12, math.inf), None, 3),
+    "symbol fading": (exponential(10, fading="symbol"), None, 2),
+    "doppler": (exponential(80, doppler=2e-3, k_factor_db=3), None, 4),
+    "precursors": (tdl_a(35), None, 4),
+    "far echoes": (nc.Link(ECHOES, 120, 6), None, 4),
+}

@@ -105,8 +105,8 @@ def numbers_in_the_source():
         re.sub(r"//.*", "", path.read_text(encoding="utf-8").split("#[cfg(test)]")[0])
         for path in (root / "rust/kernel/src/receivers/adaptive").glob("*.rs")
     ]
-    for name in "model/adaptive_prior.py", "simulation/receivers/adaptive_twin.py":
-        tokens = tokenize.generate_tokens(io.StringIO((python / name).read_text("utf-8")).readline)
+    for path in python / "model/adaptive_prior.py", *python.glob("simulation/*/adaptive*twin.py"):
+        tokens = tokenize.generate_tokens(io.StringIO(path.read_text("utf-8")).readline)
         texts += [token.string for token in tokens if token.type == tokenize.NUMBER]
     numbers = re.findall(r"(?<![\w.])\d[\d_]*(?:\.[\d_]+)?(?:e-?\d+)?", " ".join(texts))
     return sorted(number for number in map(float, numbers) if number not in (0, 1, 2))
@@ -121,7 +121,7 @@ def test_a_change_to_the_receiver_raises_its_version():
     links = exponential(50), exponential(10, 20), tdl_a(25), exponential(40, doppler=1e-3)
     counts = [simulated(link, plain_scheme(link), 2e4).errors for link in links]
     digest = hashlib.sha256(repr(numbers_in_the_source()).encode()).hexdigest()[:8]
-    assert (ADAPTIVE_VERSION, digest, counts) == (2, "7660da6d", [692, 40, 939, 1807])
+    assert (ADAPTIVE_VERSION, digest, counts) == (3, "4f1e8a03", [692, 26, 939, 1807])
 
 
 @pytest.mark.spec("ADA-13")

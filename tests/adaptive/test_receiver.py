@@ -7,26 +7,20 @@ import numpy as np
 import pytest
 
 import ncsimo as nc
-from adaptive_cases import exponential, plain_scheme, simulated, tdl_a, traced
+from adaptive_cases import (
+    TWIN_CASES,
+    exponential,
+    plain_scheme,
+    simulated,
+    tdl_a,
+    traced,
+    with_gram_known,
+)
 from ncsimo import _kernel
 from ncsimo.model.adaptive_scheme import prior_of
 from ncsimo.simulation.receivers import receiver_of
 from ncsimo.simulation.receivers.adaptive_twin import detect_frame
 from simulation_statistics import critical_value, standard_error
-
-ECHOES = nc.Channel([4, 0, 2, 1, 0, 0, 0, 1, 0, 0, 1, 0.5])
-# The link that is assumed, the one that is met, and K. Each has errors, or needs restarts.
-TWIN_CASES = {
-    "as assumed": (exponential(50), None, 4),
-    "a weaker link": (exponential(150), exponential(150, gain=0.5), 4),
-    "another profile": (exponential(150), exponential(150, decay=0.55), 4),
-    "restarts": (exponential(200, 20), None, 16),
-    "no noise": (exponential(12, math.inf), None, 3),
-    "symbol fading": (exponential(10, fading="symbol"), None, 2),
-    "doppler": (exponential(80, doppler=2e-3, k_factor_db=3), None, 4),
-    "precursors": (tdl_a(35), None, 4),
-    "far echoes": (nc.Link(ECHOES, 120, 6), None, 4),
-}
 
 
 @pytest.mark.statistical
@@ -57,10 +51,7 @@ def test_under_symbol_fading_the_search_is_exhaustive(powers, antennas, levels, 
     likeliest = sequences[np.argmin(z @ (1 / means).T + np.log(means).sum(axis=1), axis=1)]
     assert np.mean(likeliest != sequences[sent]) > 0.03
 
-    # The true statistics: nothing is left to learn, and no fit is doubted.
-    prior = prior_of(scheme)
-    learning = prior.learning._replace(wide=prior.learning.narrow, chi_square_limit=math.inf)
-    prior = prior._replace(learning=learning)
+    prior = with_gram_known(prior_of(scheme))
     assert np.array_equal(_kernel.Receiver.detect_frames(prior, z, [True] * len(z)), likeliest)
     assert np.array_equal([detect_frame(prior, row, True) for row in z[:20]], likeliest[:20])
 
@@ -96,6 +87,7 @@ def test_detect_on_samples_made_elsewhere_has_the_ser_of_simulate():
 
 
 @pytest.mark.spec("ADA-3")
+@pytest.mark.filterwarnings("ignore:the adaptive receiver learns")
 @pytest.mark.parametrize("times", [0, 1, 5, 255, 257, 297, 1000, 4200])
 def test_detect_takes_a_record_of_any_length(times):
     link, rng = exponential(400, 12), np.random.default_rng(times)
@@ -106,6 +98,7 @@ def test_detect_takes_a_record_of_any_length(times):
     assert np.array_equal(decided, sent)
 
 
+@pytest.mark.filterwarnings("ignore:the adaptive receiver learns")
 @pytest.mark.parametrize("times", [20, 600])
 def test_detect_on_a_shaped_channel_lacks_only_the_last_symbols(times):
     link = tdl_a(200)

@@ -14,14 +14,19 @@ import numpy as np
 from ncsimo._checks import Floats, Ints
 
 # Stores key counts and sizings on it. Raise it with any change that can move a decision.
-ADAPTIVE_VERSION = 2
+ADAPTIVE_VERSION = 3
 
 COMMON = 2  # the parameters before those of the pairs: the gain and the noise power
 NEAR = 8  # the taps, from the cursor on, whose symbols a survivor holds: one vector of floats
+GAIN_ERROR = 2  # the 3 dB that are promised to do no harm
+OUTLIER_NATS = 22  # the most that one z counts against a sequence: 6.6 deviations
 
 _SETTLING_TIMES = 16  # at each end of a frame, beyond the channel's length. 4: ×1.05
 _PRECURSOR_SHARE = 0.1  # of the strongest tap's influence, for all before the cursor. 0.01: ×5
 _BEAM_NATS = (6, 26, 16)  # if the cursor has all influence; if it has none; the most. 12: ×1.7
+_BRANCHES = (16, 1024)  # of the trellis: the kernel's group, and a bound on the cost
+_TRELLIS_SHARE = 0.995  # of all influence, for the taps of the trellis
+_STATIC_FRAMES = 2  # that the trellis takes as one: a code works where learning is hardest
 _RESTARTS = 600  # over the number of taps, or over 10 if they are fewer. None: ×2.6
 _MOST_PAIRS = 62  # bounds the cost, which grows as their square
 _TIMES_FOR_A_PAIR = 4  # so that a regression cannot fit wrong decisions exactly
@@ -51,6 +56,7 @@ class SignalModel(NamedTuple):
 class Start(NamedTuple):
     """What turns the mean and the variance of z into a first gain, and where to go from there."""
 
+    ceiling: float  # a z above it is an impulse, and is erased
     signal_variance: float  # of the signal's energy, from time to time
     mean_variance: float  # of the mean of z, times the number of times
     gain_variance: float  # the relative variance of the fading that is yet to be learned
@@ -62,6 +68,14 @@ class Search(NamedTuple):
     threshold: float  # the nats by which a survivor may trail the best
     guess: float  # the amplitude that stands in for a symbol that is not known
     guess_variances: Floats  # the mean squared error in z that a guess causes, on each tap
+
+
+class Trellis(NamedTuple):
+    """What takes the place of the search, for soft outputs."""
+
+    first_tap: int
+    taps: int  # those whose symbols make a branch
+    frame_length: int
 
 
 class Learning(NamedTuple):
@@ -79,6 +93,7 @@ class AdaptivePrior(NamedTuple):
     model: SignalModel
     start: Start
     search: Search
+    trellis: Trellis
     learning: Learning
 
 
@@ -125,7 +140,11 @@ def derive_prior(
     draws = np.random.RandomState(0).normal(size=(_RESTARTS // max(len(gram), 10), len(wide)))
     # They come from the two priors by turns.
     draws *= np.sqrt(np.resize([pair_fading[kept], wide], draws.shape))
+    # A gamma variate of this relative variance stays below `tail` times its mean.
+    spread = OUTLIER_NATS * max(fading, 1 / antennas)
+    tail = 1 + (2 * spread) ** 0.5 + spread
     start = Start(
+        float(GAIN_ERROR * tail * (energies[-1] / energies.mean() + noise)),
         signal_variance + model.model_variance * (1 + signal_variance),
         mean_variance + noise_variance,
         float(learned),
@@ -142,7 +161,10 @@ def derive_prior(
         # K levels that are a spacing d apart have the variance d²·(K² − 1)/12.
         lock_variance=_LOCK_RESIDUAL**2 * 12 * signal_variance / (len(energies) ** 2 - 1),
     )
-    return AdaptivePrior(frame_length, margin, model, start, _search(gram, amplitudes), learning)
+    search = _search(gram, amplitudes)
+    soft_length = frame_length * (_STATIC_FRAMES if coherence == 1 else 1)
+    trellis = Trellis(*_trellis_taps(search.guess_variances, len(energies)), soft_length)
+    return AdaptivePrior(frame_length, margin, model, start, search, trellis, learning)
 
 
 def _pair_variances(gram: Floats, direct: Floats) -> tuple[Floats, Floats, Floats]:
@@ -188,6 +210,17 @@ def _search(gram: Floats, amplitudes: Floats) -> Search:
     alone, swamped, most = _BEAM_NATS
     threshold = min(swamped + (alone - swamped) * influence[cursor] / influence.sum(), most)
     return Search(cursor, float(threshold), guess, influence)
+
+
+def _trellis_taps(influence: Floats, levels: int) -> tuple[int, int]:
+    """The first and the number of the fewest taps in a row that have nearly all the influence."""
+    least, most = _BRANCHES
+    for taps in (count for count in range(2, NEAR + 1) if least <= levels**count <= most):
+        # Rounded, so that equal sums keep their order on every CPU.
+        sums = np.convolve(influence, np.ones(taps))[taps - 1 :].astype(np.float32)
+        if sums.max() >= _TRELLIS_SHARE * influence.sum():
+            break
+    return int(sums.argmax()), taps
 
 
 def _mean_energy(gram: Floats, amplitudes: Floats) -> float:

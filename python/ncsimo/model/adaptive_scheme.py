@@ -2,23 +2,28 @@
 
 import math
 import os
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ncsimo import _checks, _kernel
 from ncsimo._checks import Floats, Ints
+from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import scheme_file
-from ncsimo.model.adaptive_prior import AdaptivePrior, derive_prior
+from ncsimo.model.adaptive_prior import GAIN_ERROR, AdaptivePrior, derive_prior
 from ncsimo.model.constellation import Abilities, Constellation, checked_energies
 from ncsimo.model.link import checked_antennas
+from ncsimo.model.recording import Expected
 from ncsimo.model.samples import sample_energies
 
 _MAX_LEVELS = 16
 _FRAME_LENGTHS = (16, 4096)
 _FRAMES_AT_ONCE = 16  # Ctrl-C is heard between batches
+_WORTH_LEARNING = 0.1  # fading, over the noise's variance: to learn none of it costs 10 % in M
 _ROUNDING = 1e-6  # room in a covariance that was copied from a table
 
 
@@ -89,8 +94,9 @@ class AdaptiveScheme(Constellation):
     def detect(self, samples: ArrayLike, *, noise_power: float, gain: float = 1.0) -> Ints:
         """The index of each of the T symbols sent, from samples that follow silence.
 
-        A record of any length is taken frame by frame. Its last few indices are poor, since their
-        echoes are missing. The symbols must be about equally frequent, as scrambled data's are.
+        A record is taken frame by frame, and one of under about half a frame gets a warning. Its
+        last few indices are poor, since their echoes are missing. The symbols must be about equally
+        frequent, as scrambled data's are.
 
         Args:
             samples: Complex, of shape (time, antennas). They are amplitudes, not energies.
@@ -98,23 +104,12 @@ class AdaptiveScheme(Constellation):
             gain: The samples' unit of energy: the mean energy at which a symbol of energy 1
                 arrives, on a normalized channel. An error of 3 dB does no harm.
         """
-        assumed = prior_of(self).model
-        peak = assumed.unit * float(self.energies[-1] / self.energies.mean())
-        plausible = assumed.unit / 10, 2 * (peak + self.noise_power)
-        z, noise = sample_energies(samples, noise_power, gain, plausible)
-        prior = _prior_with(self, noise)
-        width = min(len(z), self.frame_length + 2 * prior.margin)
-        # A frame at an end of the record has its margins on the other side, and so learns as well.
-        firsts = np.arange(0, len(z), self.frame_length)
-        starts = np.clip(firsts - prior.margin, 0, len(z) - width)
-        decided = np.empty(len(z), np.int64)
-        for batch in range(0, len(firsts), _FRAMES_AT_ONCE):
-            own = slice(batch, batch + _FRAMES_AT_ONCE)
-            frames = z[starts[own, None] + np.arange(width)]
-            rows = _kernel.Receiver.detect_frames(prior, frames, (starts[own] == 0).tolist())
-            for first, start, row in zip(firsts[own], starts[own], rows, strict=True):
-                decided[first:][: self.frame_length] = row[first - start :][: self.frame_length]
-        return decided
+        power = float(np.trace(self.covariance) + self.line_of_sight @ self.line_of_sight)
+        expected = Expected(self.energies, (power / GAIN_ERROR, power * GAIN_ERROR), self.antennas)
+        z, noise = sample_energies(samples, noise_power, gain, expected)
+        prior = prior_of(self, noise)
+        decided = by_frames(prior, z, self.frame_length, _kernel.Receiver.detect_frames)
+        return decided.astype(np.int64)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scheme as versioned JSON. `Scheme.load` gives back an equal one."""
@@ -131,15 +126,36 @@ class AdaptiveScheme(Constellation):
 
 
 @lru_cache(maxsize=32)
-def prior_of(scheme: AdaptiveScheme) -> AdaptivePrior:
-    return _prior_with(scheme, scheme.noise_power)
-
-
-def _prior_with(scheme: AdaptiveScheme, noise_power: float) -> AdaptivePrior:
+def prior_of(scheme: AdaptiveScheme, noise_power: float | None = None) -> AdaptivePrior:
+    """With the scheme's own `noise_power`, unless one is given."""
     scheme._refuse_fields_beyond(scheme._FIELDS)
-    fields = scheme._state()
-    fields["noise_power"] = noise_power
+    fields = scheme._state() | ({} if noise_power is None else {"noise_power": noise_power})
     return derive_prior(**fields)
+
+
+def by_frames(
+    prior: AdaptivePrior, z: Floats, length: int, kernel: Callable[..., NDArray[Any]]
+) -> NDArray[Any]:
+    """The `kernel`'s answers for a record after silence, time by time, in frames of `length`."""
+    enough = prior.frame_length // 2 + prior.margin  # half the times that a simulated frame has
+    noise_variance = prior.model.noise_power * (2 + prior.model.noise_power) / prior.model.antennas
+    if 0 < len(z) < enough and prior.start.gain_variance > _WORTH_LEARNING * noise_variance:
+        warn(
+            f"the adaptive receiver learns the channel from the record, and with only {len(z)} "
+            f"symbols it can make many more errors than simulate finds: send {enough} or more",
+            NcsimoWarning,
+        )
+    width = min(len(z), length + 2 * prior.margin)
+    # A frame at an end of the record has its margins on the other side, and so learns as well.
+    firsts = np.arange(0, len(z), length)
+    starts = np.clip(firsts - prior.margin, 0, len(z) - width)
+    answers = [np.zeros(0, np.uint8)]
+    for batch in range(0, len(firsts), _FRAMES_AT_ONCE):
+        own = slice(batch, batch + _FRAMES_AT_ONCE)
+        rows = kernel(prior, z[starts[own, None] + np.arange(width)], (starts[own] == 0).tolist())
+        for first, start, row in zip(firsts[own], starts[own], rows, strict=True):
+            answers.append(row.reshape(width, -1)[first - start :][:length].ravel())
+    return np.concatenate(answers)
 
 
 def checked_frame_length(frame_length: object) -> int:

@@ -1,7 +1,7 @@
 //! The receivers, each made by a static method.
 
 use ncsimo_kernel::{Adaptive, Linear, Path, Prior};
-use numpy::{PyArray1, PyReadonlyArray2, PyReadonlyArrayDyn};
+use numpy::{Element, PyArray1, PyReadonlyArray2, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 
 use crate::convert::{Matrix, matrix, refuse};
@@ -27,19 +27,42 @@ impl Receiver {
         energy: PyReadonlyArray2<'py, f64>,
         after_silence: Vec<bool>,
     ) -> PyResult<Matrix<'py, u8>> {
-        let receiver = adaptive(prior)?;
-        let frames: Vec<_> = energy.as_array().outer_iter().map(|frame| frame.to_vec()).collect();
-        let decided = prior.py().detach(|| {
-            (frames.iter().zip(after_silence))
-                .flat_map(|(frame, silence)| receiver.detect(Path::fastest(), frame, silence))
-                .collect()
-        });
-        matrix(prior.py(), decided, frames.len())
+        by_frames(prior, &energy, after_silence, Adaptive::detect)
+    }
+
+    #[staticmethod]
+    fn frame_llrs<'py>(
+        prior: &Bound<'py, PyAny>,
+        energy: PyReadonlyArray2<'py, f64>,
+        after_silence: Vec<bool>,
+    ) -> PyResult<Matrix<'py, f32>> {
+        by_frames(prior, &energy, after_silence, Adaptive::llrs)
+    }
+
+    fn llrs<'py>(&self, py: Python<'py>, energy: Vec<f64>) -> Bound<'py, PyArray1<f32>> {
+        PyArray1::from_vec(py, ncsimo_kernel::llrs(&*self.0, Path::fastest(), &energy))
     }
 
     fn decide<'py>(&self, py: Python<'py>, energy: Vec<f64>) -> Bound<'py, PyArray1<u32>> {
         PyArray1::from_vec(py, ncsimo_kernel::decide(&*self.0, Path::fastest(), &energy))
     }
+}
+
+/// One row of answers for each row of `energy`.
+fn by_frames<'py, T: Element + Send>(
+    prior: &Bound<'py, PyAny>,
+    energy: &PyReadonlyArray2<'py, f64>,
+    after_silence: Vec<bool>,
+    work: fn(&Adaptive, Path, &[f64], bool) -> Vec<T>,
+) -> PyResult<Matrix<'py, T>> {
+    let receiver = adaptive(prior)?;
+    let frames: Vec<_> = energy.as_array().outer_iter().map(|frame| frame.to_vec()).collect();
+    let answers = prior.py().detach(|| {
+        (frames.iter().zip(after_silence))
+            .flat_map(|(frame, silence)| work(&receiver, Path::fastest(), frame, silence))
+            .collect()
+    });
+    matrix(prior.py(), answers, frames.len())
 }
 
 /// The receiver for an `AdaptivePrior`, whose fields have the same names.
@@ -57,8 +80,9 @@ fn adaptive(source: &Bound<'_, PyAny>) -> PyResult<Adaptive> {
         };
     }
     read!(model: unit, noise_power, antennas, model_variance; arrays amplitudes, gram);
-    read!(start: signal_variance, mean_variance, gain_variance; arrays restarts);
+    read!(start: ceiling, signal_variance, mean_variance, gain_variance; arrays restarts);
     read!(search: cursor, threshold, guess; arrays guess_variances);
+    read!(trellis: first_tap, taps, frame_length; arrays);
     read!(learning: pairs, chi_square_limit, lock_variance; arrays basis, narrow, wide);
     Adaptive::new(prior).map_err(refuse)
 }

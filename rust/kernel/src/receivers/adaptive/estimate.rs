@@ -6,7 +6,7 @@ use super::prior::{COMMON, Prior};
 /// quiet time, whose symbols may have been decided wrongly, from outweighing all the others. 0: ×2.3.
 const PEDESTAL: f64 = 0.3;
 /// Keeps every variance positive without noise. It is about the precision of z in float32.
-pub const LEAST_EXCESS: f64 = 1e-7;
+const LEAST_EXCESS: f64 = 1e-7;
 /// Keeps every variance positive in silence. A frame that is 30 dB down is lost in any case.
 pub const LEAST_GAIN: f64 = 1e-3;
 /// 4 dB, twice the error that is promised to do no harm. Without a bound, a false lock could
@@ -16,6 +16,7 @@ const NOISE_RANGE: f64 = 2.5;
 /// A frame's channel, as far as it is known.
 #[derive(Clone, Debug)]
 pub struct Estimate {
+    pub parameters: Vec<f64>,
     pub gram: Vec<f64>,
     /// The mean of z without a signal.
     pub offset: f64,
@@ -26,7 +27,7 @@ pub struct Estimate {
 
 impl Estimate {
     /// The channel whose gain is `1 + parameters[0]`, with the noise and the pairs moved likewise.
-    pub fn new(prior: &Prior, parameters: &[f64], excess: f64) -> Self {
+    pub fn new(prior: &Prior, parameters: Vec<f64>, excess: f64) -> Self {
         let taps = prior.taps();
         let mut gram: Vec<_> = prior.model.gram.iter().map(|x| x * (1.0 + parameters[0])).collect();
         // Σ θ·u_j for each u_i, so that a direction costs one outer product, whatever its pairs.
@@ -55,7 +56,7 @@ impl Estimate {
             excess: excess.max(LEAST_EXCESS),
             pedestal: PEDESTAL * gain,
         };
-        Self { gram, offset, gain, variance }
+        Self { parameters, gram, offset, gain, variance }
     }
 }
 

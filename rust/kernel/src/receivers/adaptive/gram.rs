@@ -1,7 +1,9 @@
 //! The signal's energy sᵀΓs, with the work on the far taps shared by all survivors.
 
+use std::ops::Range;
+
 use super::metric::{Lanes, lanes, sum};
-use super::prior::{NEAR, Prior};
+use super::prior::NEAR;
 
 /// The Gram matrix, split between the near taps and the far ones that have power.
 #[derive(Default)]
@@ -19,12 +21,10 @@ pub struct SplitGram {
 
 impl SplitGram {
     #[inline(always)]
-    pub fn load(&mut self, prior: &Prior, gram: &[f64]) {
-        let taps = prior.taps();
+    pub fn load(&mut self, gram: &[f64], taps: usize, near: Range<usize>) {
         let entry = |row: usize, column: usize| {
             if column < taps { gram[row * taps + column] as f32 } else { 0.0 }
         };
-        let near = prior.search.cursor..taps.min(prior.search.cursor + NEAR);
         for (row, tap) in self.near.iter_mut().zip(near.clone()) {
             *row = lanes(|lane| entry(tap, near.start + lane));
         }

@@ -1,10 +1,14 @@
-//! The branch metric: z as a shifted gamma variate, for eight hypotheses at once.
+//! The branch metric: z as a shifted gamma variate.
 //!
 //! With x = (z + shift)/(mean + shift), the cost is shape·(x − 1 − ln x). The shape and the shift
 //! match the variance of z, and its slope in the mean, at the z that was seen. Under symbol fading
 //! they are M and 0, and the cost is the exact negative log-likelihood.
 
 use super::estimate::Estimate;
+
+/// No z counts for more than this against a branch, so an impulse costs only the symbols under it.
+/// It is 6.6 deviations, which Gaussian noise reaches once in 10¹⁰ times.
+pub const OUTLIER_NATS: f32 = 22.0;
 
 pub type Lanes = [f32; 8];
 
@@ -31,12 +35,13 @@ pub struct Observation {
     seen: f32,
     /// The noise's offset + shift.
     floor: f32,
+    variance: f32,
 }
 
 impl Observation {
-    /// `guess_variance` is the variance that comes from symbols which are guessed.
+    /// `guess_variance` is the variance that comes from symbols which are guessed. `kept` is 0 or 1.
     #[inline(always)]
-    pub fn new(estimate: &Estimate, z: f64, guess_variance: f64) -> Self {
+    pub fn new(estimate: &Estimate, z: f64, guess_variance: f64, kept: f64) -> Self {
         let positive = |x: f64| if x > 0.0 { x } else { 0.0 };
         let law = &estimate.variance;
         let q = positive(z - estimate.offset);
@@ -45,23 +50,38 @@ impl Observation {
         // A gamma variate starts at zero, so the offset's departure from the noise is shifted away.
         let origin = shift + law.noise - estimate.offset;
         Self {
-            shape: ((mean + shift) * (mean + shift) / (variance + guess_variance)) as f32,
+            shape: (kept * (mean + shift) * (mean + shift) / (variance + guess_variance)) as f32,
             seen: (z + origin) as f32,
             floor: (law.noise + shift) as f32,
+            variance: (variance + guess_variance) as f32,
         }
     }
 
-    /// The cost of each of these energies of the signal.
+    /// With more variance from symbols that are guessed.
     #[inline(always)]
-    pub fn costs(self, signal: Lanes) -> Lanes {
-        lanes(
-            #[inline(always)]
-            |lane| {
-                let ratio = self.seen / greater(signal[lane] + self.floor, 1e-9);
-                self.shape * divergence(greater(ratio, 1e-9))
-            },
-        )
+    pub fn widened(self, variance: f32) -> Self {
+        Self { shape: self.shape * (self.variance / (self.variance + variance)), ..self }
     }
+
+    /// The cost of this energy of the signal.
+    #[inline(always)]
+    pub fn cost(self, signal: f32) -> f32 {
+        let ratio = self.seen / greater(signal + self.floor, 1e-9);
+        let cost = self.shape * divergence(greater(ratio, 1e-9));
+        if cost < OUTLIER_NATS { cost } else { OUTLIER_NATS }
+    }
+}
+
+/// exp(−cost), to a relative 10⁻⁵.
+#[inline(always)]
+pub fn likelihood(cost: f32) -> f32 {
+    // Adding this rounds to a whole number, and leaves that in the lowest bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let rounded = ROUNDER - cost * std::f32::consts::LOG2_E;
+    let y = (ROUNDER - rounded) * std::f32::consts::LN_2 - cost;
+    let y2 = y * y;
+    let series = (1.0 + y) + y2 * ((0.5 + y * (1.0 / 6.0)) + y2 * (1.0 / 24.0 + y * (1.0 / 120.0)));
+    f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
 }
 
 /// x − 1 − ln x, to a relative 10⁻⁵ even where x is near 1.
@@ -87,5 +107,14 @@ fn the_divergence_is_accurate() {
         let x = libm::expf(step as f32 / 2000.0);
         let exact = f64::from(x) - 1.0 - libm::log(f64::from(x));
         assert!((f64::from(divergence(x)) - exact).abs() <= 1e-5 * exact, "at {x}");
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn the_likelihood_is_accurate() {
+    for step in 0..=22_000 {
+        let cost = step as f32 / 1000.0;
+        assert!((likelihood(cost) / libm::expf(-cost) - 1.0).abs() <= 1e-5, "at {cost}");
     }
 }

@@ -9,18 +9,23 @@ mod estimate;
 mod frame;
 mod gram;
 mod metric;
+mod passes;
 mod prior;
 mod regression;
 mod search;
 mod start;
+mod trellis;
 
 pub use prior::Prior;
 
-use super::{Detector, Layout, Receiver, Window};
+use super::{Detector, Layout, Receiver, SoftDetector, Window};
 use crate::error::InvalidInput;
-use crate::simd::Path;
+use crate::simd::{Path, padded};
 use crate::watch::{Cancelled, Watch};
-use frame::FrameDetector;
+use passes::{HardPasses, SoftPasses};
+
+/// The floors in the trellis leave a greater LLR no meaning.
+const MOST_LLR: f32 = 30.0;
 
 #[derive(Clone, Debug)]
 pub struct Adaptive(Prior);
@@ -36,11 +41,37 @@ impl Adaptive {
     /// A decision for every time of one frame, margins included, of any length.
     #[must_use]
     pub fn detect(&self, path: Path, energy: &[f64], after_silence: bool) -> Vec<u8> {
-        let mut detector = FrameDetector::new(&self.0, path);
+        if energy.is_empty() {
+            return Vec::new();
+        }
+        let mut detector = HardPasses::new(&self.0, path);
         // Nobody else holds this watch, so the work cannot be cancelled.
         let decided = detector.detect(energy.iter().copied(), after_silence, &Watch::default());
         decided.unwrap_or_default().to_vec()
     }
+
+    /// The LLRs of those symbols, time by time. Empty unless the levels are a power of two.
+    #[must_use]
+    pub fn llrs(&self, path: Path, energy: &[f64], after_silence: bool) -> Vec<f32> {
+        if energy.is_empty() || !self.levels().is_power_of_two() {
+            return Vec::new();
+        }
+        let mut passes = SoftPasses::new(&self.0, path);
+        let posteriors =
+            passes.posteriors(energy.iter().copied(), after_silence, &Watch::default());
+        posteriors.unwrap_or_default().chunks(self.levels()).flat_map(bit_llrs).collect()
+    }
+}
+
+/// ln P(0)/P(1) of each bit of the Gray label, the most significant first.
+fn bit_llrs(probabilities: &[f32]) -> impl Iterator<Item = f32> {
+    (0..probabilities.len().ilog2()).rev().map(|bit| {
+        let mut sums = [0.0; 2];
+        for (level, probability) in probabilities.iter().enumerate() {
+            sums[(level ^ level >> 1) >> bit & 1] += probability;
+        }
+        libm::logf(sums[0] / sums[1]).clamp(-MOST_LLR, MOST_LLR)
+    })
 }
 
 impl Receiver for Adaptive {
@@ -53,15 +84,22 @@ impl Receiver for Adaptive {
     }
 
     fn detector(&self, layout: Layout) -> Box<dyn Detector + '_> {
-        let frames = FrameDetector::new(&self.0, layout.path);
+        let frames = HardPasses::new(&self.0, layout.path);
         Box::new(AdaptiveDetector { layout, margin: self.0.margin, frames, decided: Vec::new() })
+    }
+
+    fn soft_detector(&self, layout: Layout) -> Option<Box<dyn SoftDetector + '_>> {
+        self.levels().is_power_of_two().then(|| {
+            let passes = SoftPasses::new(&self.0, layout.path);
+            Box::new(AdaptiveSoftDetector { layout, prior: &self.0, passes, llrs: Vec::new() }) as _
+        })
     }
 }
 
 struct AdaptiveDetector<'a> {
     layout: Layout,
     margin: usize,
-    frames: FrameDetector<'a>,
+    frames: HardPasses<'a>,
     decided: Vec<u32>,
 }
 
@@ -82,5 +120,41 @@ impl Detector for AdaptiveDetector<'_> {
             slots.zip(&levels[self.margin..]).for_each(|(slot, &level)| *slot = level.into());
         }
         Ok(&self.decided)
+    }
+}
+
+struct AdaptiveSoftDetector<'a> {
+    layout: Layout,
+    prior: &'a Prior,
+    passes: SoftPasses<'a>,
+    llrs: Vec<f32>,
+}
+
+impl SoftDetector for AdaptiveSoftDetector<'_> {
+    /// It takes any number of `times`, in equal frames of about the trellis's length.
+    fn llrs(
+        &mut self,
+        energy: &[f32],
+        times: usize,
+        blocks: usize,
+        watch: &Watch,
+    ) -> Result<&[f32], Cancelled> {
+        let Layout { stride, unit, .. } = self.layout;
+        let (margin, length) = (self.prior.margin, self.prior.trellis.frame_length);
+        let (levels, plane) = (self.prior.model.amplitudes.len(), padded(times * stride));
+        let frames = ((times + length / 2) / length).max(1);
+        self.llrs.resize(levels.ilog2() as usize * plane, 0.0);
+        for (lane, frame) in (0..blocks).flat_map(|lane| (0..frames).map(move |at| (lane, at))) {
+            let own = frame * times / frames..(frame + 1) * times / frames;
+            let z = energy[own.start * stride + lane..].iter().step_by(stride);
+            let z = z.take(own.len() + 2 * margin).map(|&z| f64::from(z) * unit);
+            let posteriors = self.passes.posteriors(z, false, watch)?;
+            for (time, symbol) in own.zip(posteriors.chunks(levels).skip(margin)) {
+                for (bit, llr) in bit_llrs(symbol).enumerate() {
+                    self.llrs[bit * plane + time * stride + lane] = llr;
+                }
+            }
+        }
+        Ok(&self.llrs)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! `model/adaptive_prior.py` derives and documents each field. Matrices are stored row by row.
 
+use super::trellis::GROUP;
 use crate::error::{InvalidInput, are_finite, require};
 
 /// The parameters before those of the pairs: the gain and the noise power.
@@ -18,6 +19,7 @@ pub struct Prior {
     pub model: SignalModel,
     pub start: Start,
     pub search: Search,
+    pub trellis: Trellis,
     pub learning: Learning,
 }
 
@@ -33,6 +35,7 @@ pub struct SignalModel {
 
 #[derive(Clone, Debug, Default)]
 pub struct Start {
+    pub ceiling: f64,
     pub signal_variance: f64,
     pub mean_variance: f64,
     pub gain_variance: f64,
@@ -48,6 +51,13 @@ pub struct Search {
 }
 
 #[derive(Clone, Debug, Default)]
+pub struct Trellis {
+    pub first_tap: usize,
+    pub taps: usize,
+    pub frame_length: usize,
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct Learning {
     pub basis: Vec<f64>,
     pub pairs: Vec<(usize, usize)>,
@@ -59,13 +69,19 @@ pub struct Learning {
 
 impl Prior {
     pub(super) fn check(&self) -> Result<(), InvalidInput> {
-        let Self { model, start, search, learning, .. } = self;
+        let Self { model, start, search, trellis, learning, .. } = self;
         let (taps, parameters) = (self.taps(), self.parameters());
         require((2..=MOST_LEVELS).contains(&model.amplitudes.len()), "amplitudes")?;
         require((1..=1 << 16).contains(&self.frame_length), "frame_length")?;
         require((1..=256).contains(&taps) && model.gram.len() == taps * taps, "gram")?;
         require(search.cursor < taps && search.threshold >= 0.0, "search")?;
         require((search.cursor..=1 << 16).contains(&self.margin), "margin")?;
+        require(trellis.first_tap < taps && (2..=NEAR).contains(&trellis.taps), "trellis")?;
+        let branches = (model.amplitudes.len() as u64).pow(trellis.taps as u32);
+        require(
+            (GROUP as u64..=1 << 16).contains(&branches) && trellis.frame_length > 0,
+            "trellis",
+        )?;
         let directions = learning.basis.len() / taps;
         require(learning.pairs.iter().all(|&(i, j)| i.max(j) < directions), "pairs")?;
         require([learning.narrow.len(), learning.wide.len()] == [parameters; 2], "deviations")?;

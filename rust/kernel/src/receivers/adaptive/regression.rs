@@ -3,12 +3,30 @@
 //! z is linear in them. Two Gaussian priors compete by their evidence: the narrow one holds if the
 //! link is what the scheme assumed, and the wide one if it is not.
 
-use super::estimate::{Estimate, LEAST_EXCESS, add_scaled, dot};
+use super::estimate::{Estimate, Variance, add_scaled, dot};
+use super::frame::{Frame, quantile};
+use super::metric::OUTLIER_NATS;
 use super::prior::{COMMON, Prior};
 
 /// Newton's method finds the excess variance to 1 % of χ², as a rule in two or three steps.
 const NEWTON_STEPS: usize = 8;
 const NEWTON_TOLERANCE: f64 = 1.01;
+/// Outliers pull the first fit, and so hide smaller ones from it.
+const MOST_FITS: usize = 3;
+/// The median of a squared normal variate.
+const MEDIAN_SQUARE: f64 = 0.455;
+
+#[derive(Clone, Copy)]
+pub struct Fit {
+    /// −ln evidence for the amplitudes.
+    pub cost: f64,
+    pub excess: f64,
+    pub outliers: usize,
+}
+
+impl Fit {
+    pub const NONE: Self = Self { cost: f64::INFINITY, excess: f64::INFINITY, outliers: 0 };
+}
 
 #[derive(Default)]
 pub struct Regression {
@@ -20,7 +38,10 @@ pub struct Regression {
     departures: Vec<f64>,
     signal: Vec<f64>,
     squared_residuals: Vec<f64>,
+    /// The inverse of the variance of each z.
     weights: Vec<f64>,
+    /// 1 at each time, or 0 where z is erased or an outlier.
+    trusted: Vec<f64>,
     scratch: Vec<f64>,
     /// The lower triangle of the features' weighted products, and their products with `departures`.
     normal: Vec<f64>,
@@ -37,34 +58,65 @@ struct Posterior {
 }
 
 impl Regression {
-    /// Improves `estimate`, and returns −ln evidence for these amplitudes.
+    /// Improves `estimate` on the amplitudes that `frame` has.
     #[inline(always)]
-    pub fn run(
-        &mut self,
-        prior: &Prior,
-        estimate: &mut Estimate,
-        z: &[f64],
-        guess_variance: &[f64],
-        sent: &[f64],
-    ) -> f64 {
+    pub fn run(&mut self, prior: &Prior, estimate: &mut Estimate, frame: &Frame) -> Fit {
+        let Frame { z, kept, guess_variance, sent, .. } = frame;
         self.load(prior, z, sent);
         let gain = estimate.gain;
         self.signal.clear();
         self.signal.extend(self.features[..z.len()].iter().map(|q| q * gain));
-        self.weigh(estimate, guess_variance);
-        self.accumulate(prior.parameters());
-        let narrow = self.solve(&prior.learning.narrow, 1.0);
-        let wide = self.solve(&prior.learning.wide, gain);
-        let Posterior { parameters, penalty, .. } =
-            if wide.cost < narrow.cost { wide } else { narrow };
-        *estimate = Estimate::new(prior, &parameters, 0.0);
-        self.predict(&parameters);
-        estimate.variance.excess =
-            self.excess(estimate, guess_variance, prior.learning.chi_square_limit);
-        self.weigh(estimate, guess_variance);
+        self.weigh(&estimate.variance, gain, guess_variance);
+        self.trusted.clone_from(kept);
+        let mut fits = 0;
+        let Posterior { parameters, penalty, .. } = loop {
+            self.accumulate(prior.parameters());
+            let narrow = self.solve(&prior.learning.narrow, 1.0);
+            let wide = self.solve(&prior.learning.wide, gain);
+            let posterior = if wide.cost < narrow.cost { wide } else { narrow };
+            self.predict(&posterior.parameters);
+            fits += 1;
+            if fits == MOST_FITS || !self.find_outliers(kept) {
+                break posterior;
+            }
+        };
+        self.squared_residuals.iter_mut().zip(&self.trusted).for_each(|(r, trusted)| *r *= trusted);
+        let trusted = dot(&self.trusted, kept);
+        let outliers = dot(kept, kept) - trusted;
+
+        *estimate = Estimate::new(prior, parameters, 0.0);
+        let chi_square =
+            self.fit_excess(estimate, guess_variance, trusted * prior.learning.chi_square_limit);
+        // An erased time counts for nothing, whatever its variance.
+        self.weights.iter_mut().zip(kept).for_each(|(w, kept)| *w = *w * kept + (1.0 - kept));
         let log_weights: f64 =
             self.weights.chunks(8).map(|weights| libm::log(weights.iter().product())).sum();
-        penalty + (dot(&self.squared_residuals, &self.weights) - log_weights) / 2.0
+        Fit {
+            cost: penalty + (chi_square - log_weights) / 2.0 + outliers * f64::from(OUTLIER_NATS),
+            excess: estimate.variance.excess,
+            outliers: outliers as usize,
+        }
+    }
+
+    /// Distrusts the residuals that are far beyond both the noise and their own median.
+    ///
+    /// Returns whether that changed anything.
+    #[inline(always)]
+    fn find_outliers(&mut self, kept: &[f64]) -> bool {
+        multiply(&mut self.scratch, &self.squared_residuals, &self.weights);
+        self.scratch.iter_mut().zip(kept).for_each(|(square, kept)| *square *= kept);
+        let mut limit = 2.0 * f64::from(OUTLIER_NATS);
+        if self.scratch.iter().filter(|&&square| square > limit).count() > 0 {
+            let seen = self.scratch.iter().zip(kept).filter(|(_, kept)| **kept > 0.0);
+            let mut squares: Vec<_> = seen.map(|(square, _)| *square).collect();
+            limit *= (quantile(&mut squares, 0.5) / MEDIAN_SQUARE).max(1.0);
+        }
+        let mut changed = false;
+        for ((trusted, &square), &kept) in self.trusted.iter_mut().zip(&self.scratch).zip(kept) {
+            let now = if square > limit { 0.0 } else { kept };
+            changed |= (std::mem::replace(trusted, now) > 0.0) != (now > 0.0);
+        }
+        changed
     }
 
     #[inline(always)]
@@ -106,8 +158,8 @@ impl Regression {
     }
 
     #[inline(always)]
-    fn weigh(&mut self, estimate: &Estimate, guess_variance: &[f64]) {
-        let (law, scale) = (estimate.variance, estimate.gain * estimate.gain);
+    fn weigh(&mut self, law: &Variance, gain: f64, guess_variance: &[f64]) {
+        let scale = gain * gain;
         self.weights.resize(guess_variance.len(), 0.0);
         for ((weight, &q), guess_variance) in
             self.weights.iter_mut().zip(&self.signal).zip(guess_variance)
@@ -123,6 +175,7 @@ impl Regression {
         self.moments.clear();
         for row in 0..parameters {
             multiply(&mut self.scratch, &self.features[row * times..], &self.weights);
+            self.scratch.iter_mut().zip(&self.trusted).for_each(|(x, trusted)| *x *= trusted);
             for column in 0..=row {
                 self.normal.push(dot(&self.scratch, &self.features[column * times..]));
             }
@@ -183,26 +236,26 @@ impl Regression {
         self.squared_residuals.extend(residuals.map(|residual| residual * residual));
     }
 
-    /// The least excess that brings χ² down to `limit` times its mean, by Newton's method on 1/χ².
+    /// Sets the least excess that brings χ² down to `allowed`, by Newton's method on 1/χ².
+    ///
+    /// Returns χ², and leaves its weights.
     #[inline(always)]
-    fn excess(&mut self, estimate: &Estimate, guess_variance: &[f64], limit: f64) -> f64 {
-        let allowed = guess_variance.len() as f64 * limit;
-        let mut trial = Estimate { gram: Vec::new(), ..*estimate };
-        trial.variance.excess = LEAST_EXCESS;
-        for _ in 0..NEWTON_STEPS {
-            self.weigh(&trial, guess_variance);
+    fn fit_excess(&mut self, estimate: &mut Estimate, guess_variance: &[f64], allowed: f64) -> f64 {
+        let (law, mut steps) = (&mut estimate.variance, 0);
+        loop {
+            self.weigh(law, estimate.gain, guess_variance);
             let chi_square = dot(&self.squared_residuals, &self.weights);
-            if chi_square <= NEWTON_TOLERANCE * allowed {
-                break;
+            if chi_square <= NEWTON_TOLERANCE * allowed || steps == NEWTON_STEPS {
+                return chi_square;
             }
             for ((term, &q), weight) in self.scratch.iter_mut().zip(&self.signal).zip(&self.weights)
             {
-                *term = weight * weight * trial.variance.excess_shape(q);
+                *term = weight * weight * law.excess_shape(q);
             }
             let slope = dot(&self.squared_residuals, &self.scratch);
-            trial.variance.excess += chi_square * (chi_square / allowed - 1.0) / slope;
+            law.excess += chi_square * (chi_square / allowed - 1.0) / slope;
+            steps += 1;
         }
-        trial.variance.excess
     }
 }
 

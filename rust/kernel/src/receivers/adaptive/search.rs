@@ -6,6 +6,7 @@
 //! and later ones from the last pass.
 
 use super::estimate::Estimate;
+use super::frame::Frame;
 use super::gram::SplitGram;
 use super::metric::{Lanes, Observation, lanes};
 use super::prior::{MOST_LEVELS, NEAR, Prior};
@@ -20,18 +21,6 @@ pub const WIDEST: usize = 64;
 pub struct Beam {
     pub width: usize,
     pub threshold: f32,
-}
-
-/// A frame as the passes leave it for one another.
-#[derive(Default)]
-pub struct Sequence {
-    /// In the prior's unit.
-    pub z: Vec<f64>,
-    /// The variance that guessed symbols add to each z, at a gain of 1.
-    pub guess_variance: Vec<f64>,
-    /// The amplitudes, decided or guessed, from L − 1 times before z.
-    pub sent: Vec<f64>,
-    pub decided: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -91,7 +80,7 @@ impl Search {
 
     /// Decides all symbols but the last `cursor`, which z barely shows, and says if any changed.
     ///
-    /// The search is quicker where it `repeats` the decisions that `sequence` has.
+    /// The search is quicker where it `repeats` the decisions that `frame` has.
     #[inline(always)]
     pub fn run(
         &mut self,
@@ -99,17 +88,15 @@ impl Search {
         estimate: &Estimate,
         beam: Beam,
         repeats: bool,
-        sequence: &mut Sequence,
+        frame: &mut Frame,
     ) -> bool {
-        let Sequence { z, guess_variance, sent, decided } = sequence;
+        let Frame { z, kept, guess_variance, sent, decided, .. } = frame;
         let (past, cursor) = (prior.taps() - 1, prior.search.cursor);
-        self.gram.load(prior, &estimate.gram);
+        self.gram.load(&estimate.gram, past + 1, cursor..(past + 1).min(cursor + NEAR));
         self.observations.resize(z.len(), Observation::default());
-        for ((observation, &z), guess_variance) in
-            self.observations.iter_mut().zip(&*z).zip(&*guess_variance)
-        {
-            *observation =
-                Observation::new(estimate, z, guess_variance * estimate.gain * estimate.gain);
+        let times = z.iter().zip(&*guess_variance).zip(&*kept);
+        for (seen, ((&z, guessed), &kept)) in self.observations.iter_mut().zip(times) {
+            *seen = Observation::new(estimate, z, guessed * estimate.gain * estimate.gain, kept);
         }
         self.survivors[0][0] = Survivor { amplitudes: [sent[0] as f32; 8], history: 0, cost: 0.0 };
 
@@ -149,8 +136,10 @@ impl Search {
             let [echoes, linear, square] = self.gram.polynomial(far, &survivor.amplitudes);
             for (costs, s) in costs.iter_mut().zip(&self.amplitudes).take(self.levels.div_ceil(8)) {
                 let signal = lanes(|at| echoes + (s[at] * linear + s[at] * s[at] * square));
-                let branch = seen.costs(signal);
-                *costs = lanes(|lane| survivor.cost + branch[lane]);
+                *costs = lanes(
+                    #[inline(always)]
+                    |lane| survivor.cost + seen.cost(signal[lane]),
+                );
             }
         }
     }

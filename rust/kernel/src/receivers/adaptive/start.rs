@@ -1,6 +1,7 @@
 //! Where the passes over a frame start: at the gain and the noise that the moments of z suggest.
 
-use super::estimate::LEAST_GAIN;
+use super::estimate::{LEAST_GAIN, dot};
+use super::frame::Frame;
 use super::prior::Prior;
 
 /// The relative error of the assumed noise power: 2 dB. 0: ×10.
@@ -12,9 +13,9 @@ const SILENT_GAIN: f64 = 0.1;
 const SILENT_VARIANCE: f64 = 4.0;
 
 /// The parameters of each start: the measured gain and noise, the assumed ones, and draws of Γ.
-pub fn starts<'a>(prior: &'a Prior, z: &[f64]) -> impl Iterator<Item = Vec<f64>> + use<'a> {
+pub fn starts<'a>(prior: &'a Prior, frame: &Frame) -> impl Iterator<Item = Vec<f64>> + use<'a> {
     let pairs = prior.learning.pairs.len();
-    let measured = gain_and_noise(prior, z);
+    let measured = gain_and_noise(prior, frame);
     let at = |(gain, noise): (f64, f64), pairs: &[f64]| -> Vec<f64> {
         [gain - 1.0, noise].into_iter().chain(pairs.iter().map(|pair| pair * gain)).collect()
     };
@@ -28,10 +29,10 @@ pub fn starts<'a>(prior: &'a Prior, z: &[f64]) -> impl Iterator<Item = Vec<f64>>
 ///
 /// The mean of z gives a gain if the noise is known, and its variance gives another. Each is
 /// weighted by the inverse of its squared error.
-fn gain_and_noise(prior: &Prior, z: &[f64]) -> Option<(f64, f64)> {
-    let (times, noise) = (z.len() as f64, prior.model.noise_power);
-    let mean = z.iter().sum::<f64>() / times;
-    let variance = z.iter().map(|z| (z - mean) * (z - mean)).sum::<f64>() / times;
+fn gain_and_noise(prior: &Prior, frame: &Frame) -> Option<(f64, f64)> {
+    let (times, noise) = (dot(&frame.kept, &frame.kept).max(1.0), prior.model.noise_power);
+    let mean = dot(&frame.z, &frame.kept) / times;
+    let variance = dot(&frame.z, &frame.z) / times - mean * mean;
     let noise_variance = noise * (2.0 * mean - noise).max(0.0) / prior.model.antennas;
     let by_mean = mean - noise;
     let by_variance = ((variance - noise_variance).max(0.0) / prior.start.signal_variance).sqrt();
