@@ -1,6 +1,10 @@
 """Monte Carlo. Each benchmark does a fixed amount of work, so its times compare across a row."""
 
 import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
 
 import ncsimo as nc
 
@@ -126,3 +130,62 @@ class RealChannels:
         return self.seconds_a_symbol("reference", 2000) / self.seconds_a_symbol("statistic", 2e6)
 
     track_statistic_over_reference.unit = "times as fast"
+
+
+def _seconds_a_symbol(
+    measure: Callable[..., Any], link: nc.Link, scheme: nc.Scheme, symbols: float, **options: object
+) -> float:
+    times = []
+    for _ in range(3):
+        start = time.process_time()
+        result = measure(link, scheme, stop=nc.Stop(symbols=symbols), seed=1, threads=1, **options)
+        times.append((time.process_time() - start) / result.symbols)
+    return min(times)
+
+
+class GivenDraws:
+    """3,000 draws at 128 antennas, beside the Gaussian channel that they are drawn from."""
+
+    params = (ENGINES, (4, 24))
+    param_names = ("engine", "taps")
+
+    def setup(self, *_: object) -> None:
+        if not hasattr(nc.Channel, "from_draws"):
+            raise NotImplementedError
+
+    def track_draws_over_gaussian(self, engine: str, taps: int) -> float:
+        gaussian = nc.Link(nc.Channel.exponential(taps, 4 / taps), 128, 6)
+        normals = np.random.default_rng(0).normal(size=(3000, 128, taps, 2)).view(complex)[..., 0]
+        given = nc.Link(nc.Channel.from_draws(normals * np.sqrt(gaussian.channel.powers)), 128, 6)
+        scheme = nc.design(gaussian, 2, "pam")
+        symbols = (4e7 if engine == "statistic" else 4e5) // taps
+        first, second = (
+            _seconds_a_symbol(nc.simulate, link, scheme, symbols, engine=engine)
+            for link in (given, gaussian)
+        )
+        return first / second
+
+    track_draws_over_gaussian.unit = "times the cost"
+
+
+class CodedLinks:
+    """K = 4 and (512, 1024) on `exp:4:1` at 6 dB, with the antennas for a BLER near 1e-2."""
+
+    params = (("optimal", "adaptive"),)
+    param_names = ("method",)
+
+    def setup(self, method: str) -> None:
+        if not hasattr(nc, "Code"):
+            raise NotImplementedError
+        antennas, self.symbols = (27, 2e5) if method == "adaptive" else (56, 5e6)
+        self.link = nc.Link(nc.Channel.exponential(4, 1), antennas, 6)
+        self.scheme = nc.design(self.link, 4, method)
+
+    def track_codewords_a_second(self, _method: str) -> float:
+        code = nc.Code.nr_ldpc(512, 1024)
+        seconds = _seconds_a_symbol(nc.simulate, self.link, self.scheme, self.symbols, code=code)
+        return 1 / (512 * seconds)
+
+    def track_rate_blocks_a_second(self, _method: str) -> float:
+        seconds = _seconds_a_symbol(nc.achievable_rate, self.link, self.scheme, self.symbols)
+        return 1 / (512 * seconds)

@@ -11,8 +11,6 @@ from ncsimo import _kernel
 from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.measures import tally_from
 from ncsimo.simulation.receivers import receiver_of
-from ncsimo.simulation.result import RateResult
-from ncsimo.simulation.simulate import achievable_rate
 from ncsimo.simulation.tally import RateTally
 from ncsimo.simulation.task import ENGINES, Chunk, make_task
 from simulation_statistics import FALSE_ALARM, assert_count, critical_value
@@ -118,7 +116,7 @@ def test_the_rate_is_the_integral_over_the_law_of_z(engine):
         for law, bits in zip(LAWS, LABELS, strict=True)
     ]
     expected = 2 - integrate.trapezoid(np.mean(lost, axis=0), z) / np.log(2)
-    result = achievable_rate(FLAT, LEVELS, engine=engine, seed=1)
+    result = nc.achievable_rate(FLAT, LEVELS, engine=engine, seed=1)
     assert result.high - result.low < 0.008
     assert abs(result.rate - expected) < critical_value(1) / 1.96 * (result.high - result.low) / 2
 
@@ -128,7 +126,7 @@ def test_the_outage_counts_the_blocks_below_a_rate():
     llrs = np.zeros((200, 64, 2))
     llrs[:, :, 0] = 50  # one sure bit, and a second in so many of the symbols
     llrs[:, :, 1] = 50 * (np.arange(64) < np.repeat([8, 40], [50, 150])[:, None])
-    result = RateResult(RateTally.count(np.zeros(llrs.shape, np.uint8), llrs), 1, "symbols")
+    result = nc.RateResult(RateTally.count(np.zeros(llrs.shape, np.uint8), llrs), 1, "symbols")
     assert result.rate == 1.5
     assert [result.outage(rate) for rate in (0, 1.25, 1.625, 1.7, 3)] == [0, 0.25, 0.25, 1, 1]
     exact = stats.binomtest(50, 200).proportion_ci()
@@ -141,7 +139,7 @@ def test_the_kernel_and_numpy_find_the_same_outage():
     scheme = nc.design(LINK, 4, "pam")
     runs = {"statistic": 1e6, "reference": 1e5}
     first, second = (
-        achievable_rate(LINK, scheme, stop=nc.Stop(symbols=n), engine=e, block_length=64, seed=1)
+        nc.achievable_rate(LINK, scheme, stop=nc.Stop(symbols=n), engine=e, block_length=64, seed=1)
         for e, n in runs.items()
     )
     for rate in 1, 1.25, 1.5:
@@ -154,10 +152,10 @@ def test_what_cannot_be_served_is_refused_by_name():
     fast = nc.Link(nc.Channel([1], doppler=0.4), 4, 6)
     refusals = {
         "Code.uncoded": lambda: nc.simulate(FLAT, own, code=CODE),
-        "need likelihoods": lambda: achievable_rate(FLAT, own),
+        "need likelihoods": lambda: nc.achievable_rate(FLAT, own),
         "power of 2": lambda: nc.simulate(FLAT, nc.design(FLAT, 3, "pam"), code=CODE),
         "block_length cannot": lambda: nc.simulate(FLAT, LEVELS, code=CODE, block_length=64),
-        "counts no errors": lambda: achievable_rate(FLAT, LEVELS, stop=nc.Stop(errors=9)),
+        "counts no errors": lambda: nc.achievable_rate(FLAT, LEVELS, stop=nc.Stop(errors=9)),
         "with this doppler": lambda: nc.simulate(fast, LEVELS, code=nc.Code.uncoded(10**4)),
     }
     for words, call in refusals.items():

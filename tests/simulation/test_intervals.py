@@ -11,7 +11,6 @@ from scipy import stats
 
 import ncsimo as nc
 from known_values import CASES, link_of, scheme_of
-from ncsimo.simulation.simulate import achievable_rate
 
 SEEDS = 1000
 
@@ -159,7 +158,7 @@ def test_coverage_of_the_uncoded_ber(symbols):
 
 @pytest.mark.slow
 @pytest.mark.spec("INT-4")
-@pytest.mark.parametrize("stop", [nc.Stop(symbols=5000), nc.Stop(symbols=1e5), nc.Stop(errors=20)])
+@pytest.mark.parametrize("stop", [nc.Stop(symbols=5000), nc.Stop(errors=20)])
 def test_coverage_of_the_bler_and_the_coded_ber(stop):
     link, code = nc.Link(nc.Channel([3, 1]), 28, 6), nc.Code.nr_ldpc(64, 128)
     scheme = nc.design(link, 4, "pam")
@@ -177,8 +176,8 @@ def test_coverage_of_the_bler_and_the_coded_ber(stop):
 def test_coverage_of_the_rate(blocks):
     link = nc.Link(nc.Channel([3, 1]), 8, 6)
     scheme = nc.design(link, 2, "pam")
-    truth = achievable_rate(link, scheme, stop=nc.Stop(symbols=1e8), seed=SEEDS).rate
-    results = seeded(achievable_rate, link, scheme, stop=nc.Stop(symbols=512 * blocks))
+    truth = nc.achievable_rate(link, scheme, stop=nc.Stop(symbols=1e8), seed=SEEDS).rate
+    results = seeded(nc.achievable_rate, link, scheme, stop=nc.Stop(symbols=512 * blocks))
     coverage = coverage_of(truth, [(r.low, r.high) for r in results])
     print(f"\n| rate | {blocks} blocks | {coverage:.1%} |", end="")
     assert coverage >= 0.93

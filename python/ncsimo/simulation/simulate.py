@@ -2,43 +2,31 @@
 
 import time
 from collections.abc import Callable
-from typing import Any, TypedDict, Unpack, overload
+from typing import Any, cast, overload
 
 from ncsimo import _checks
 from ncsimo._progress import Progress
 from ncsimo.coding.code import Code
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.link import Link
-from ncsimo.model.scheme import check_pair
 from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.engines import checked_threads
 from ncsimo.simulation.measures import MEASURES
 from ncsimo.simulation.result import CodedResult, RateResult, SimulationResult
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import DEFAULT_STOP, Stop
-from ncsimo.simulation.task import ENGINES, Task, checked_seed, make_task
+from ncsimo.simulation.task import Task, checked_seed, make_task
 
 _ROUND_SECONDS = 0.25  # threads wait for one another only between rounds
 _Report = Callable[[float, str], None]
 
 
-class _Options(TypedDict, total=False):
-    stop: Stop
-    engine: str
-    block_length: int | None
-    seed: int | None
-    threads: int | None
-    progress: bool | None
-
-
 @overload
 def simulate(
-    link: Link, scheme: Constellation, *, code: None = None, **options: Unpack[_Options]
+    link: Link, scheme: Constellation, *, code: None = None, **options: Any
 ) -> SimulationResult: ...
 @overload
-def simulate(
-    link: Link, scheme: Constellation, *, code: Code, **options: Unpack[_Options]
-) -> CodedResult: ...
+def simulate(link: Link, scheme: Constellation, *, code: Code, **options: Any) -> CodedResult: ...
 def simulate(
     link: Link,
     scheme: Constellation,
@@ -75,7 +63,8 @@ def simulate(
     >>> result.low < 0.0103 < result.high, result.stopped_by
     (True, 'precision')
     """
-    return _measured(link, scheme, stop, engine, block_length, seed, threads, progress, code=code)
+    task = make_task(link, scheme, engine, checked_seed(seed), block_length, code=code)
+    return _run_with_progress(task, stop, threads, progress)
 
 
 def achievable_rate(
@@ -101,27 +90,12 @@ def achievable_rate(
     >>> f"{result:.1f}", result.outage(0.5) < 0.01
     ('1.3', True)
     """
-    options = stop, engine, block_length, seed, threads, progress
-    result: RateResult = _measured(link, scheme, *options, measure="rate")
-    return result
+    task = make_task(link, scheme, engine, checked_seed(seed), block_length, measure="rate")
+    return cast(RateResult, _run_with_progress(task, stop, threads, progress))
 
 
-def _measured(
-    link: Link,
-    scheme: Constellation,
-    stop: Stop,
-    engine: str,
-    block_length: int | None,
-    seed: int | None,
-    threads: int | None,
-    progress: bool | None,
-    **what: Any,
-) -> Any:
-    check_pair(link, scheme)
-    _checks.instance("stop", stop, Stop)
-    engine = _checks.choice("engine", engine, ENGINES)
-    task = make_task(link, scheme, engine, checked_seed(seed), block_length, **what)
-    threads = checked_threads(threads)
+def _run_with_progress(task: Task, stop: Stop, threads: int | None, progress: bool | None) -> Any:
+    stop, threads = _checks.instance("stop", stop, Stop), checked_threads(threads)
     with Progress(progress, "Simulating") as display:
         return run_to_end(task, stop, threads, display.update)
 

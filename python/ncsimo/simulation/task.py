@@ -20,6 +20,7 @@ from ncsimo.coding.labels import bits_per_symbol
 from ncsimo.model.channel import draws_of
 from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.link import Link
+from ncsimo.model.scheme import check_pair
 from ncsimo.simulation import engines, reference
 from ncsimo.simulation.measures import MEASURES, Measure
 from ncsimo.simulation.receivers import SoftReceiver, receiver_of
@@ -152,6 +153,8 @@ def make_task(
     measure: str | None = None,
 ) -> Task:
     """The checked task. With a code the measure is "bler", and the block is one codeword."""
+    check_pair(link, scheme)
+    engine = _checks.choice("engine", engine, ENGINES)
     measured = "bler" if code is not None and measure in (None, "ser") else measure or "ser"
     if (code is not None) != (measured == "bler"):
         raise ValueError(Message('{code} goes with the BLER alone, got {measure} "{}"', measured))
@@ -163,7 +166,7 @@ def make_task(
             )
         engine = "reference"
     if code is not None:
-        _checks.instance("code", code, Code)
+        _checks.effect("code", code, Code, "Code.nr_ldpc(512, 1024)")
     task = Task(link, scheme, engine, 0, seed, measured, code)
     if task.is_soft:
         bits_per_symbol(len(scheme.energies))
