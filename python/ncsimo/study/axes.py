@@ -9,8 +9,10 @@ import numpy as np
 
 from ncsimo import _checks
 from ncsimo._errors import Message
+from ncsimo.coding.code import Code, check_decodable
 from ncsimo.model.channel import Channel, described, settings_of
 from ncsimo.model.link import SNR_RANGE_DB, checked_snr_db
+from ncsimo.model.zero_forcing import checked_length
 
 DEFAULT_LEVELS = 4
 _Entry = TypeVar("_Entry")
@@ -83,9 +85,37 @@ def named_apart(channels: Iterable[Channel]) -> list[Channel]:
     return list(named.values())
 
 
-def ebn0_db_of(snr_db: float, levels: int) -> float:
-    """Eb/N0 = SNR / log2 K, at one antenna. The rounding gives back a value that was typed."""
-    return round(snr_db - _bits_db(levels), 10) + 0.0
+def option_axes(equalizer_length: object, **lengths: object) -> dict[str, list[int | None]]:
+    """The methods' options, of which None is a method's default."""
+
+    def checked(name: str, value: object, most: int) -> int | None:
+        return None if value is None else _checks.whole(name, value, 1, most)
+
+    others = {name: axis(name, values, checked, 10**6) for name, values in lengths.items()}
+    return {
+        "equalizer_length": axis("equalizer_length", equalizer_length, checked_length),
+        **others,
+    }
+
+
+def code_axis(codes: object) -> list[Code | None]:
+    """None is the link without a code."""
+    return axis("code", codes, _checked_code)
+
+
+def _checked_code(code: object) -> Code | None:
+    if code is None:
+        return None
+    check_decodable(checked := _checks.instance("code", code, Code))
+    return checked
+
+
+def ebn0_db_of(snr_db: float, levels: int = 2, *, bits: float | None = None) -> float:
+    """The SNR at one antenna over a symbol's `bits`, or over log2 K.
+
+    The rounding gives back a value that was typed.
+    """
+    return round(snr_db - _bits_db(levels, bits), 10) + 0.0
 
 
 class SnrAxis:
@@ -95,18 +125,18 @@ class SnrAxis:
         if (snr_db is None) == (ebn0_db is None):
             got = "neither" if snr_db is None else "both"
             raise TypeError(Message("give either {snr_db} or {ebn0_db}, got {}", got))
-        self._per_bit = snr_db is None
-        if self._per_bit:
+        self.per_bit = snr_db is None
+        if self.per_bit:
             self.values = axis("ebn0_db", ebn0_db, _checked_ebn0_db)
         else:
             self.values = axis("snr_db", snr_db, checked_snr_db)
 
-    def snr_db(self, value: float, levels: int) -> float:
-        return value + _bits_db(levels) if self._per_bit else value
+    def snr_db(self, value: float, levels: int = 2, *, bits: float | None = None) -> float:
+        return value + _bits_db(levels, bits) if self.per_bit else value
 
 
-def _bits_db(levels: int) -> float:
-    return 10 * math.log10(math.log2(levels))
+def _bits_db(levels: int, bits: float | None = None) -> float:
+    return 10 * math.log10(bits or math.log2(levels))
 
 
 def _checked_ebn0_db(ebn0_db: object) -> float:

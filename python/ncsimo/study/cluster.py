@@ -5,14 +5,17 @@
 import asyncio
 import pickle
 import secrets
+import threading
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from time import monotonic
 from typing import Any
 
 import cloudpickle
-from distributed import Client, KilledWorker, Security
+from distributed import Client, KilledWorker, Security, WorkerPlugin, get_worker
 from distributed.comm.addressing import get_address_host, get_address_host_port
 from distributed.comm.core import connect
 
@@ -26,6 +29,7 @@ _BACKLOG_JOBS = 1000
 _BACKLOG_JOBS_A_THREAD = 10
 _BACKLOG_BYTES = 10**8
 _BACKLOG_GROWTH = 10  # jobs a turn, so that the driver goes on taking in results
+_UNPACKING = threading.Lock()
 
 
 class _Call:
@@ -34,11 +38,12 @@ class _Call:
     The scheduler then needs no ncsimo. A worker without it fails the task, and does not die of it.
     """
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, load: Callable[[], object]) -> None:
+        self._load = load
         self._job = cloudpickle.dumps(job)  # a user's detector may be a lambda
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return run_for_driver, (versions(), self._job)
+        return run_for_driver, (versions(), self._job, self._load)
 
 
 class Cluster(Workers):
@@ -94,10 +99,26 @@ class Cluster(Workers):
     def _start(self, job: Job, rank: int) -> Any:
         # Dask forecasts a task's time from those whose keys start alike.
         key = f"ncsimo-{type(job.steps[0]).__name__.lower()}-{secrets.token_hex(16)}"
-        task = pickle.dumps(_Call(job))
+        task = pickle.dumps(_Call(job, self._load))
         self._largest_task = max(self._largest_task, len(task))
         options = {**self._options, "key": key, "pure": False, "priority": -rank}
         return self._ask("submit", pickle.loads, task, **options)
+
+    def _share(self) -> Callable[[], object]:
+        """As a plugin, which Dask gives to each worker, and to those that join later.
+
+        A future would draw every task to the first worker that held it, or be lost with that one.
+        """
+        plugin: Any = WorkerPlugin()
+        plugin.idempotent, plugin.data = False, pickle.dumps(self.data, protocol=5)
+        name = f"ncsimo-data-{secrets.token_hex(16)}"
+        self._cleanup.callback(self._unregister, name)
+        self._ask("register_plugin", plugin, name)
+        return partial(_plugins_data, name)
+
+    def _unregister(self, name: str) -> None:
+        with suppress(ConnectionError, ValueError):  # the scheduler has gone, or never had it
+            self._ask("unregister_worker_plugin", name)
 
     def _results(self, futures: list[Any]) -> list[list[Outcome]]:
         try:
@@ -134,6 +155,14 @@ class Cluster(Workers):
             "the Dask scheduler has gone, or has cancelled the sweep's tasks; with a store, the "
             "same call goes on from here"
         )
+
+
+def _plugins_data(name: str) -> object:
+    plugin: Any = get_worker().plugins[name]
+    with _UNPACKING:
+        if isinstance(plugin.data, bytes):
+            plugin.data = pickle.loads(plugin.data)
+    return plugin.data
 
 
 def _is_among(names: Any, address: str, name: object) -> bool:

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ncsimo._progress import Progress
 from ncsimo.analysis.blas import one_blas_thread
-from ncsimo.model.channel import Channel
 from ncsimo.simulation.task import checked_seed
 from ncsimo.study.executors import workers_for
+from ncsimo.study.grid import Grid
 from ncsimo.study.job import Job, Outcome
 from ncsimo.study.notices import Digest
 from ncsimo.study.queues import CalculationQueue, Packed, SimulationQueue
@@ -34,9 +34,10 @@ class Study(NamedTuple):
     plans: Callable[[int], Iterator[tuple[Plan, int]]]
     """For a seed, the plans in the table's order, each with its number of rows."""
     rows: int
-    channels: Sequence[Channel]
-    columns: Sequence[str]
-    """Those that the channels do not add."""
+    grid: Grid
+    first_columns: Sequence[str]
+    last_columns: Sequence[str]
+    """Between the two come the channels' numbers."""
     row_word: str
     on_row: RowCallback | None = None
     """Is given each row, once it and those above it are done."""
@@ -66,6 +67,7 @@ def run_study(
     """The keywords are the user's, and are checked before any file is made."""
     own_seed = checked_seed(seed)
     workers = workers_for(executor, threads)
+    workers.data = study.grid.data
     with closing(Ledger(store, own_seed)) as ledger:
         chosen_seed = ledger.seed if seed is None else own_seed
         driver = Driver(study, chosen_seed, workers, ledger)
@@ -85,7 +87,8 @@ class Driver:
 
     def __init__(self, study: Study, seed: int, workers: Workers, ledger: Ledger) -> None:
         self._study, self._workers, self._ledger = study, workers, ledger
-        self._columns = (*study.columns, *differing_settings(study.channels))
+        names = (*study.first_columns, *differing_settings(study.grid.channels))
+        self._columns = tuple(dict.fromkeys((*names, *study.last_columns, *study.grid.options)))
         self._unopened = study.plans(seed)
         self._plans: dict[int, Plan] = {}
         self._calculations = CalculationQueue()
@@ -98,7 +101,7 @@ class Driver:
     def table(self) -> pd.DataFrame:
         """The rows that are finished, in the order of the grid."""
         rows = [self._rows[position] for position in sorted(self._rows)]
-        return frame(rows, self._columns, self._study.channels)
+        return frame(rows, self._columns, self._study.grid.channels)
 
     def run(self, display: Progress) -> None:
         report_at = 0.0

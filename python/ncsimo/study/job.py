@@ -1,7 +1,7 @@
 """What a worker is given at one time, and how it runs it."""
 
 import pickle
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from threading import Event
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -66,9 +66,12 @@ def versions() -> Versions:
     return STREAM_VERSION, __version__
 
 
-def run_for_driver(drivers: Versions, job: Job | bytes) -> list[Outcome] | bytes:
+def run_for_driver(
+    drivers: Versions, job: Job | bytes, load: Callable[[], object] = tuple
+) -> list[Outcome] | bytes:
     """A worker's entry point. Every job checks the versions, since workers may join at any time.
 
+    `load` gives the channels' data, which they find by its hash for as long as it is held.
     A pickled job gets a pickled answer, which a scheduler passes on without looking into it.
     """
     (stream, release), (wanted_stream, wanted_release) = versions(), drivers
@@ -78,4 +81,5 @@ def run_for_driver(drivers: Versions, job: Job | bytes) -> list[Outcome] | bytes
             f"ncsimo {wanted_release} with stream version {wanted_stream}, so their results "
             "would differ: install the same release on every worker"
         )
+    _held = load()
     return pickle.dumps(pickle.loads(job).run()) if isinstance(job, bytes) else job.run()

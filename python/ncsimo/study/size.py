@@ -13,15 +13,15 @@ from ncsimo import _checks
 from ncsimo._errors import Message, message_of
 from ncsimo._progress import Progress
 from ncsimo.analysis.ser import MODELS
+from ncsimo.coding.code import Code
 from ncsimo.designs.methods import METHODS
 from ncsimo.designs.simulated_sizing import check_target
 from ncsimo.designs.sizing import check_sizable
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
-from ncsimo.model.zero_forcing import checked_length
 from ncsimo.simulation.engines import checked_threads
 from ncsimo.study import columns, table
-from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis
+from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, code_axis, option_axes
 from ncsimo.study.driver import Plan, RowCallback, Study, run_study
 from ncsimo.study.grid import Case, Grid
 from ncsimo.study.steps import Search
@@ -29,6 +29,7 @@ from ncsimo.study.steps import Search
 if TYPE_CHECKING:
     from distributed import Client
 
+_DEFAULT_TARGET = 1e-4
 _on_row: ContextVar[RowCallback | None] = ContextVar("on_row", default=None)
 
 
@@ -37,7 +38,7 @@ def size(
     *,
     snr_db: float | Iterable[float] | None = None,
     levels: int | Iterable[int] = DEFAULT_LEVELS,
-    target_ser: float | Iterable[float] = 1e-4,
+    target_ser: float | Iterable[float] = _DEFAULT_TARGET,
     method: str | Iterable[str] = "optimal",
     model: str = "exact",
     equalizer_length: int | Iterable[int | None] | None = None,
@@ -48,6 +49,10 @@ def size(
     executor: "Executor | Client | None" = None,
     threads: int | None = None,
     progress: bool | None = None,
+    code: Code | Iterable[Code | None] | None = None,
+    target_bler: float | Iterable[float] | None = None,
+    frame_length: int | Iterable[int | None] | None = None,
+    pilots: int | Iterable[int | None] | None = None,
 ) -> pd.DataFrame:
     """`required_antennas` at every combination of the arguments that may be lists.
 
@@ -59,22 +64,27 @@ def size(
         snr_db: As for `Link`. Give this or `ebn0_db`.
         levels: As for `design`.
         target_ser: Above 0 and below 1.
-        method: Methods of `design`. ``"adaptive"`` is sized by simulation.
+        method: Methods of `design`. All but the linear ones are sized by simulation.
         model: As for `required_antennas`. One value.
         equalizer_length: As for `design`, where None is the channel's default.
-        ebn0_db: Eb/N0 at each antenna, which is the SNR over log2 K.
+        ebn0_db: Eb/N0 at each antenna, which is the SNR over a symbol's information bits.
         precision: As for `required_antennas`. One value.
-        seed: That of the adaptive rows. None takes the store's, or draws one.
+        seed: That of the simulated rows. None takes the store's, or draws one.
         store: A file that keeps each finished row, so that it is never searched for again.
         executor: As for `sweep`. Each row is one task.
         threads: The cores to keep busy, here or on the `executor`. The default is all.
         progress: None shows it on a terminal or in a notebook.
+        code: One `Code` or many, to size by simulation for `target_bler`. None is the link
+            without a code, which is sized for `target_ser`.
+        target_bler: The block error rate to reach with a code.
+        frame_length: As for `design`, for the methods that have frames.
+        pilots: As for `design`, for method ``"pilots"``.
 
     Returns:
         One row a search. `antennas` is the answer, and `antennas_low` to `antennas_high` the range
         that the SER's interval allows. `saved` is how many fewer that is than `baseline` needs,
-        which is the first method that reaches the target. `exact_ser`, or `simulated_ser` in an
-        adaptive row, is the SER with that many antennas.
+        which is the first method that reaches the target. `exact_ser`, `simulated_ser` or `bler`
+        is the error rate with that many antennas.
 
     Raises:
         KeyboardInterrupt: On Ctrl-C, with the finished rows as its ``.table``.
@@ -88,14 +98,23 @@ def size(
     1  paper       397    559
     """
     methods = axis("method", method, _checks.choice, tuple(METHODS))
+    codes, sers = code_axis(code), axis("target_ser", target_ser, _checks.positive, 1)
+    blers = [] if target_bler is None else axis("target_bler", target_bler, _checks.positive, 1)
+    if any(codes) != bool(blers):
+        raise ValueError(Message("give {code} and {target_bler} together, or neither"))
+    if all(codes) and sers != [_DEFAULT_TARGET]:
+        complaint = "{target_ser} must be left out, since a {code} is sized for {target_bler}"
+        raise ValueError(Message(complaint))
     grid = Grid(
         channel,
         [1],
         SnrAxis(snr_db, ebn0_db),
         {},
         levels=axis("levels", levels, checked_levels),
-        target=axis("target_ser", target_ser, _checks.positive, 1),
-        equalizer_length=axis("equalizer_length", equalizer_length, checked_length),
+        code=codes,
+        target_ser=sers,
+        target_bler=blers or [0.0],
+        **option_axes(equalizer_length, frame_length=frame_length, pilots=pilots),
         method=methods,
     )
     for each in grid.channels:
@@ -116,7 +135,8 @@ def size(
             search = Search(case, model, precision) if case.has_exact_ser else simulated
             yield _plan(search, group), 1
 
-    study = Study(plans, rows, grid.channels, columns.SIZE, "rows", _on_row.get())
+    last = columns.added(columns.SIZE_ADDS, {"bler" if each else "ser" for each in codes})
+    study = Study(plans, rows, grid, columns.SIZE, last, "rows", _on_row.get())
     display = Progress(progress, "Sizing")
     return run_study(study, display, seed=seed, store=store, executor=executor, threads=threads)
 
@@ -140,13 +160,14 @@ def _plan(search: Search, group: dict[str, table.Row | None]) -> Plan:
 def _check_model(cases: list[Case], model: str, precision: object) -> None:
     for case in cases:
         if not case.has_exact_ser:
-            check_target(case.target or 0)
+            check_target(case.target)
             if model != "exact":
                 complaint = (
-                    "{model} {!r} cannot serve {method} {!r}, which is sized by simulation: "
+                    "{model} {!r} cannot serve {}, which is sized by simulation: "
                     "leave out one of the two"
                 )
-                raise ValueError(Message(complaint, model, case.method))
+                what = Message("a {code}") if case.code else Message("{method} {!r}", case.method)
+                raise ValueError(Message(complaint, model, what))
     if model == "paper" and precision is not None:
         complaint = "{precision} must be left out with {model} 'paper', which samples nothing"
         raise ValueError(Message(complaint))

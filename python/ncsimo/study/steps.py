@@ -23,8 +23,7 @@ class Design:
     model = "design"
 
     def run(self) -> Any:
-        link, levels, method, length, *_ = self.case
-        return design(link, levels, method, equalizer_length=length, progress=False)
+        return design(*self.case[:3], **self.case.options, progress=False)
 
 
 @dataclass(frozen=True)
@@ -51,14 +50,16 @@ class Search:
     threads: int = 1
 
     def run(self) -> Sizing:
-        link, levels, method, length, _, target, _ = self.case
+        case = self.case
         options: dict[str, Any] = (
-            {"model": self.model, "equalizer_length": length}
+            {"model": self.model}
             if self.seed is None
             else {"seed": self.seed, "threads": self.threads}
         )
-        need = link.channel, link.snr_db, levels, target or 0, method
-        return size_link(*need, precision=self.precision, progress=False, **options)
+        if case.code:
+            options |= {"code": case.code, "target_bler": case.target}
+        need = case.link.channel, case.link.snr_db, case.levels, case.target_ser, case.method
+        return size_link(*need, precision=self.precision, progress=False, **options, **case.options)
 
 
 Calculation = Design | Evaluation | Search

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -13,14 +14,14 @@ from ncsimo._progress import Progress
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.exact import DEFAULT_PRECISION
 from ncsimo.analysis.ser import MODELS
+from ncsimo.coding.code import Code
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation, abilities_of, checked_levels
 from ncsimo.model.link import checked_antennas
-from ncsimo.model.zero_forcing import checked_length
 from ncsimo.simulation.stop import DEFAULT_STOP, Stop
 from ncsimo.simulation.task import ENGINES, make_task
 from ncsimo.study import columns, table
-from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, check_size
+from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, check_size, code_axis, option_axes
 from ncsimo.study.driver import Plan, Study, run_study
 from ncsimo.study.grid import Case, Grid, methods_and_schemes
 from ncsimo.study.simulation import Request
@@ -48,11 +49,15 @@ def sweep(
     executor: "Executor | Client | None" = None,
     threads: int | None = None,
     progress: bool | None = None,
+    code: Code | Iterable[Code | None] | None = None,
+    measure: str = "ser",
+    frame_length: int | Iterable[int | None] | None = None,
+    pilots: int | Iterable[int | None] | None = None,
 ) -> pd.DataFrame:
-    """The SER and the BER at every combination of the arguments from `channel` to `ebn0_db`.
+    """Error rates, or the achievable rate, at every combination of the arguments that are lists.
 
-    Each of those is one value or many. A point has the counts of `simulate` with the same `stop`
-    and `seed`, or the value of `ser`, whatever the other points and wherever it runs.
+    A point has the counts of `simulate` or `achievable_rate` with the same `stop` and `seed`, or
+    the value of `ser`, whatever the other points and wherever it runs.
 
     Args:
         channel: One, a list, or ``{label: Channel}``. A row has the label, or the channel's name.
@@ -61,10 +66,10 @@ def sweep(
         levels: As for `design`. A fixed scheme has its own.
         method: A method of `design`, which is run for each link, or ``{label: scheme}``.
         estimator: An engine of `simulate` (``"statistic"``, ``"waveform"``, ``"reference"``) or
-            a model of `ser` (``"exact"``, or the approximation ``"paper"``). An adaptive or a
-            custom scheme has no model, so those rows are left out, with a warning.
+            a model of `ser` (``"exact"``, or the approximation ``"paper"``). A model gives only
+            the SER of a linear scheme, so its other rows are left out, with a warning.
         equalizer_length: As for `design`, where None is the channel's default.
-        ebn0_db: Eb/N0 at each antenna, which is the SNR over log2 K.
+        ebn0_db: Eb/N0 at each antenna, which is the SNR over a symbol's information bits.
         stop: When each simulated point ends. A precision below 1 % also holds for an exact SER.
         seed: None takes the store's, or draws one.
         store: A file that keeps the work as it is done. The same call goes on from where it was
@@ -73,12 +78,17 @@ def sweep(
             place of local threads.
         threads: The cores to keep busy, here or on the `executor`. The default is all.
         progress: None shows it on a terminal or in a notebook.
+        code: One `Code` or many, for a block error rate. None is the link without a code.
+        measure: ``"rate"`` gives the `achievable_rate` in place of error rates. One value.
+        frame_length: As for `design`, for the methods that have frames.
+        pilots: As for `design`, for method ``"pilots"``.
 
     Returns:
         One row a point: antennas, snr_db, levels, method, estimator, ser, low, high, log10_ser,
         errors, symbols, stopped_by, seed, channel_name, equalizer_length, ebn0_db and ber. Then
-        comes each number that differs among the channels, such as delay_spread. Where errors is 0,
-        ser and ber are upper bounds.
+        comes each number that differs among the channels, such as delay_spread, and then the BER's
+        interval and the columns of a code or of the rate. Where errors is 0, ser, bler and ber
+        are upper bounds.
 
     Raises:
         KeyboardInterrupt: On Ctrl-C, with the finished rows as its ``.table``.
@@ -93,6 +103,10 @@ def sweep(
     """
     methods, fixed = methods_and_schemes(method)
     sizes = axis("levels", levels, checked_levels)
+    codes, measure = code_axis(code), _checks.choice("measure", measure, ("ser", "rate"))
+    if measure == "rate" and any(codes):
+        complaint = "{code} must be left out with {measure} 'rate', which is that of the best code"
+        raise ValueError(Message(complaint))
     grid = Grid(
         channel,
         axis("antennas", antennas, checked_antennas),
@@ -100,62 +114,74 @@ def sweep(
         fixed,
         levels=sizes,
         method=methods,
-        equalizer_length=axis("equalizer_length", equalizer_length, checked_length),
+        **option_axes(equalizer_length, frame_length=frame_length, pilots=pilots),
+        code=codes,
     )
     _check_fixed(fixed, None if methods else sizes, stored=store is not None)
     estimators = axis("estimator", estimator, _checks.choice, ENGINES + MODELS)
     _checks.instance("stop", stop, Stop)
-    points = _checked_points(grid, estimators)
+    points = _checked_points(grid, estimators, measure)
+
+    def point(case: Case, scheme: Constellation, estimator: str, seed: int) -> Plan:
+        if estimator in ENGINES:
+            rate = "rate" if measure == "rate" else None
+            task = make_task(case.link, scheme, estimator, seed, code=case.code, measure=rate)
+            result = yield Request(case, task, stop)
+        else:
+            precision = min(stop.precision or 1, DEFAULT_PRECISION)
+            result = yield Evaluation(case, scheme, estimator, precision)
+        return table.row(case, estimator, result, scheme)
+
+    def designed(case: Case, points: list[tuple[Case, str]], seed: int) -> Plan:
+        scheme = case.fixed or (yield Design(case))
+        return [point(each, scheme, estimator, seed) for each, estimator in points]
 
     def plans(seed: int) -> Iterator[tuple[Plan, int]]:
-        for case in grid:
-            if serving := _serving(case, estimators):
-                yield _case_plan(case, serving, stop, seed), len(serving)
+        # Cases that differ in their code alone share a design. Equal channels differ in name.
+        by_design = groupby(grid, lambda case: (case._replace(code=None), case.link.channel.name))
+        for (uncoded, _), cases in by_design:
+            points = [
+                (case, name) for case in cases for name in _serving(case, estimators, measure)
+            ]
+            if points:
+                yield designed(uncoded, points, seed), len(points)
 
-    study = Study(plans, points, grid.channels, columns.SWEEP, "points")
+    last = columns.added(columns.SWEEP_ADDS, {"bler" if each else measure for each in codes})
+    study = Study(plans, points, grid, columns.SWEEP, last, "points")
     display = Progress(progress, "Sweeping")
     return run_study(study, display, seed=seed, store=store, executor=executor, threads=threads)
 
 
-def _case_plan(case: Case, estimators: list[str], stop: Stop, seed: int) -> Plan:
-    scheme = case.fixed or (yield Design(case))
-
-    def point(estimator: str) -> Plan:
-        result = yield (
-            Request(case, make_task(case.link, scheme, estimator, seed), stop)
-            if estimator in ENGINES
-            else Evaluation(case, scheme, estimator, min(stop.precision or 1, DEFAULT_PRECISION))
-        )
-        return table.row(case, estimator, result, scheme)
-
-    return list(map(point, estimators))
+def _serving(case: Case, estimators: list[str], measure: str) -> list[str]:
+    """A model gives the SER of a linear scheme, and nothing else."""
+    return [
+        name for name in estimators if name in ENGINES or (case.has_exact_ser and measure == "ser")
+    ]
 
 
-def _serving(case: Case, estimators: list[str]) -> list[str]:
-    """A model serves linear schemes alone."""
-    return [name for name in estimators if name in ENGINES or case.has_exact_ser]
-
-
-def _checked_points(grid: Grid, estimators: list[str]) -> int:
+def _checked_points(grid: Grid, estimators: list[str], measure: str) -> int:
     """Their number. Every case that could be refused is, before any work starts."""
     cases = grid.hardest_cases(grid.channels[0])
-    points = grid.links * sum(len(_serving(case, estimators)) for case in cases)
+    points = grid.links * sum(len(_serving(case, estimators, measure)) for case in cases)
     check_size(points)
-    unserved = {case.method: None for case in cases if _serving(case, estimators) != estimators}
+    unserved = [case for case in cases if _serving(case, estimators, measure) != estimators]
     models = " or ".join(repr(name) for name in estimators if name in MODELS)
-    methods = ", ".join(map(repr, unserved))
-    no_model = Message("{estimator} {} cannot serve {method} {}", models, methods)
+    methods = dict.fromkeys(repr(case.method) for case in unserved if not case.abilities.exact_ser)
+    what = Message("{method} {}", ", ".join(methods)) if methods else Message("{measure} 'rate'")
+    if any(case.code for case in unserved):
+        what = Message("a {code} or {}", what) if methods else Message("a {code}")
+    no_model = Message("{estimator} {} cannot serve {}", models, what)
     if not points:
         raise ValueError(Message("{}: use {estimator='statistic'}", no_model))
     for case in (case for channel in grid.channels for case in grid.hardest_cases(channel)):
         try:
-            if _serving(case, estimators):
-                case.check()
+            if _serving(case, estimators, measure):
+                case.check(measure)
         except ValueError as error:
             error.add_note(f"at channel={case.link.channel.name!r}, method={case.method!r}")
             raise
     if unserved:
-        omission = "{}, so those rows are left out: only simulation gives its SER"
+        omission = "{}, so those rows are left out: only simulation gives them"
         warn(Message(omission, no_model), NcsimoWarning)
     return points
 

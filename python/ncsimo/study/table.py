@@ -30,14 +30,15 @@ def row(case: Case, estimator: str, result: ActsAsSer, scheme: Constellation) ->
 def size_row(search: Search, sizing: Sizing | None) -> Row:
     """The cells, and under "result" the SER at that many antennas, for the command to print."""
     cells = _settings(search.case, sizing and sizing.scheme)
-    cells |= {"target_ser": search.case.target, "model": search.model, "seed": search.seed}
+    cells |= {"model": search.model, "seed": search.seed}
     cells |= {"antennas": None, "note": sizing and (sizing.note or None), "result": None}
     if sizing is None or sizing.antennas is None:
         return cells
     cells["antennas"], cells["antennas_low"], cells["antennas_high"] = sizing[:3]
     result: Any = sizing.result
     if search.model == columns.SIMULATED:
-        cells.update(zip(_SIMULATED, estimate_of(result), strict=False))
+        names = columns.ESTIMATES["bler"] if search.case.code else _SIMULATED
+        cells.update(zip(names, estimate_of(result), strict=False))
     else:
         logarithms = result.log10_ser, result._log10_low, result._log10_high
         cells.update(zip(_EXACT, map(probability, logarithms), strict=True))
@@ -61,9 +62,13 @@ def _settings(case: Case, scheme: Constellation | None) -> Row:
         "channel_name": channel.name,
         **settings_of(channel),
         "snr_db": snr_db,
-        "ebn0_db": ebn0_db_of(snr_db, case.levels),
+        "ebn0_db": ebn0_db_of(snr_db, bits=case.bits(scheme)),
         "levels": case.levels,
         "method": case.method,
+        "code": case.code and case.code.name,
+        "target_ser": case.target_ser,
+        "target_bler": case.target_bler,
+        **case.options,
         "equalizer_length": equalizer_length_of(scheme) if scheme else case.equalizer_length,
     }
 

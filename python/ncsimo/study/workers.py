@@ -1,14 +1,17 @@
 """The jobs under way on an Executor."""
 
 import re
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import cached_property
 from pickle import PicklingError
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from ncsimo.simulation.engines import checked_threads
 from ncsimo.study.job import Job, Outcome, run_for_driver, versions
+from ncsimo.study.shared_data import share
 
 REMOTE_JOB_SECONDS = (0.2, 2.0)  # long enough to repay the trip; short enough to lose
 _LOCAL_JOB_SECONDS = 0.05
@@ -21,6 +24,9 @@ class Workers:
         self._is_local = executor is None
         self._executor: Any = ThreadPoolExecutor(limit, "ncsimo") if self._is_local else executor
         self._limit = None if self._is_local else limit
+        self.data: Sequence[object] = ()
+        """The channels' large arrays, which jobs leave out."""
+        self._cleanup = ExitStack()
         self.jobs: dict[Job, Any] = {}
         self._ended: SimpleQueue[Job] = SimpleQueue()
 
@@ -67,6 +73,7 @@ class Workers:
     def close(self) -> None:
         """Cancel what is left, without waiting. The user's executor stays open."""
         self.cancel(list(self.jobs))
+        self._cleanup.close()
         if self._is_local:
             self._executor.shutdown(wait=False)
 
@@ -76,7 +83,17 @@ class Workers:
         return next((size for size in sizes if isinstance(size, int)), 0) or checked_threads(None)
 
     def _start(self, job: Job, rank: int) -> Any:
-        return self._executor.submit(run_for_driver, versions(), job)
+        return self._executor.submit(run_for_driver, versions(), job, self._load)
+
+    @cached_property
+    def _load(self) -> Callable[[], object]:
+        """What gives a worker the data."""
+        if not self.data or isinstance(self._executor, ThreadPoolExecutor):
+            return tuple
+        return self._share()
+
+    def _share(self) -> Callable[[], object]:
+        return share(self.data, self._cleanup)
 
     def _results(self, futures: list[Any]) -> list[list[Outcome]]:
         try:

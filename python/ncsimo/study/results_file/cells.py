@@ -14,10 +14,10 @@ from ncsimo.formats.tables.cells import number_in
 from ncsimo.formats.tables.table import Table
 from ncsimo.model.link import SNR_RANGE_DB
 from ncsimo.simulation.task import ENGINES
-from ncsimo.study.columns import AXES, COLUMNS, SIMULATED, dtype_in, named
+from ncsimo.study.columns import AXES, COLUMNS, OPTIONS, SIMULATED, dtype_in, named
 from ncsimo.study.results_file.recovery import MISSING, sharp_rates
 
-_LABELS = ("method", "stopped_by", "channel_name", "baseline", "note")
+_LABELS = ("method", "stopped_by", "channel_name", "baseline", "note", "code")
 _CHOICES = {"estimator": (*ENGINES, *MODELS), "model": (*MODELS, SIMULATED)}
 _SPREADSHEET_DIGITS = 15
 
@@ -28,13 +28,17 @@ def column(table: Table, name: str, place: int, ours: tuple[str, ...]) -> Any:
     if name == "seed":
         return pd.array([_seed(text) for text in texts], dtype="Int64")
     if name in ours:
-        if name in named("rate"):
+        if COLUMNS[name].unit == "bit/symbol" or COLUMNS[name].role in ("derived", "channel"):
+            return _measured(table, place, COLUMNS[name].unit)
+        if name in named("rate") and "ser" in ours:
             return [math.nan] * len(texts)  # they are recovered together
-        if name in (*AXES, *named("count"), "antennas_low", "antennas_high"):
+        if name in (*AXES, *named("count"), "antennas_low", "antennas_high", *OPTIONS):
             return _numbers(table, name, place, MISSING if dtype_in(ours, name) == "Int64" else ())
-        if name == "target_ser":
-            return _targets(table, place)
-        if COLUMNS[name].role == "sizing" and COLUMNS[name].dtype == "float64":
+        if name == "saved":
+            return _measured(table, place, "")
+        if name in ("target_ser", "target_bler"):
+            return _targets(table, place, MISSING)
+        if COLUMNS[name].role in ("sizing", "rate") and COLUMNS[name].dtype == "float64":
             return sharp_rates(table, name, place)
         if name in ("method", "estimator") and "" in texts:
             raise table.error(texts.index(""), place, "is empty: fill it in, or delete the row")
@@ -64,11 +68,21 @@ def _numbers(table: Table, name: str, place: int, missing: tuple[str, ...]) -> l
     return values
 
 
-def _targets(table: Table, place: int) -> list[float]:
-    numbers = table.numbers(place)
+def _measured(table: Table, place: int, unit: str) -> list[float]:
+    """Numbers of any sign, some of which may be missing. They never pass as text."""
+    numbers = table.numbers(place, missing=MISSING)
+    for index, number in enumerate(numbers):
+        if number.unit.lower() not in ("", unit.lower()):
+            cell = shown(str(table.texts(place)[index]))
+            raise table.error(index, place, f"holds {cell}, and must be in {unit or 'no unit'}")
+    return [float(number.text) for number in numbers]
+
+
+def _targets(table: Table, place: int, missing: tuple[str, ...]) -> list[float]:
+    numbers = table.numbers(place, missing=missing)
     targets = [float(each.text) / (100 if each.unit == "%" else 1) for each in numbers]
     for index, target in enumerate(targets):
-        if not 0 < target < 1:
+        if target <= 0 or target >= 1:
             raise table.error(
                 index,
                 place,

@@ -13,14 +13,34 @@ from ncsimo.formats.tables.cells import Row, Stored
 from ncsimo.formats.tables.reader import is_workbook, table_in
 from ncsimo.formats.tables.table import Table
 from ncsimo.simulation.task import ENGINES
-from ncsimo.study.columns import AXES, SIZE, SWEEP, dtype_in, named
+from ncsimo.study.columns import (
+    AXES,
+    COLUMNS,
+    SIZE,
+    SIZE_ADDS,
+    SWEEP,
+    SWEEP_ADDS,
+    added,
+    dtype_in,
+    named,
+)
 from ncsimo.study.results_file.cells import column
 from ncsimo.study.results_file.recovery import error_rates
 
 _SETTINGS = (*AXES, "method", "estimator")
-_SIZE_NEEDS = ("snr_db", "levels", "target_ser", "method", "model", "antennas")
-_JSON = re.compile(r'\A\s*(?:\[\s*[]{]|\{)|"(?:log10_|target_)?ser"\s*:')
-_BY_LETTERS = {name.replace("_", ""): name for name in (*SWEEP, *SIZE)}
+_SIZE_NEEDS = ("snr_db", "levels", "method", "model", "antennas")
+_JSON = re.compile(
+    r'\A\s*(?:\[\s*[]{]|\{)|"(?:(?:log10_|target_)?(?:ser|bler)|achievable_rate)"\s*:'
+)
+_BY_LETTERS = {name.replace("_", ""): name for name in COLUMNS}
+_WITH_UNITS = {
+    letters + re.sub(r"\W", "", unit.lower()): name
+    for letters, name in _BY_LETTERS.items()
+    for unit in (COLUMNS[name].unit, COLUMNS[name].unit[:3])
+}
+_LAST = (*named("channel"), "frame_length", "pilots")
+_OF_SWEEP = (*SWEEP, *added(SWEEP_ADDS, SWEEP_ADDS), *_LAST)
+_OF_SIZE = (*SIZE, *added(SIZE_ADDS, SIZE_ADDS), *_LAST)
 
 
 def results_in(content: bytes, most_bytes: int) -> pd.DataFrame:
@@ -34,20 +54,28 @@ def results_in(content: bytes, most_bytes: int) -> pd.DataFrame:
         table = table_in(content, _recognize, most_bytes)
     # Files joined end to end repeat the header.
     table = replace(table, rows=[row for row in table.rows if row.cells != table.header])
-    places = _places(table)
-    ours = SWEEP if {"ser", "log10_ser"} & set(places) else SIZE
-    if ours == SIZE and (lost := [name for name in _SIZE_NEEDS if name not in places]):
+    places, ours = _places(table)
+    first = SWEEP if ours == _OF_SWEEP else SIZE
+    if first == SIZE and (lost := [name for name in _SIZE_NEEDS if name not in places]):
         raise ValueError(
-            f"it has target_ser, as the table of size does, but no column {' or '.join(lost)}: "
+            f"it has a target, as the table of size does, but no column {' or '.join(lost)}: "
             "put the column back"
         )
     frame = pd.DataFrame({name: column(table, name, at, ours) for name, at in places.items()})
-    if ours == SWEEP:
+    if (
+        first == SIZE
+        and (untargeted := frame.filter(["target_ser", "target_bler"]).isna().all(axis=1)).any()
+    ):
+        place = places.get("target_ser") or places.get("target_bler", 0)
+        raise table.error(
+            int(untargeted.argmax()), place, "is empty: fill it in, or delete the row"
+        )
+    if first == SWEEP:
         _require_meaning(table, frame)
         frame = frame.assign(**{str(n): c for n, c in error_rates(table, places, frame).items()})
     if text:
         _warn_if_garbled(table, text_file.encoding_of(content))
-    frame = frame[sorted(frame.columns, key=lambda name: [*ours, name].index(name))]
+    frame = frame[sorted(frame.columns, key=lambda name: [*first, name].index(name))]
     return frame.astype(_types(frame, ours))
 
 
@@ -74,7 +102,9 @@ def _types(frame: pd.DataFrame, ours: tuple[str, ...]) -> dict[str, str]:
 
 
 def _our_name(heading: str) -> str | None:
-    return _BY_LETTERS.get(re.sub(r"[\W_]", "", heading[:100].lower()))
+    """The column that `heading` names, with its own unit after it or with none."""
+    words = re.sub(r"[\W_]", "", heading[:100].lower())
+    return _BY_LETTERS.get(words) or _WITH_UNITS.get(words)
 
 
 def _recognize(cells: list[str]) -> int:
@@ -101,19 +131,20 @@ def _json_cell(value: object) -> str:
     return "" if value is None else shown(value)
 
 
-def _places(table: Table) -> dict[str, int]:
-    """The place of each column that has a name."""
+def _places(table: Table) -> tuple[dict[str, int], tuple[str, ...]]:
+    """The place of each column that has a name, and the names that its kind of table may have."""
     places: dict[str, int] = {}
     found = set(map(_our_name, table.header))
-    is_sweep = found & {"ser", "log10_ser"} and found & set(AXES)
-    ours = SWEEP if is_sweep else SIZE
+    is_size = found & {"target_ser", "target_bler"} and not found & {"ser", "log10_ser"}
+    is_sweep = found & {"ser", "log10_ser", "bler", "achievable_rate"} and found & set(AXES)
+    ours = _OF_SIZE if is_size else _OF_SWEEP
     for place, heading in enumerate(table.header):
         name = known if (known := _our_name(heading)) and known in ours else heading
         if name in places and table.texts(place) != table.texts(places[name]):
             raise ValueError(f"it has two columns {shown(name)}: delete or rename one")
         if name:
             places[name] = place
-    if not is_sweep and ("target_ser" not in places or found & {"ser", "log10_ser"}):
+    if not (is_sweep or is_size):
         raise ValueError(
             f"it needs a header with ser or log10_ser, and with one of {', '.join(AXES)}, as "
             "a sweep writes it, or with target_ser, as size does, "
@@ -121,12 +152,14 @@ def _places(table: Table) -> dict[str, int]:
         )
     if not table.rows:
         raise ValueError("it has a header, but no rows under it")
-    return places
+    return places, ours
 
 
 def _require_meaning(table: Table, frame: pd.DataFrame) -> None:
     """Refuse a table that has lost a column without which its picture would mislead."""
     counted = frame["errors"].notna() if "errors" in frame else pd.Series(False, frame.index)
+    if "achievable_rate" in frame:  # which counts no errors
+        counted |= frame["achievable_rate"].notna()
     if "estimator" not in frame and not counted.all():
         raise ValueError(
             "it has no column estimator, which tells true error rates from the paper's "

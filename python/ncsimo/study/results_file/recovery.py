@@ -5,6 +5,8 @@ of each say how far it can be trusted. They must agree, and the sharpest is take
 """
 
 import math
+from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from ncsimo._checks import Floats, shown
 from ncsimo._warnings import PrecisionWarning, warn
 from ncsimo.formats.tables.cells import Number
 from ncsimo.formats.tables.table import Table
+from ncsimo.study.columns import ESTIMATES, MEASURED, MeasureColumns
 
 MISSING = ("", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-")
 _MINUS_INFINITY_AS_FORMULA = ("#name?", "=-inf")  # what a spreadsheet makes of -inf
@@ -46,12 +49,37 @@ class _Reading(NamedTuple):
 
 
 def error_rates(table: Table, places: dict[str, int], frame: pd.DataFrame) -> pd.DataFrame:
-    """The columns ser, low, high, log10_ser and any ber. What was rounded away is NaN."""
-    ser, low, high = (_rates(table, places.get(name)) for name in ("ser", "low", "high"))
-    logarithms = _logarithms(table, places.get("log10_ser"))
-    errors = list(frame["errors"]) if "errors" in frame else [math.nan] * len(frame)
-    symbols = _rates(table, places.get("symbols"), most=1e19)
-    place = places.get("ser", places.get("log10_ser", 0))
+    """The columns of the SER, and any of the BLER and the BER. What was rounded away is NaN."""
+    errors = frame.get("errors", pd.Series(math.nan, frame.index))
+    of_code, of_rate = (
+        frame.filter(names).notna().any(axis=1)
+        for names in (["code", "codewords"], ["achievable_rate"])
+    )
+    if "bler" in places:
+        of_code |= [text.lower() not in MISSING for text in table.texts(places["bler"])]
+    rates = pd.DataFrame(math.nan, frame.index, ["ser", "low", "high", "log10_ser"])
+    for measure, chosen in (("ser", ~of_code & ~of_rate), ("bler", of_code)):
+        if chosen.any():
+            rows = replace(table, rows=list(compress(table.rows, chosen)))
+            found = _recovered(rows, places, list(errors[chosen]), MEASURED[measure])
+            found = found.drop(columns="log10_bler", errors="ignore")
+            rates.loc[chosen, list(found)] = found.to_numpy()
+    for name in (name for name in ESTIMATES["ber"] if name in places):
+        # With no errors the lower end is 0, and has lost no digits.
+        zero = list(errors == 0) if name == "ber_low" else None
+        fitting = list(rates["log10_ser"]) if name == "ber" else None
+        rates[name] = sharp_rates(table, name, places[name], fitting, zero)
+    return rates
+
+
+def _recovered(
+    table: Table, places: dict[str, int], errors: list[float], measure: MeasureColumns
+) -> pd.DataFrame:
+    names = [*measure[:3], f"log10_{measure.value}"]
+    ser, low, high = (_rates(table, places.get(name)) for name in names[:3])
+    logarithms = _logarithms(table, places.get(names[3]))
+    symbols = _rates(table, places.get(measure.trials), most=1e19)
+    place = places.get(names[0], places.get(names[3], 0))
     rows, lost = [], 0
     for index, count in enumerate(errors):
         sources = [ser[index], logarithms[index], _ratio(count, symbols[index])]
@@ -62,26 +90,29 @@ def error_rates(table: Table, places: dict[str, int], frame: pd.DataFrame) -> pd
         rows.append((value, *(ends or (math.nan, math.nan)), log10))
     if lost:
         warn(
-            f"{lost:,} of {len(rows):,} rows are read without their intervals, because low and "
-            "high are missing, rounded away or do not enclose ser: save them in scientific format",
+            f"{lost:,} of {len(rows):,} rows are read without their intervals, because {names[1]} "
+            f"and {names[2]} are missing, rounded away or do not enclose {names[0]}: save them in "
+            "scientific format",
             PrecisionWarning,
         )
-    rates = pd.DataFrame(rows, columns=["ser", "low", "high", "log10_ser"])
+    rates = pd.DataFrame(rows, columns=names)
     for name in set(rates.columns) & set(places):
         rates[name] = _as_written(table, places[name], rates[name])
-    if "ber" in places:
-        rates["ber"] = sharp_rates(table, "ber", places["ber"], list(rates["log10_ser"]))
     return rates
 
 
 def sharp_rates(
-    table: Table, name: str, place: int, log10_sers: list[float] | None = None
+    table: Table,
+    name: str,
+    place: int,
+    log10_sers: list[float] | None = None,
+    zero: list[bool] | None = None,
 ) -> Floats:
     """A column of rates that no other column repeats. A BER must also fit its row's SER."""
     rates, lost = [], 0
     for index, rate in enumerate(_rates(table, place)):
-        good = rate is not None and rate.sharp
-        if rate and log10_sers:
+        good = rate is not None and (rate.sharp or bool(zero and zero[index]))
+        if rate and log10_sers and not math.isnan(log10_sers[index]):
             ser = log10_sers[index]
             # A wrong symbol has one wrong bit at least, of six at most.
             fits = ser - math.log10(6) - _SHARP <= rate.log10 <= ser + _SHARP

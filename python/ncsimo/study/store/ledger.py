@@ -93,7 +93,7 @@ class Ledger:
         if held := self._database.read(
             """SELECT channel_name, settings, antennas, antennas_low, antennas_high, scheme, result,
             note, warnings FROM sizings WHERE identity = ?""",
-            records.digest(*_sizing_key(step)),
+            _sizing_identity(step),
         ):
             sizing, notices = records.sizing_from_columns(*held[0][2:-1]), held[0][-1]
             if records.label_columns(step.case.link.channel) not in [row[:2] for row in held]:
@@ -107,9 +107,10 @@ class Ledger:
         if isinstance(step, Design):
             self._add("designs", *_design_key(step.case), records.scheme_text(result), warnings)
         elif isinstance(step, Search):
+            options = records.options_text(step.case)
             key, label = _sizing_key(step), records.label_columns(step.case.link.channel)
             found = *records.sizing_columns(result), warnings
-            self._add("sizings", records.digest(*key), *label, *key, *found, "{}")
+            self._add("sizings", _sizing_identity(step), *label, *key, *found, options)
         else:
             identity, version = _evaluation_identity(step), records.stamp(ANALYSIS_VERSION)
             logarithms = result.log10_ser, result._log10_low, result._log10_high
@@ -174,7 +175,8 @@ class Ledger:
 
     def _add_point(self, identity: str, case: Case, estimator: str, scheme: Constellation) -> None:
         point = case.method, *_place(case), estimator, records.scheme_text(scheme)
-        self._add("points", identity, *point, *records.label_columns(case.link.channel), "{}")
+        label = records.label_columns(case.link.channel)
+        self._add("points", identity, *point, *label, records.options_text(case))
 
     def _add(self, table: str, *columns: object) -> None:
         self._rows[table, columns] = None
@@ -210,17 +212,24 @@ def _place(case: Case) -> tuple[str, int, float]:
 
 def _design_key(case: Case) -> tuple[object, ...]:
     version = records.stamp(DESIGN_VERSION)
-    return *_place(case), case.levels, case.method, case.equalizer_length or 0, version
+    options = records.options_text(case)
+    method = case.method if options == "{}" else f"{case.method} {options}"
+    return *_place(case), case.levels, method, case.equalizer_length or 0, version
 
 
 def _sizing_key(step: Search) -> tuple[object, ...]:
-    link, levels, method, length, _, target, _ = step.case
-    need = link.snr_db, levels, target, method, step.model, length, step.precision
+    link, levels, method, length = step.case[:4]
+    need = link.snr_db, levels, step.case.target, method, step.model, length, step.precision
     versions = f"{DESIGN_VERSION} {ANALYSIS_VERSION}"
     if step.seed is not None:
         receiver = METHODS[method].version
         versions += f" {STREAM_VERSION}" + f"+{receiver}" * (receiver > 1)
     return records.channel_columns(link.channel)[0], *need, step.seed, versions
+
+
+def _sizing_identity(step: Search) -> str:
+    options = records.options_text(step.case)
+    return records.digest(*_sizing_key(step), *[options] * (options != "{}"))
 
 
 def _evaluation_identity(step: Evaluation) -> str:

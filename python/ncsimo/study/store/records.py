@@ -4,9 +4,11 @@ import hashlib
 import json
 from dataclasses import astuple
 from functools import lru_cache
+from types import SimpleNamespace
 from typing import Any, NamedTuple, Self
 
 from ncsimo._errors import Message
+from ncsimo._estimate import Estimate, estimate_of
 from ncsimo._value import record
 from ncsimo.analysis.result import SerResult
 from ncsimo.designs.antenna_search import Sizing
@@ -15,6 +17,7 @@ from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.scheme import scheme_from
 from ncsimo.simulation.measures import measure_of, tally_from
 from ncsimo.simulation.tally import Tally
+from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice
 
 _RESULT_FIELDS = ("model", "log10_ser", "log10_low", "log10_high", "log10_ber")
@@ -75,6 +78,20 @@ def label_columns(channel: Channel) -> tuple[str, str]:
     return channel.name, text(dict(sorted(settings_of(channel).items())))
 
 
+def options_text(case: Case) -> str:
+    """What has no column of its own: the code's record, and the method's further options."""
+    options = case._replace(equalizer_length=None).options
+    return text(options | ({"code": record(case.code)} if case.code else {}))
+
+
+def options_from(stored: str) -> dict[str, Any]:
+    """As fields of a `Case`. A code's record cannot make it again, but says all that a row needs."""
+    options = json.loads(stored)
+    if code := options.get("code"):
+        options["code"] = SimpleNamespace(name=code["name"], rate=code["k"] / code["n"])
+    return dict(options)
+
+
 @lru_cache(maxsize=64)
 def scheme_text(scheme: Constellation) -> str:
     """The record. A linear scheme's has its delay too, as in every store so far."""
@@ -92,7 +109,7 @@ def sizing_columns(sizing: Sizing) -> tuple[object, ...]:
     if isinstance(result, SerResult):
         fields = dict(zip(_RESULT_FIELDS, astuple(result), strict=True))
     else:
-        fields = result._tally.record() | {"seed": result.seed, "stopped_by": result.stopped_by}
+        fields = estimate_of(result)._asdict()
     return antennas, low, high, scheme_text(scheme), text(fields | {"note": _parts(note)}), note
 
 
@@ -102,6 +119,8 @@ def sizing_from_columns(*columns: Any) -> Sizing:
     result: Any
     if tally := tally_from(fields):
         result = measure_of(tally).result(tally, fields["seed"], fields["stopped_by"])
+    elif "value" in fields:
+        result = Estimate(*(fields[name] for name in Estimate._fields))
     else:
         result = SerResult(*(fields[name] for name in _RESULT_FIELDS))
     note = Message.of_parts(fields.get("note", [note]))

@@ -4,6 +4,7 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -31,14 +32,14 @@ Traits = tuple[str, ...]
 # Each of the two begins with a label.
 _POINTS = """
     SELECT p.channel, p.channel_name, p.settings, p.antennas, p.snr_db, p.method, p.estimator,
-        p.scheme, e.release, e.log10_ser, e.log10_low, e.log10_high, e.log10_ber,
+        p.scheme, p.options, e.release, e.log10_ser, e.log10_low, e.log10_high, e.log10_ber,
         s.stream_version, s.seed, s.block_length, s.whole, s.chunks, s.tail, s.seconds, s.stopped_by
     FROM points p LEFT JOIN evaluations e USING (identity) LEFT JOIN simulations s USING (identity)
     WHERE e.release IS NOT NULL OR s.stream_version IS NOT NULL
     ORDER BY p.rowid"""
 _SIZINGS = """
     SELECT channel, channel_name, settings, snr_db, levels, target_ser, method, model,
-        equalizer_length, precision, seed, versions,
+        equalizer_length, precision, seed, versions, options,
         antennas, antennas_low, antennas_high, scheme, result, note
     FROM sizings ORDER BY rowid"""
 _DESIGNS = "SELECT channel, antennas, snr_db, method, scheme, release FROM designs ORDER BY rowid"
@@ -93,12 +94,19 @@ def _points_table(
         _point(channels[point[:3]], origin, point[3:])
         for point, origin in zip(points, _origins(points, designs), strict=True)
     ]
-    return _frame(decoded, columns.SWEEP, list(channels.values()), columns.AXES, "estimator")
+    return _frame(
+        decoded,
+        columns.SWEEP,
+        columns.SWEEP_ADDS,
+        list(channels.values()),
+        columns.AXES,
+        "estimator",
+    )
 
 
 def _origins(points: list[Any], designs: list[Any]) -> list[str]:
     """For each point, the version of its scheme's design, or the number of its fixed one."""
-    versions = {design[:5]: design[5] for design in designs}
+    versions = {(*each[:3], each[3].partition(" ")[0], each[4]): each[5] for each in designs}
     fixed: defaultdict[str, dict[str, int]] = defaultdict(dict)
     origins = []
     for channel, _, _, antennas, snr_db, method, _, scheme, *_ in points:
@@ -110,17 +118,19 @@ def _origins(points: list[Any], designs: list[Any]) -> list[str]:
 
 
 def _point(channel: Channel, origin: str, point: Any) -> tuple[table.Row, Traits]:
-    antennas, snr_db, method, estimator, scheme_text, version, *rest = point
+    antennas, snr_db, method, estimator, scheme_text, options, version, *rest = point
     logarithms, (stream_version, seed, block_length, *stored) = rest[:4], rest[4:]
     scheme = records.scheme_from_text(scheme_text)
     case = Case(Link(channel, antennas, snr_db), len(scheme.energies), method)
+    case = case._replace(**records.options_from(options))
     if version is not None:
         value = SerResult(estimator, *logarithms)
         return table.row(case, estimator, value, scheme), (origin, f"analysis version {version}")
     counts = records.Counts.from_columns(*stored)
-    result = measure_of(counts.tally).result(counts.tally, seed, counts.stopped_by or "unfinished")
+    measure = measure_of(counts.tally)
+    result = measure.result(counts.tally, seed, counts.stopped_by or "unfinished")
     stream = f"seed {seed}", f"stream version {stream_version}", f"block length {block_length}"
-    return table.row(case, estimator, result, scheme), (origin, *stream)
+    return table.row(case, estimator, result, scheme) | {"measure": measure.name}, (origin, *stream)
 
 
 def _sizings_table(sizings: list[Any], channels: dict[_Label, Channel]) -> pd.DataFrame:
@@ -128,17 +138,21 @@ def _sizings_table(sizings: list[Any], channels: dict[_Label, Channel]) -> pd.Da
     decoded, ranks = [], list(METHODS)
     for stored in sorted(sizings, key=lambda stored: ranks.index(stored[6])):
         snr_db, levels, target, method, model, length, precision, seed, versions = stored[3:12]
-        case = Case(Link(channels[stored[:3]], 1, snr_db), levels, method, length, target=target)
+        options = records.options_from(stored[12])
+        measure = "bler" if "code" in options else "ser"
+        options[f"target_{measure}"] = target
+        case = Case(Link(channels[stored[:3]], 1, snr_db), levels, method, length, **options)
         search = Search(case, model, precision, seed)
-        row = table.size_row(search, records.sizing_from_columns(*stored[12:]))
-        groups[*stored[:6], model == "paper", length, precision, *versions.split()[:2]].append(row)
-        row["rank"] = ranks.index(method)
+        row = table.size_row(search, records.sizing_from_columns(*stored[13:]))
+        alike = model == "paper", length, precision, row["code"], *versions.split()[:2]
+        groups[*stored[:6], *alike].append(row)
+        row.update(rank=ranks.index(method), measure=measure)
         traits = f"precision {precision or 'default'}", f"seed {seed}", f"versions {versions}"
         decoded.append((row, traits))
     for group in groups.values():
         table.compare(group)
-    place = ("snr_db", "levels", "target_ser")
-    return _frame(decoded, columns.SIZE, list(channels.values()), place, "model")
+    place = ("snr_db", "levels", "code", "target_ser", "target_bler")
+    return _frame(decoded, columns.SIZE, columns.SIZE_ADDS, list(channels.values()), place, "model")
 
 
 def variants(places: Sequence[Hashable], traits: Sequence[Traits]) -> list[str]:
@@ -163,6 +177,7 @@ def variants(places: Sequence[Hashable], traits: Sequence[Traits]) -> list[str]:
 def _frame(
     decoded: Sequence[tuple[table.Row, Traits]],
     names: Sequence[str],
+    adds: dict[str, Any],
     channels: list[Channel],
     place: Sequence[str],
     judge: str,
@@ -170,21 +185,28 @@ def _frame(
     """`place` are the columns that vary along a curve, and `judge` says what gave its rates."""
     curves = defaultdict(list)
     for row, traits in decoded:
-        curve = row["channel_name"], row["equalizer_length"], row["method"], row[judge]
+        curve = tuple(
+            map(row.get, ("channel_name", "method", *columns.OPTIONS, "code", "measure", judge))
+        )
         curves[curve].append((row, tuple(row[name] for name in place), traits))
     for members in curves.values():
         of_curve, places, of_rows = zip(*members, strict=True)
         for row, words in zip(of_curve, variants(places, of_rows), strict=True):
             row["variant"] = words
     rank = {channel.name: at for at, channel in enumerate(channels)}
-    order = (*place, "rank", "method", "equalizer_length", "estimator")
+    order = (*place, "rank", "method", *columns.OPTIONS, "code", "estimator", "variant")
     rows = [row for row, _ in decoded]
     rows.sort(
-        key=lambda row: (
-            rank[row["channel_name"]],
-            *(row.get(by) or 0 for by in order),
-            row["variant"],
-        )
+        key=lambda row: (rank[row["channel_name"]], *(_sortable(row.get(by)) for by in order))
     )
-    variant = ["variant"] if any(row["variant"] for row in rows) else []
-    return table.frame(rows, (*names, *table.differing_settings(channels), *variant), channels)
+    variant, *options = (
+        [name] * any(row.get(name) for row in rows) for name in ("variant", *columns.OPTIONS[1:])
+    )
+    last = columns.added(adds, {row.get("measure", "ser") for row in rows} or {"ser"})
+    names = (*names, *table.differing_settings(channels), *variant, *last, *chain(*options))
+    return table.frame(rows, names, channels)
+
+
+def _sortable(cell: object) -> tuple[object, ...]:
+    """An empty cell comes first."""
+    return () if cell is None else (cell,)
