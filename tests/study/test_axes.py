@@ -46,7 +46,7 @@ def test_equal_channels_of_different_settings_each_have_their_rows(store):
     spreads = [1e-9, 2e-9]
     assert tdl(spreads[0]) == tdl(spreads[1])
     table = small_sweep(map(tdl, [*spreads, spreads[0]]), antennas=20, store=store)
-    assert list(table) == [*SWEEP, "delay_spread"]
+    assert list(table) == [*SWEEP, "delay_spread", "ber_low", "ber_high"]
     assert list(table.delay_spread) == spreads
     assert table.channel_name.is_unique
     assert_frame_equal(nc.read_results(store), table, check_exact=True)

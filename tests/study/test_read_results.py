@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import ncsimo as nc
+from ncsimo.study.columns import COLUMNS
 from ncsimo.study.results import read_several
 from ncsimo.study.writing import table_text
 from study.support import CHANNEL, small_size, small_sweep
@@ -104,3 +106,45 @@ def test_the_two_kinds_are_never_taken_for_each_other():
         read_several([sweeps, sizes])
     with pytest.raises(ValueError, match="those of sweep, and not of size"):
         nc.read_results(sweeps, kind="size")
+
+
+@pytest.mark.spec("STUDY-10")
+@pytest.mark.parametrize("suffix", ["csv", "json"])
+@pytest.mark.parametrize("name", ["results", "sizes"])
+def test_the_files_of_release_0_2_0_open_whole(name, suffix):
+    written = pd.read_csv(DATA / f"{name}-0.2.0.csv", float_precision="round_trip")
+    table = nc.read_results(DATA / f"{name}-0.2.0.{suffix}")
+    assert table_text(table) == (DATA / f"{name}-0.2.0.csv").read_text(encoding="utf-8")
+    assert (list(table), len(table)) == (list(written), 4)
+
+
+@pytest.mark.parametrize("negative", ["({})", " ({}) ", "{}-", "−{}"])
+def test_negative_numbers_as_accountants_write_them(negative, tmp_path):
+    text = (DATA / "sizes-0.2.0.csv").read_text(encoding="utf-8")
+    path = tmp_path / "sizes.csv"
+    path.write_text(
+        re.sub(r"(?<=,)-([0-9.]+)", lambda cell: negative.format(cell[1]), text), "utf-8"
+    )
+    table = nc.read_results(path)
+    assert (round(table.ebn0_db[0], 4), table.saved[3]) == (-0.0103, -21)
+    assert_frame_equal(table, nc.read_results(DATA / "sizes-0.2.0.csv"))
+
+
+@pytest.mark.parametrize("form", ["{}", "({})", "[{}]"])
+def test_a_row_of_units_changes_no_name(form, tmp_path):
+    header, *rows = (DATA / "results-0.2.0.csv").read_text(encoding="utf-8").splitlines()
+    units = [form.format(COLUMNS[name].unit or "-") for name in header.split(",")]
+    lines = [f"{header},speed,mine", ",".join([*units, form.format("km/h"), "-"])]
+    path = tmp_path / "results.csv"
+    path.write_text("\n".join(lines + [f"{row},3,1" for row in rows]), "utf-8")
+    expected = nc.read_results(DATA / "results-0.2.0.csv").assign(speed=3.0, mine=1.0)
+    assert_frame_equal(nc.read_results(path), expected)
+
+
+def test_a_column_in_another_unit_keeps_its_heading_and_text_in_ours_is_refused(tmp_path):
+    text, path = (DATA / "results-0.2.0.csv").read_text(encoding="utf-8"), tmp_path / "results.csv"
+    path.write_text(text.replace("delay_spread", "delay_spread (ns)"), "utf-8")
+    assert list(nc.read_results(path))[-1] == "delay_spread (ns)"
+    path.write_text(text.replace("-0.0102999566", "minus 0.01"), "utf-8")
+    with pytest.raises(ValueError, match=r"'ebn0_db' holds 'minus 0\.01', which is not a number"):
+        nc.read_results(path)

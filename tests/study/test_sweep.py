@@ -30,7 +30,8 @@ def test_rows_are_the_product_in_the_order_given():
         "estimator": ["paper", "statistic"],
     }
     table = small_sweep(**axes)
-    assert list(table) == list(SWEEP) == [*axes, *ESTIMATE, *COUNTS, *LATER]
+    assert list(table) == [*SWEEP, "ber_low", "ber_high"]
+    assert list(SWEEP) == [*axes, *ESTIMATE, *COUNTS, *LATER]
     assert list(table[list(axes)].itertuples(index=False)) == [*itertools.product(*axes.values())]
 
 

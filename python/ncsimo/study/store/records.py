@@ -85,7 +85,7 @@ def options_text(case: Case) -> str:
 
 
 def options_from(stored: str) -> dict[str, Any]:
-    """As fields of a `Case`. A code's record cannot make it again, but says all that a row needs."""
+    """As fields of a `Case`. A code's record has all that a row needs of it."""
     options = json.loads(stored)
     if code := options.get("code"):
         options["code"] = SimpleNamespace(name=code["name"], rate=code["k"] / code["n"])
