@@ -15,18 +15,33 @@ from ncsimo.study.grid import Grid
 from ncsimo.study.job import Job, Outcome
 from ncsimo.study.notices import Digest
 from ncsimo.study.queues import CalculationQueue, Packed, SimulationQueue
-from ncsimo.study.simulation import Request, Simulation
+from ncsimo.study.simulation import Simulation
 from ncsimo.study.steps import Calculation, Draw
 from ncsimo.study.store.ledger import Ledger
+from ncsimo.study.store.records import Request
 from ncsimo.study.table import Row, differing_settings, frame
 from ncsimo.study.workers import Workers
 
 _TICK_SECONDS = 0.1
 _OPEN_POINTS = 1000  # beyond those in jobs; so memory and each turn's cost are free of the grid
 
-Plan = Generator[Calculation | Request, Any, "Row | list[Plan]"]
-"""The way to a row. It yields each piece of work, and is sent the result. It returns the row, or
-plans for several rows, which go on side by side."""
+
+class Recall(NamedTuple):
+    """Asks for what the store holds of `step`, or None. The step is not run."""
+
+    step: Calculation
+
+
+class Status(NamedTuple):
+    """For the display: the share of a row that is done, and what is being done."""
+
+    done: float
+    note: str
+
+
+Plan = Generator[Calculation | Request | Recall | Status, Any, "Row | list[Plan]"]
+"""The way to a row. It yields each piece of work, and is sent a calculation's result or the
+finished `Simulation`. It returns the row, or plans for several rows, which go on side by side."""
 RowCallback = Callable[[Row, Sequence[str]], None]
 
 
@@ -91,6 +106,7 @@ class Driver:
         self._columns = tuple(dict.fromkeys((*names, *study.last_columns, *study.grid.options)))
         self._unopened = study.plans(seed)
         self._plans: dict[int, Plan] = {}
+        self._statuses: dict[int, Status] = {}
         self._calculations = CalculationQueue()
         self._simulations = SimulationQueue()
         self._positions: dict[Job, list[int]] = {}
@@ -148,19 +164,24 @@ class Driver:
             except StopIteration as end:
                 self._finish(position, end.value)
                 return
-            if isinstance(work, Request):
-                simulation = Simulation(*work, self._ledger.counts(work.case, work.task))
+            if isinstance(work, Status):
+                self._statuses[position] = work
+            elif isinstance(work, Request):
+                result = simulation = Simulation(work, self._ledger.counts(work))
                 if not simulation.run.stopped_by:
                     self._simulations.add(position, simulation)
                     break
-                result = simulation.run.result()
-            elif held := self._ledger.held(work):
-                result, notices = held
-                self.warnings.add(position, work.case, notices)
-            else:
+            elif isinstance(work, Recall):
+                result = self._recalled(position, work.step)
+            elif (result := self._recalled(position, work)) is None:
                 self._calculations.add(position, work)
                 break
         self._plans[position] = plan
+
+    def _recalled(self, position: int, step: Calculation) -> object:
+        result, notices = self._ledger.held(step) or (None, [])
+        self.warnings.add(position, step.case, notices)
+        return result
 
     def _finish(self, position: int, outcome: Row | list[Plan]) -> None:
         if isinstance(outcome, list):
@@ -168,6 +189,7 @@ class Driver:
                 self._resume(each, plan)
             return
         self._rows[position] = outcome
+        self._statuses.pop(position, None)
         while self._given in self._rows:
             self._given += 1  # first, or a Ctrl-C in the callback would repeat the row
             self._give(self._given - 1)
@@ -210,10 +232,10 @@ class Driver:
     def _take_draw(self, position: int, draw: Draw, outcome: Outcome) -> None:
         if simulation := self._simulations.served_by(position, draw):
             simulation.accept(draw, outcome.value, outcome.seconds, max(self._workers.size, 1))
-            self._ledger.add_counts(simulation.case, draw.task, simulation.counts)
+            self._ledger.add_counts(simulation.request, simulation.counts)
             self._simulations.add(position, simulation)
             if simulation.run.stopped_by:
-                self._resume(position, self._plans.pop(position), simulation.run.result())
+                self._resume(position, self._plans.pop(position), simulation)
 
     def _cancel_needless_jobs(self) -> None:
         needless = [
@@ -227,10 +249,14 @@ class Driver:
         self._workers.cancel(needless)
 
     def _report(self, display: Progress) -> None:
-        begun = (each.run for each in self._simulations.running.values() if each.run.chunks)
+        running = self._simulations.running.items()
+        shares = {at: each.run.fraction() for at, each in running if each.run.chunks}
+        shares |= {at: status.done for at, status in self._statuses.items()}
         # What the store held took no time, so it must not shorten the forecast.
-        done = len(self._rows) - self._restored + sum(run.fraction() for run in begun)
+        done = len(self._rows) - self._restored + sum(shares.values())
         note = f"{len(self._rows):,} of {self._study.rows:,} {self._study.row_word}"
+        if self._statuses:
+            note += f", {self._statuses[min(self._statuses)].note}"
         if self._positions and not self._workers.size:
             note += ", waiting for workers"
         display.update(done / max(self._study.rows - self._restored, 1), note)

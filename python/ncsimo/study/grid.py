@@ -144,7 +144,10 @@ class Grid:
         """Those of one link. If they can be served, so can all the others of this channel."""
         # A correlation serves a range of antennas, and only the cleanest link can lack noise.
         Link(channel, max(self._antennas), 0)
-        return list(self._cases_at(channel, min(self._antennas), max(self._snrs.values)))
+        cases = list(self._cases_at(channel, min(self._antennas), max(self._snrs.values)))
+        for case in cases:
+            case.bits()  # which refuses options that do not fit the channel
+        return cases
 
     def _cases_at(self, channel: Channel, antennas: int, value: float) -> Iterator[Case]:
         link = Link(channel, antennas, value)

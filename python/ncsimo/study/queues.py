@@ -5,7 +5,7 @@ from collections import deque
 
 from ncsimo.study.job import Job
 from ncsimo.study.simulation import Simulation
-from ncsimo.study.steps import Calculation, Draw, Evaluation, Step
+from ncsimo.study.steps import Calculation, Evaluation, Step
 
 _STEP_SECONDS = 2e-4  # what even the smallest step costs
 _LONG_CHUNK_SECONDS = 0.01
@@ -67,8 +67,7 @@ class SimulationQueue:
     def served_by(self, position: int, step: Step) -> Simulation | None:
         """The simulation that `step` is a draw of, unless it has ended."""
         simulation = self.running.get(position)
-        ours = simulation and isinstance(step, Draw) and step.task is simulation.run.task
-        return simulation if ours else None
+        return simulation if simulation and id(step) in simulation.out else None
 
     def pack(self, seconds: float, workers: int) -> Packed | None:
         positions, draws = [], []

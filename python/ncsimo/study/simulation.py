@@ -1,24 +1,16 @@
 """One simulated point, as the driver sees it."""
 
 import math
-from typing import NamedTuple
 
 from ncsimo._checks import Ints
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.tally import Tally
 from ncsimo.simulation.task import Task
-from ncsimo.study.grid import Case
 from ncsimo.study.steps import Draw
-from ncsimo.study.store.records import Counts
+from ncsimo.study.store.records import Counts, Request
 
 _FEW_CHUNKS = 4
-
-
-class Request(NamedTuple):
-    case: Case
-    task: Task
-    stop: Stop
 
 
 class Simulation:
@@ -28,10 +20,12 @@ class Simulation:
     work as it would with all of them to itself, however many points share them.
     """
 
-    def __init__(self, case: Case, task: Task, stop: Stop, held: Counts | None) -> None:
-        self.case = case
+    def __init__(self, request: Request, held: Counts | None = None) -> None:
+        self.request = request
+        task, stop, held = request.task, request.stop, held or request.earlier
         self.run = Run(task, stop) if held is None else _resumed(task, stop, held)
-        self.draws_out = 0
+        self.out: dict[int, Draw] = {}
+        """The draws under way, by their ids."""
         self._begun = self.run.chunks > 0
         self._early: dict[int, tuple[Draw, Ints]] = {}
         self._seconds_out = 0.0
@@ -54,26 +48,26 @@ class Simulation:
                 return None
             else:
                 seconds, deadline = min(seconds, left), left
-        chunks = run.next_chunks(seconds, at_least=int(eager or not self.draws_out))
+        chunks = run.next_chunks(seconds, at_least=int(eager or not self.out))
         if not chunks:
             return None
         draw = Draw(run.task, chunks, deadline)
         self._begun = True
-        self.draws_out += 1
+        self.out[id(draw)] = draw
         self._seconds_out += draw.seconds
         return draw
 
     def _has_time_for_more(self, left: float, workers: int) -> bool:
         """Each worker may have a draw, which its deadline ends. More may wait only while they
         surely fit, and that backlog is what makes a cluster grow."""
-        if self.draws_out < workers:
+        if len(self.out) < workers:
             return self._seconds_out < left
         return 2 * self._pace * self._seconds_out < left
 
     def accept(self, draw: Draw, rows: Ints, seconds: float, workers: int) -> None:
         run, limit = self.run, self.run.stop.seconds
-        self.draws_out -= 1
-        self._seconds_out = self._seconds_out - draw.seconds if self.draws_out else 0.0
+        del self.out[id(draw)]
+        self._seconds_out = self._seconds_out - draw.seconds if self.out else 0.0
         self._pace = max(seconds / draw.seconds, 1.0)
         self._early[draw.chunks[0].number] = draw, rows
         while not run.stopped_by and run.chunks in self._early:
@@ -82,7 +76,7 @@ class Simulation:
         if limit is not None:
             if len(rows) < len(draw.chunks):  # cut short, so no later chunk can ever count
                 self._seconds_owed = max(self._seconds_owed, limit * (1 + 1e-9) - run.seconds)
-            if 0 < self.draws_out < workers and run.seconds + self._seconds_owed >= limit:
+            if 0 < len(self.out) < workers and run.seconds + self._seconds_owed >= limit:
                 return  # the other draws are about to meet their deadlines, and their chunks count
         run.spend(self._seconds_owed)
         self._seconds_owed = 0.0

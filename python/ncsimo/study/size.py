@@ -1,11 +1,12 @@
 """`size`: the fewest antennas over a grid."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -14,17 +15,19 @@ from ncsimo._errors import Message, message_of
 from ncsimo._progress import Progress
 from ncsimo.analysis.ser import MODELS
 from ncsimo.coding.code import Code
+from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.methods import METHODS
-from ncsimo.designs.simulated_sizing import check_target
+from ncsimo.designs.simulated_sizing import search as search_by_simulation
 from ncsimo.designs.sizing import check_sizable
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
-from ncsimo.simulation.engines import checked_threads
+from ncsimo.simulation.task import Task, make_task
 from ncsimo.study import columns, table
 from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, code_axis, option_axes
-from ncsimo.study.driver import Plan, RowCallback, Study, run_study
-from ncsimo.study.grid import Case, Grid
-from ncsimo.study.steps import Search
+from ncsimo.study.driver import Plan, Recall, RowCallback, Status, Study, run_study
+from ncsimo.study.grid import Grid
+from ncsimo.study.steps import Design, Search
+from ncsimo.study.store.records import Counts, Request
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -70,8 +73,9 @@ def size(
         ebn0_db: Eb/N0 at each antenna, which is the SNR over a symbol's information bits.
         precision: As for `required_antennas`. One value.
         seed: That of the simulated rows. None takes the store's, or draws one.
-        store: A file that keeps each finished row, so that it is never searched for again.
-        executor: As for `sweep`. Each row is one task.
+        store: A file that keeps the finished rows and the simulations under way. The same call
+            goes on from where it was interrupted.
+        executor: As for `sweep`. An exact row is one task, and a simulated one uses all workers.
         threads: The cores to keep busy, here or on the `executor`. The default is all.
         progress: None shows it on a terminal or in a notebook.
         code: One `Code` or many, to size by simulation for `target_bler`. None is the link
@@ -119,11 +123,15 @@ def size(
     )
     for each in grid.channels:
         check_sizable(each)
-    cases = grid.hardest_cases(grid.channels[0])
-    _check_model(cases, _checks.choice("model", model, MODELS), precision)
+        cases = grid.hardest_cases(each)
+    model = _checks.choice("model", model, MODELS)
     precision = None if precision is None else _checks.positive("precision", precision, 1)
-    rows = grid.links * len(cases)
-    cores = max(checked_threads(threads) // rows, 1) if executor is None else 1
+    for case in cases:
+        if not case.has_exact_ser:
+            Search(case, model, precision).goal.check(model)
+    if model == "paper" and precision is not None:
+        complaint = "{precision} must be left out with {model} 'paper', which samples nothing"
+        raise ValueError(Message(complaint))
 
     def plans(seed: int) -> Iterator[tuple[Plan, int]]:
         group: dict[str, table.Row | None] = {}  # rows that differ in their method alone
@@ -131,12 +139,12 @@ def size(
             if not group.keys().isdisjoint(methods[methods.index(case.method) :]):
                 group = {}
             group[case.method] = None
-            simulated = Search(case, columns.SIMULATED, precision, seed, cores)
+            simulated = Search(case, columns.SIMULATED, precision, seed)
             search = Search(case, model, precision) if case.has_exact_ser else simulated
             yield _plan(search, group), 1
 
     last = columns.added(columns.SIZE_ADDS, {"bler" if each else "ser" for each in codes})
-    study = Study(plans, rows, grid, columns.SIZE, last, "rows", _on_row.get())
+    study = Study(plans, grid.links * len(cases), grid, columns.SIZE, last, "rows", _on_row.get())
     display = Progress(progress, "Sizing")
     return run_study(study, display, seed=seed, store=store, executor=executor, threads=threads)
 
@@ -151,26 +159,36 @@ def _plan(search: Search, group: dict[str, table.Row | None]) -> Plan:
             raise
         row = table.size_row(search, None) | {"note": message_of(error)}
     else:
-        row = table.size_row(search, (yield search))
+        sizing = (yield search) if search.seed is None else (yield from _simulated(search))
+        row = table.size_row(search, sizing)
     group[case.method] = row
     table.compare(group.values())
     return row
 
 
-def _check_model(cases: list[Case], model: str, precision: object) -> None:
-    for case in cases:
-        if not case.has_exact_ser:
-            check_target(case.target)
-            if model != "exact":
-                complaint = (
-                    "{model} {!r} cannot serve {}, which is sized by simulation: "
-                    "leave out one of the two"
-                )
-                what = Message("a {code}") if case.code else Message("{method} {!r}", case.method)
-                raise ValueError(Message(complaint, model, what))
-    if model == "paper" and precision is not None:
-        complaint = "{precision} must be left out with {model} 'paper', which samples nothing"
-        raise ValueError(Message(complaint))
+def _simulated(search: Search) -> Generator[Any, Any, Sizing]:
+    """Each probe is a design and a simulation, which all workers share and the store keeps."""
+    sizing: Sizing | None = yield Recall(search)
+    answer: Any = None
+    goal = search.goal
+    steps, tried = search_by_simulation(goal), dict[int, tuple[Task, Counts | None]]()
+    while sizing is None:
+        try:
+            probe = steps.send(answer)
+        except StopIteration as end:
+            sizing = yield replace(search, found=end.value)
+            continue
+        yield Status(probe.done, f"{goal.method}: {probe.note}")
+        if probe.antennas not in tried:
+            link = goal.link(probe.antennas)
+            scheme = yield Design(search.case._replace(link=link), is_probe=True)
+            task = make_task(link, scheme, "statistic", search.seed or 0, code=goal.code)
+            tried[probe.antennas] = task, None
+        task, earlier = tried[probe.antennas]
+        simulation = yield Request(None, task, probe.stop, earlier)
+        tried[probe.antennas] = task, simulation.counts._replace(tail=None)
+        answer = task.scheme, simulation.run.result()
+    return sizing
 
 
 @contextmanager

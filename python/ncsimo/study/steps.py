@@ -11,7 +11,9 @@ from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ser
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import design
-from ncsimo.designs.sizing import size_link
+from ncsimo.designs.methods import METHODS
+from ncsimo.designs.simulated_sizing import Goal
+from ncsimo.designs.sizing import size_exactly
 from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.task import Chunk, Task
 from ncsimo.study.grid import Case
@@ -20,9 +22,14 @@ from ncsimo.study.grid import Case
 @dataclass(frozen=True)
 class Design:
     case: Case
+    is_probe: bool = False
+    """A sizing's design skips the checks behind the warnings, which are made at its answer."""
     model = "design"
 
     def run(self) -> Any:
+        if self.is_probe:
+            method = METHODS[self.case.method]
+            return method.design([self.case.link], self.case.levels, _report, **self.case.options)
         return design(*self.case[:3], **self.case.options, progress=False)
 
 
@@ -41,25 +48,29 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Search:
-    """One row of `size`. Only one that simulates has a seed."""
+    """One row of `size`. One that simulates has a seed, and here only reviews what was `found`."""
 
     case: Case
     model: str
     precision: float | None
     seed: int | None = None
-    threads: int = 1
+    found: Sizing | None = None
+
+    @property
+    def goal(self) -> Goal:
+        case = self.case
+        need = case.link.channel, case.link.snr_db, case.levels, case.target
+        return Goal(case.method, *need, self.precision, case.code, case.options)
 
     def run(self) -> Sizing:
-        case = self.case
-        options: dict[str, Any] = (
-            {"model": self.model}
-            if self.seed is None
-            else {"seed": self.seed, "threads": self.threads}
-        )
-        if case.code:
-            options |= {"code": case.code, "target_bler": case.target}
-        need = case.link.channel, case.link.snr_db, case.levels, case.target_ser, case.method
-        return size_link(*need, precision=self.precision, progress=False, **options, **case.options)
+        if self.found is None:
+            return size_exactly(self.goal, self.model)
+        self.goal.review(self.found, _report)
+        return self.found
+
+
+def _report(*_: object) -> None:
+    checkpoint()
 
 
 Calculation = Design | Evaluation | Search

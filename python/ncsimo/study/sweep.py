@@ -24,8 +24,8 @@ from ncsimo.study import columns, table
 from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, check_size, code_axis, option_axes
 from ncsimo.study.driver import Plan, Study, run_study
 from ncsimo.study.grid import Case, Grid, methods_and_schemes
-from ncsimo.study.simulation import Request
 from ncsimo.study.steps import Design, Evaluation
+from ncsimo.study.store.records import Request
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -126,7 +126,7 @@ def sweep(
         if estimator in ENGINES:
             rate = "rate" if measure == "rate" else None
             task = make_task(case.link, scheme, estimator, seed, code=case.code, measure=rate)
-            result = yield Request(case, task, stop)
+            result = (yield Request(case, task, stop)).run.result()
         else:
             precision = min(stop.precision or 1, DEFAULT_PRECISION)
             result = yield Evaluation(case, scheme, estimator, precision)

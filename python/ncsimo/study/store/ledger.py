@@ -13,6 +13,7 @@ from ncsimo.analysis.ser import ANALYSIS_VERSION
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import DESIGN_VERSION
 from ncsimo.designs.methods import METHODS
+from ncsimo.designs.simulated_sizing import SEARCH_VERSION
 from ncsimo.model.constellation import Constellation
 from ncsimo.simulation.task import STREAM_VERSION, Task
 from ncsimo.study.grid import Case
@@ -20,7 +21,7 @@ from ncsimo.study.notices import Notice
 from ncsimo.study.steps import Calculation, Design, Evaluation, Search
 from ncsimo.study.store import records, schema
 from ncsimo.study.store.database import Database, checked_path
-from ncsimo.study.store.records import Counts
+from ncsimo.study.store.records import Counts, Request
 
 SAVE_SECONDS = 2.0
 _PARTING_SECONDS = 0.2  # the wait for a locked file after Ctrl-C or an error
@@ -51,7 +52,7 @@ class Ledger:
     def __init__(self, store: object, seed: int) -> None:
         self.seed, self._stored = seed, store is not None
         self._rows: dict[tuple[str, tuple[object, ...]], None] = {}
-        self._counts: dict[tuple[str, ...], tuple[Task, Counts]] = {}
+        self._counts: dict[tuple[object, ...], tuple[Task, Counts]] = {}
         self._due = monotonic() + SAVE_SECONDS
         if self._stored:
             self._database = Database(checked_path(store), seed)
@@ -73,7 +74,7 @@ class Ledger:
             """SELECT scheme, warnings FROM designs
             WHERE (channel, antennas, snr_db, levels, method, equalizer_length, release)
                 = (?, ?, ?, ?, ?, ?, ?)""",
-            *_design_key(step.case),
+            *_design_key(step),
         ):
             yield records.scheme_from_text(scheme), notices
 
@@ -105,7 +106,7 @@ class Ledger:
             return
         warnings = records.notices_text(notices)
         if isinstance(step, Design):
-            self._add("designs", *_design_key(step.case), records.scheme_text(result), warnings)
+            self._add("designs", *_design_key(step), records.scheme_text(result), warnings)
         elif isinstance(step, Search):
             options = records.options_text(step.case)
             key, label = _sizing_key(step), records.label_columns(step.case.link.channel)
@@ -118,24 +119,31 @@ class Ledger:
             self._add_point(identity, step.case, step.model, step.scheme)
             self._add("evaluations", identity, version, *logarithms, warnings, *since_version_2)
 
-    def counts(self, case: Case, task: Task) -> Counts | None:
+    def counts(self, request: Request) -> Counts | None:
+        case, task = request[:2]
         if not self._stored:
             return None
         for columns in self._database.read(
             "SELECT whole, chunks, tail, seconds, stopped_by FROM simulations WHERE identity = ?",
-            task.identity,
+            request.identity,
         ):
-            self._label(task.identity, case, task.engine, task.scheme)
+            if case:
+                self._label(task.identity, case, task.engine, task.scheme)
             with self._database.decoding():
                 return Counts.from_columns(*columns)
-        self._add("channels", *records.channel_columns(case.link.channel))
+        self._add("channels", *records.channel_columns(task.link.channel))
         return None
 
-    def add_counts(self, case: Case, task: Task, counts: Counts) -> None:
+    def add_counts(self, request: Request, counts: Counts) -> None:
+        case, task = request[:2]
         if self._stored and (counts.chunks or counts.tail):
-            self._add_point(task.identity, case, task.engine, task.scheme)
+            if case:
+                self._add_point(task.identity, case, task.engine, task.scheme)
             # Two labels of one scheme or channel share an identity, and may be at different stages.
-            self._counts[task.identity, case.method, case.link.channel.name] = task, counts
+            self._counts[request.identity, case and case.method, task.link.channel.name] = (
+                task,
+                counts,
+            )
 
     def save_if_due(self) -> None:
         if monotonic() >= self._due:
@@ -190,10 +198,10 @@ class Ledger:
     def _insert_all(self, connection: sqlite3.Connection) -> None:
         for table, columns in self._rows:
             connection.execute(_insertion(table), columns)
-        for task, counts in self._counts.values():
+        for (identity, *_), (task, counts) in self._counts.items():
             stream, tally = (task.stream_version, task.seed, task.block_length), counts.tally
             errors = task.measure.errors(tally)
-            columns = task.identity, *stream, tally.symbols, errors, *counts.columns()
+            columns = identity, *stream, tally.symbols, errors, *counts.columns()
             connection.execute(_insertion("simulations"), columns)
 
 
@@ -210,10 +218,9 @@ def _place(case: Case) -> tuple[str, int, float]:
     return records.channel_columns(link.channel)[0], link.antennas, link.snr_db
 
 
-def _design_key(case: Case) -> tuple[object, ...]:
+def _design_key(step: Design) -> tuple[object, ...]:
     version = records.stamp(DESIGN_VERSION)
-    options = records.options_text(case)
-    method = case.method if options == "{}" else f"{case.method} {options}"
+    case, method = step.case, records.method_text(step.case, is_probe=step.is_probe)
     return *_place(case), case.levels, method, case.equalizer_length or 0, version
 
 
@@ -223,7 +230,7 @@ def _sizing_key(step: Search) -> tuple[object, ...]:
     versions = f"{DESIGN_VERSION} {ANALYSIS_VERSION}"
     if step.seed is not None:
         receiver = METHODS[method].version
-        versions += f" {STREAM_VERSION}" + f"+{receiver}" * (receiver > 1)
+        versions += f" {STREAM_VERSION}" + f"+{receiver}" * (receiver > 1) + f" {SEARCH_VERSION}"
     return records.channel_columns(link.channel)[0], *need, step.seed, versions
 
 

@@ -16,7 +16,9 @@ from ncsimo.model.channel import Channel, channel_from, settings_of
 from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.scheme import scheme_from
 from ncsimo.simulation.measures import measure_of, tally_from
+from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.tally import Tally
+from ncsimo.simulation.task import Task
 from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice
 
@@ -45,6 +47,21 @@ class Counts(NamedTuple):
         cls, whole: str, chunks: int, tail: str | None, seconds: float, stopped_by: str | None
     ) -> Self:
         return cls(_tally(whole), chunks, _tally(tail) if tail else None, seconds, stopped_by)
+
+
+class Request(NamedTuple):
+    """A simulation to run: a sweep's point, or with no `case` a probe of a sizing."""
+
+    case: Case | None
+    task: Task
+    stop: Stop
+    earlier: Counts | None = None
+    """What the last probe of this task counted."""
+
+    @property
+    def identity(self) -> str:
+        """A probe's has its `stop` too, so that a resumed search takes the same path."""
+        return self.task.identity if self.case else digest(self.task.identity, vars(self.stop))
 
 
 def text(value: object) -> str:
@@ -82,6 +99,12 @@ def options_text(case: Case) -> str:
     """What has no column of its own: the code's record, and the method's further options."""
     options = case._replace(equalizer_length=None).options
     return text(options | ({"code": record(case.code)} if case.code else {}))
+
+
+def method_text(case: Case, *, is_probe: bool) -> str:
+    """What a design has as its method: the name, and all else that sets the design apart."""
+    options = options_text(case._replace(code=None))
+    return " ".join([case.method, *["probe"] * is_probe, *[options] * (options != "{}")])
 
 
 def options_from(stored: str) -> dict[str, Any]:
