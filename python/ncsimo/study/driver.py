@@ -117,7 +117,7 @@ class Driver:
     def table(self) -> pd.DataFrame:
         """The rows that are finished, in the order of the grid."""
         rows = [self._rows[position] for position in sorted(self._rows)]
-        return frame(rows, self._columns, self._study.grid.channels)
+        return frame(rows, self._columns, self._study.grid.channels, self._study.grid.codes)
 
     def run(self, display: Progress) -> None:
         report_at = 0.0
@@ -159,13 +159,15 @@ class Driver:
     def _resume(self, position: int, plan: Plan, result: object = None) -> None:
         """Take a plan as far as the store's contents carry it."""
         while True:
+            if isinstance(result, Simulation) and result.request.case:
+                self.warnings.add(position, result.request.case, result.outcome[1])
             try:
                 work = plan.send(result)
             except StopIteration as end:
                 self._finish(position, end.value)
                 return
             if isinstance(work, Status):
-                self._statuses[position] = work
+                self._statuses[position], result = work, None
             elif isinstance(work, Request):
                 result = simulation = Simulation(work, self._ledger.counts(work))
                 if not simulation.run.stopped_by:

@@ -120,6 +120,7 @@ class Grid:
         self.data = list({id(d): d for d in map(draws_of, channels) if d and d.count}.values())
         self.channels = list(map(without_data, channels))
         self.links = len(channels) * len(antennas) * len(snrs.values)
+        self.codes = [code for code in settings["code"] if code]
         self.options = [name for name in OPTIONS if settings[name] != [None]]
         axes.check_size(self.links * prod(map(len, settings.values())))
         for name in self.options:

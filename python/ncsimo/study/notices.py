@@ -23,6 +23,10 @@ def gathered() -> Iterator[list[Notice]]:
     notices += [(category.__name__, message) for message, category in held]
 
 
+def give(kind: str, message: str) -> None:
+    _warnings.warn(message, getattr(_warnings, kind, _warnings.NcsimoWarning))
+
+
 class Digest:
     """For each class of warning, its first message, and a count of the places that gave it."""
 
@@ -38,5 +42,4 @@ class Digest:
         for kind, given in sorted(self._given.items()):
             (_, place, message), others = min(given, key=lambda each: each[0]), len(given) - 1
             where = f"at {place}" + (f", and likewise at {others:,} more" if others else "")
-            category = getattr(_warnings, kind, _warnings.NcsimoWarning)
-            _warnings.warn(Message("{} ({})", message, where), category)
+            give(kind, Message("{} ({})", message, where))

@@ -1,12 +1,15 @@
 """One simulated point, as the driver sees it."""
 
 import math
+from functools import cached_property
+from typing import Any
 
 from ncsimo._checks import Ints
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.tally import Tally
 from ncsimo.simulation.task import Task
+from ncsimo.study.notices import Notice, gathered
 from ncsimo.study.steps import Draw
 from ncsimo.study.store.records import Counts, Request
 
@@ -36,6 +39,13 @@ class Simulation:
     def counts(self) -> Counts:
         run = self.run
         return Counts(run.whole, run.chunks, run.tail, run.seconds, run.stopped_by)
+
+    @cached_property
+    def outcome(self) -> tuple[Any, list[Notice]]:
+        """Once it has ended, its result, and the warnings that come with that."""
+        with gathered() as notices:
+            result = self.run.result()
+        return result, notices
 
     def next_draw(self, seconds: float, workers: int, *, eager: bool = False) -> Draw | None:
         """Up to about `seconds` of work. If `eager`, a chunk even beyond the forecast end."""

@@ -26,6 +26,7 @@ from ncsimo.study import columns, table
 from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, code_axis, option_axes
 from ncsimo.study.driver import Plan, Recall, RowCallback, Status, Study, run_study
 from ncsimo.study.grid import Grid
+from ncsimo.study.notices import Notice
 from ncsimo.study.steps import Design, Search
 from ncsimo.study.store.records import Counts, Request
 
@@ -170,13 +171,14 @@ def _simulated(search: Search) -> Generator[Any, Any, Sizing]:
     """Each probe is a design and a simulation, which all workers share and the store keeps."""
     sizing: Sizing | None = yield Recall(search)
     answer: Any = None
+    notices: list[Notice] = []
     goal = search.goal
     steps, tried = search_by_simulation(goal), dict[int, tuple[Task, Counts | None]]()
     while sizing is None:
         try:
             probe = steps.send(answer)
         except StopIteration as end:
-            sizing = yield replace(search, found=end.value)
+            sizing = yield replace(search, found=end.value, notices=notices)
             continue
         yield Status(probe.done, f"{goal.method}: {probe.note}")
         if probe.antennas not in tried:
@@ -187,7 +189,7 @@ def _simulated(search: Search) -> Generator[Any, Any, Sizing]:
         task, earlier = tried[probe.antennas]
         simulation = yield Request(None, task, probe.stop, earlier)
         tried[probe.antennas] = task, simulation.counts._replace(tail=None)
-        answer = task.scheme, simulation.run.result()
+        answer, notices = (task.scheme, simulation.outcome[0]), simulation.outcome[1]
     return sizing
 
 

@@ -1,5 +1,6 @@
 """The kinds of work that a worker does."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from time import monotonic
@@ -17,6 +18,7 @@ from ncsimo.designs.sizing import size_exactly
 from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.task import Chunk, Task
 from ncsimo.study.grid import Case
+from ncsimo.study.notices import Notice, give
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class Search:
     precision: float | None
     seed: int | None = None
     found: Sizing | None = None
+    notices: Sequence[Notice] = ()
+    """The last probe's warnings, which hold for the answer too."""
 
     @property
     def goal(self) -> Goal:
@@ -65,6 +69,8 @@ class Search:
     def run(self) -> Sizing:
         if self.found is None:
             return size_exactly(self.goal, self.model)
+        for notice in self.notices:
+            give(*notice)
         self.goal.review(self.found, _report)
         return self.found
 

@@ -18,6 +18,7 @@ from ncsimo.coding.code import Code
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Constellation, abilities_of, checked_levels
 from ncsimo.model.link import checked_antennas
+from ncsimo.simulation.measures import MEASURES
 from ncsimo.simulation.stop import DEFAULT_STOP, Stop
 from ncsimo.simulation.task import ENGINES, make_task
 from ncsimo.study import columns, table
@@ -119,14 +120,17 @@ def sweep(
     )
     _check_fixed(fixed, None if methods else sizes, stored=store is not None)
     estimators = axis("estimator", estimator, _checks.choice, ENGINES + MODELS)
-    _checks.instance("stop", stop, Stop)
+    stop = MEASURES[measure].default_stop if stop is DEFAULT_STOP else stop
+    if _checks.instance("stop", stop, Stop).errors and not MEASURES[measure].counts_errors:
+        raise ValueError(
+            Message("{measure} {!r} counts no {errors}: stop by another rule", measure)
+        )
     points = _checked_points(grid, estimators, measure)
 
     def point(case: Case, scheme: Constellation, estimator: str, seed: int) -> Plan:
         if estimator in ENGINES:
-            rate = "rate" if measure == "rate" else None
-            task = make_task(case.link, scheme, estimator, seed, code=case.code, measure=rate)
-            result = (yield Request(case, task, stop)).run.result()
+            task = make_task(case.link, scheme, estimator, seed, code=case.code, measure=measure)
+            result = (yield Request(case, task, stop)).outcome[0]
         else:
             precision = min(stop.precision or 1, DEFAULT_PRECISION)
             result = yield Evaluation(case, scheme, estimator, precision)

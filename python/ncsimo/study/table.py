@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ncsimo._estimate import ActsAsSer, cells_of, estimate_of
+from ncsimo._estimate import Result, cells_of, estimate_of
+from ncsimo.coding.code import Code
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.model.channel import Channel, parts_of, settings_of
 from ncsimo.model.constellation import Constellation, equalizer_length_of
@@ -22,7 +23,7 @@ _EXACT = ("exact_ser", "exact_low", "exact_high")
 _SIMULATED = ("simulated_ser", "simulated_low", "simulated_high")
 
 
-def row(case: Case, estimator: str, result: ActsAsSer, scheme: Constellation) -> Row:
+def row(case: Case, estimator: str, result: Result, scheme: Constellation) -> Row:
     cells = _settings(case, scheme) | {"antennas": case.link.antennas, "estimator": estimator}
     return cells | cells_of(result)
 
@@ -82,7 +83,10 @@ def differing_settings(channels: Iterable[Channel]) -> tuple[str, ...]:
 
 
 def frame(
-    rows: Sequence[Row], names: Sequence[str] = columns.SWEEP, channels: Iterable[Channel] = ()
+    rows: Sequence[Row],
+    names: Sequence[str] = columns.SWEEP,
+    channels: Iterable[Channel] = (),
+    codes: Iterable[Code] = (),
 ) -> pd.DataFrame:
     # Column by column, or a seed beside an empty cell would pass through a float and lose digits.
     table = pd.DataFrame(
@@ -92,4 +96,5 @@ def frame(
         }
     )
     table.attrs["channels"] = {each.name: parts_of(each, in_words=True) for each in channels}
+    table.attrs["codes"] = {code.name: code._words for code in codes}
     return table
