@@ -112,7 +112,7 @@ def test_the_two_kinds_are_never_taken_for_each_other():
 @pytest.mark.parametrize("suffix", ["csv", "json"])
 @pytest.mark.parametrize("name", ["results", "sizes"])
 def test_the_files_of_release_0_2_0_open_whole(name, suffix):
-    written = pd.read_csv(DATA / f"{name}-0.2.0.csv", float_precision="round_trip")
+    written = pd.read_csv(DATA / f"{name}-0.2.0.csv")
     table = nc.read_results(DATA / f"{name}-0.2.0.{suffix}")
     assert table_text(table) == (DATA / f"{name}-0.2.0.csv").read_text(encoding="utf-8")
     assert (list(table), len(table)) == (list(written), 4)
