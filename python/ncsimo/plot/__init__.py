@@ -5,10 +5,11 @@ wide, and returns the axes. None needs a display or changes matplotlib's setting
 """
 
 from ncsimo.plot._channel import channel
+from ncsimo.plot._outage import outage
 from ncsimo.plot._scheme import scheme
 from ncsimo.plot._tables import antennas, ser
 
-__all__ = ["antennas", "channel", "scheme", "ser"]
+__all__ = ["antennas", "channel", "outage", "scheme", "ser"]
 
 
 def __dir__() -> list[str]:

@@ -6,14 +6,16 @@ from matplotlib.ticker import MaxNLocator
 
 from ncsimo import _checks
 from ncsimo._checks import Floats, Ints
-from ncsimo.model.channel import Channel
+from ncsimo.model.channel import Channel, draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.profile import rms_delay_spread
 from ncsimo.model.statistics import statistics_of
 from ncsimo.plot import style
 from ncsimo.plot.legend import add_legend
+from ncsimo.plot.phrases import channel_in_words
 
 _PULSE_RANGE_DB = 60  # a pulse's tails go on down to rounding
+_DRAWS = 512
 _TAPS = "taps"  # the gid of a channel's markers
 
 
@@ -21,7 +23,8 @@ def channel(channel: Channel, *, antennas: int | None = None, ax: Axes | None = 
     """Draw the mean power of each tap, 10·log₁₀ g_l. A tap of no power has no stem.
 
     A cross marks the line of sight's part of a tap. Where a pulse correlates the taps, each
-    marker's shade gives its correlation with the strongest. The title states the other effects.
+    marker's shade gives its correlation with the strongest. On rays and draws a band holds the
+    tap's power, over the antennas, in 80 % of the draws. The title states the other effects.
 
     Args:
         channel: The channel.
@@ -33,10 +36,15 @@ def channel(channel: Channel, *, antennas: int | None = None, ax: Axes | None = 
     '3 taps, rms delay spread 1 symbol'
     """
     statistics = statistics_of(_checks.instance("channel", channel, Channel))
-    title = _title(channel, antennas)
+    draws, (fewest, most) = draws_of(channel), statistics.antenna_range
+    if antennas is None and (fewest == most or (draws and draws.count)):
+        antennas = most
+    count = None if antennas is None else Link(channel, antennas, 0).antennas
+    title = _title(channel, count)
     ax = style.axes_or_new(ax)
     powers, specular = statistics.powers, statistics.line_of_sight**2
-    least = powers.max() * 10 ** (-_PULSE_RANGE_DB / 10) if statistics.is_pulse_shaped else 0
+    has_tails = statistics.is_pulse_shaped or draws
+    least = powers.max() * 10 ** (-_PULSE_RANGE_DB / 10) if has_tails else 0
     taps = np.flatnonzero(powers > least)
     decibels = 10 * np.log10(powers[taps])
     floor = 5 * np.floor(decibels.min() / 5) - 5
@@ -45,8 +53,14 @@ def channel(channel: Channel, *, antennas: int | None = None, ax: Axes | None = 
         floor = min(floor, ax.get_ylim()[0])
     look = style.look(len(earlier))
     look = look._replace(linestyle="none", markersize=4.5 if len(powers) < 40 else 2.5)
-    ax.plot(taps, decibels, gid=_TAPS, label=style.plain(channel.name), **look._asdict())
+    name = style.plain(channel_in_words(channel))
+    ax.plot(taps, decibels, gid=_TAPS, label=name, **look._asdict())
     ax.vlines(taps, floor, decibels, color=look.color, linewidth=1)
+    if draws and count and draws.count != 1:
+        each = draws.grams(count, draws.sample(_DRAWS)).diagonal(axis1=1, axis2=2)[:, taps]
+        ends = 10 * np.log10(np.maximum(np.quantile(each, [0.1, 0.9], axis=0), 10 ** (floor / 10)))
+        label, width = "80 % of the draws", 1.6 * look.markersize
+        ax.vlines(taps, *ends, color=look.color, alpha=0.3, lw=width, label=label, gid="draws")
     if not statistics.has_independent_taps:
         _shade_by_correlation(ax, statistics.covariance, taps, decibels, look)
     if (seen := np.flatnonzero(specular > 10 ** (floor / 10))).size:
@@ -60,7 +74,7 @@ def channel(channel: Channel, *, antennas: int | None = None, ax: Axes | None = 
     style.label_axes(ax, "Delay (symbols)", "Mean power (dB)", "" if earlier else title)
     if earlier and style.has_our_title(ax):  # it is true of one alone
         ax.set_title("")
-    if earlier or seen.size:
+    if earlier or seen.size or draws:
         add_legend(ax)
     return ax
 
@@ -94,11 +108,11 @@ def _title(channel: Channel, antennas: int | None) -> str:
         parts += [f"roll-off {channel.pulse.roll_off:g}", f"timing {channel.pulse.timing:.3g}"]
     if channel.doppler:
         parts.append(f"Doppler {channel.doppler:.3g}")
-    fewest, most = statistics.antenna_range
-    if antennas is not None or fewest == most:
-        count = Link(channel, most if antennas is None else antennas, 0).antennas
-        worth = statistics.effective_antennas(count)
-        parts.append(f"{round(worth, 1):,g} effective antennas of {count:,}")
-    elif not statistics.has_independent_antennas:
+    if (draws := draws_of(channel)) and draws.count:
+        parts.append(f"{draws.count:,} draw" + "s" * (draws.count != 1))
+    if antennas is not None:
+        worth = statistics.effective_antennas(antennas)
+        parts.append(f"{round(worth, 1):,g} effective antennas of {antennas:,}")
+    elif channel.correlation:
         parts.append("correlated antennas")
     return ", ".join(parts)

@@ -43,6 +43,10 @@ def scheme(link: Link, scheme: Constellation, *, ax: Axes | None = None) -> Axes
     check_pair(link, scheme)
     if is_linear := abilities_of(scheme).exact_ser:
         linear = cast(Scheme, scheme)
+    elif not np.ptp(scheme.energies):
+        raise ValueError(
+            "scheme has no energy levels to draw: a baseline's symbols differ in phase"
+        )
     else:  # the same energies, read at the strongest tap
         strongest = int(statistics_of(link.channel).powers.argmax())
         linear = Scheme(scheme.energies, [1], scheme.energies[1:], delay=strongest)

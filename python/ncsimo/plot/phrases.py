@@ -7,6 +7,7 @@ import pandas as pd
 
 from ncsimo._text import si_multiple
 from ncsimo.designs.methods import METHODS
+from ncsimo.model.channel import Channel, parts_of
 from ncsimo.plot import style
 from ncsimo.simulation.task import ENGINES
 from ncsimo.study.columns import COLUMNS
@@ -43,6 +44,10 @@ def phrase(name: str, value: Any) -> str:
     number = f"{value / scale:.{4 if name == 'ebn0_db' else 10}g}"
     number = f"−{number[1:]}" if value < 0 else number
     return column.phrase.replace(f"{{}} {column.unit}", f"{{}} {unit}").format(number)
+
+
+def channel_in_words(channel: Channel) -> str:
+    return joined(*parts_of(channel, in_words=True).values())
 
 
 def scaled_unit(unit: str, value: float) -> tuple[float, str]:

@@ -1,0 +1,104 @@
+"""The share of a slow channel's draws on which a scheme fails."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.special import betaincinv
+
+from ncsimo import _checks
+from ncsimo._checks import Floats
+from ncsimo.model.channel import draws_of
+from ncsimo.model.constellation import Constellation, abilities_of
+from ncsimo.model.link import Link
+from ncsimo.model.scheme import check_pair
+from ncsimo.plot import style, ticks
+from ncsimo.plot.curves import CURVE
+from ncsimo.plot.legend import add_legend
+from ncsimo.plot.phrases import channel_in_words, joined, phrase
+from ncsimo.simulation.per_draw import ser_per_draw
+
+_LEAST = 1e-100  # for an exact SER that underflows
+_FEW = 10  # draws, which have markers
+_DECADES = 8  # in view, below the worst draw of the best scheme
+
+
+def outage(
+    link: Link,
+    schemes: Constellation | Mapping[str, Constellation],
+    *,
+    draws: int = 1000,
+    seed: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the share of the channel's draws whose own SER is above x.
+
+    On a slow channel that is the share of users who miss the target x. A band is the 95 % interval
+    that so few draws leave. A user's draws come all, and have none. A simulated curve starts at
+    the least SER that a draw showed.
+
+    Args:
+        link: The link. Its channel must be static over a block.
+        schemes: A scheme, or several by their labels.
+        draws: How many to generate, as for `ser_per_draw`.
+        seed: Of the draws.
+        ax: The axes to draw on. The default is a new pyplot figure, 3.5 inches wide.
+
+    >>> import ncsimo as nc
+    >>> link = nc.Link(nc.Channel([1]), antennas=16, snr_db=6)
+    >>> nc.plot.outage(link, nc.Scheme([0, 2], [1], [0.8]), draws=100, seed=1).get_title()
+    'flat, M = 16, SNR 6 dB, 100 draws'
+    """
+    labelled = dict(schemes) if isinstance(schemes, Mapping) else {"": schemes}
+    if not labelled:
+        raise ValueError(_checks.about("schemes", "must hold a scheme, and is empty"))
+    for scheme in labelled.values():
+        check_pair(link, scheme)
+    found = [ser_per_draw(link, scheme, draws=draws, seed=seed) for scheme in labelled.values()]
+    source, count = draws_of(link.channel), len(found[0])
+    ax = style.axes_or_new(ax)
+    earlier = sum(line.get_gid() == CURVE for line in ax.lines)
+    for number, ((name, scheme), rates) in enumerate(zip(labelled.items(), found, strict=True)):
+        is_exact = abilities_of(scheme).exact_ser
+        x = np.sort(np.maximum(rates, _LEAST) if is_exact else rates[rates > 0])
+        label = joined(str(name), "exact" if is_exact else "simulated")
+        label += "" if x.size else " (no errors seen)"
+        look = style.look(earlier + number)
+        look = look._replace(linestyle=style.DASHES[(earlier + number) % len(style.DASHES)])
+        look = look._replace(marker="none") if len(x) > _FEW else look
+        above = np.arange(len(x), 0, -1)  # just to the left of each x
+        ax.step(
+            x, above / count, where="pre", gid=CURVE, label=style.plain(label), **look._asdict()
+        )
+        if not (source and source.count):
+            low, high = _interval(above, count)
+            ax.fill_between(x, low, high, step="pre", color=look.color, alpha=0.15, linewidth=0)
+    _set_limits(ax, count)
+    settings = phrase("antennas", float(link.antennas)), phrase("snr_db", float(link.snr_db))
+    title = joined(channel_in_words(link.channel), *settings, f"{count:,} draws")
+    if earlier and style.has_our_title(ax):  # it may be true of one alone
+        ax.set_title("")
+    y_label = "Share of draws with a higher SER"
+    style.label_axes(ax, "Symbol error rate", y_label, "" if earlier else title)
+    add_legend(ax)
+    return ax
+
+
+def _interval(above: Floats, count: int) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's."""
+    high = betaincinv(above + 1, np.maximum(count - above, 1e-9), 0.975)
+    return betaincinv(above, count - above + 1, 0.025), high
+
+
+def _set_limits(ax: Axes, count: int) -> None:
+    curves = [np.asarray(line.get_xdata()) for line in ax.lines if line.get_gid() == CURVE]
+    curves = [x for x in curves if x.size] or [np.array([1e-3])]
+    left = max(min(x[0] for x in curves), min(x[-1] for x in curves) * 10.0**-_DECADES)
+    ax.set_xscale("log")
+    ax.xaxis.set_major_locator(ticks.RoundLog())
+    ax.xaxis.set_major_formatter(lambda value, _: ticks.power(value))
+    ax.xaxis.set_minor_formatter("")
+    ax.set_xlim(left / 1.5, min(1.5 * max(x[-1] for x in curves), 1))
+    ticks.log_y(ax)
+    ax.yaxis.set_major_formatter(lambda value, _: f"{100 * value:.9g} %")
+    ax.set_ylim(0.7 / count, 1.2)
