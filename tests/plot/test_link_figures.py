@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ncsimo import Channel, Correlation, Link, RaisedCosine, Scheme, design, paper, plot
+from ncsimo import (
+    AntennaArray,
+    Channel,
+    Correlation,
+    Link,
+    RaisedCosine,
+    Scheme,
+    design,
+    paper,
+    plot,
+)
 from ncsimo.designs.adaptive import scheme_for
 from ncsimo.plot.style import detached_axes
 from plot.support import artists, labels
@@ -18,6 +28,7 @@ def test_public_names():
     assert [name for name in dir(plot) if not name.startswith("_")] == [
         "antennas",
         "channel",
+        "outage",
         "scheme",
         "ser",
     ]
@@ -113,3 +124,53 @@ def test_an_adaptive_scheme_is_drawn_before_its_detector():
     assert means == pytest.approx([0.35, 1.85], abs=0.01)
     assert ax.get_xlabel() == "Received energy, z"
     assert len(labels(ax)) == 2
+
+
+def test_draws_show_each_taps_spread():
+    amplitudes = np.sqrt(np.linspace(0.5, 1.5, 101))[:, None, None] * np.ones((4, 1)) * [1, 0.1j]
+    ax = plot.channel(Channel.from_draws(amplitudes, normalize=False), ax=detached_axes())
+    bands = [segment[:, 1] for segment in artists(ax, "draws")[0].get_segments()]
+    np.testing.assert_allclose(bands, 10 * np.log10([[0.6, 1.4], [0.006, 0.014]]))
+    assert labels(ax)[-1] == "80 % of the draws"
+
+
+def test_rays_are_named_with_their_array_and_have_whole_densities():
+    sampling = {"symbol_rate": 5e6, "delay_spread": 1e-7, "pulse": RaisedCosine(0.25, span=2)}
+    channel = Channel.standard("CDL-C", **sampling, array=AntennaArray.planar(4))
+    assert "4 rows" in labels(plot.channel(channel, antennas=16, ax=detached_axes()))[0]
+    link = Link(channel, 16, 6)
+    for x, y in drawn_densities(plot.scheme(link, design(link, 2, "pam"), ax=detached_axes())):
+        assert np.trapezoid(y, x) == pytest.approx(1, abs=0.02)
+
+
+def test_a_baseline_has_no_levels_to_draw():
+    link = Link(Channel([1]), 4, 6)
+    with pytest.raises(ValueError, match="baseline"):
+        plot.scheme(link, design(link, 16, "coherent"))
+
+
+@pytest.mark.spec("FIG-7")
+def test_the_outage_on_a_flat_channel_follows_the_gamma_law_of_its_power():
+    """With little noise the SER falls as the draw's power rises. False alarms: under 1e-6."""
+    link, scheme = Link(Channel([1]), 4, 20), Scheme([0, 2], [1], [1.5])
+    ax = plot.outage(link, {"on-off": scheme}, draws=2000, seed=1, ax=detached_axes())
+    x, share = artists(ax, "curve")[0].get_data()
+    power = np.linspace(0.6, 1, 9)
+    ser = stats.ncx2.cdf(8 * 1.5 / 0.01, 8, 8 * 2 * power / 0.01) / 2
+    np.testing.assert_allclose(np.interp(ser, x, share), stats.gamma.cdf(4 * power, 4), atol=0.06)
+    assert (labels(ax), len(ax.collections)) == (["on-off, exact"], 1)
+
+
+@pytest.mark.spec("FIG-7")
+def test_the_outage_of_a_users_draws_has_each_once_and_no_band():
+    powers = np.array([0.3, 0.5, 1, 2])
+    channel = Channel.from_draws(
+        np.sqrt(powers + 0j)[:, None, None] * np.ones((8, 1)), normalize=False
+    )
+    ax = plot.outage(Link(channel, 8, 10), Scheme([0, 2], [1], [0.6]), ax=detached_axes())
+    missed = stats.ncx2.cdf(16 * 6, 16, 16 * 20 * powers[::-1])
+    x, share = artists(ax, "curve")[0].get_data()
+    np.testing.assert_allclose(x, (missed + stats.chi2.sf(16 * 6, 16)) / 2, rtol=1e-5)
+    assert (list(share), len(ax.collections)) == ([1, 0.75, 0.5, 0.25], 0)
+    with pytest.raises(ValueError, match="schemes must hold"):
+        plot.outage(Link(channel, 8, 10), {})

@@ -108,8 +108,6 @@ def _title(channel: Channel, antennas: int | None) -> str:
         parts += [f"roll-off {channel.pulse.roll_off:g}", f"timing {channel.pulse.timing:.3g}"]
     if channel.doppler:
         parts.append(f"Doppler {channel.doppler:.3g}")
-    if (draws := draws_of(channel)) and draws.count:
-        parts.append(f"{draws.count:,} draw" + "s" * (draws.count != 1))
     if antennas is not None:
         worth = statistics.effective_antennas(antennas)
         parts.append(f"{round(worth, 1):,g} effective antennas of {antennas:,}")
