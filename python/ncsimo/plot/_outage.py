@@ -16,7 +16,7 @@ from ncsimo.plot import style, ticks
 from ncsimo.plot.curves import CURVE
 from ncsimo.plot.legend import add_legend
 from ncsimo.plot.phrases import channel_in_words, joined, phrase
-from ncsimo.simulation.per_draw import ser_per_draw
+from ncsimo.simulation.per_draw import rates_per_draw
 
 _LEAST = 1e-100  # for an exact SER that underflows
 _FEW = 10  # draws, which have markers
@@ -34,8 +34,8 @@ def outage(
     """Draw the share of the channel's draws whose own SER is above x.
 
     On a slow channel that is the share of users who miss the target x. A band is the 95 % interval
-    that so few draws leave. A user's draws come all, and have none. A simulated curve starts at
-    the least SER that a draw showed.
+    that so few draws leave. A user's draws come all, and have none. A simulated curve starts
+    above the upper bound of the draws that had no errors.
 
     Args:
         link: The link. Its channel must be static over a block.
@@ -54,15 +54,15 @@ def outage(
         raise ValueError(_checks.about("schemes", "must hold a scheme, and is empty"))
     for scheme in labelled.values():
         check_pair(link, scheme)
-    found = [ser_per_draw(link, scheme, draws=draws, seed=seed) for scheme in labelled.values()]
-    source, count = draws_of(link.channel), len(found[0])
+    found = [rates_per_draw(link, each, draws, seed, None, None) for each in labelled.values()]
+    source, count = draws_of(link.channel), len(found[0][0])
     ax = style.axes_or_new(ax)
     earlier = sum(line.get_gid() == CURVE for line in ax.lines)
-    for number, ((name, scheme), rates) in enumerate(zip(labelled.items(), found, strict=True)):
-        is_exact = abilities_of(scheme).exact_ser
-        x = np.sort(np.maximum(rates, _LEAST) if is_exact else rates[rates > 0])
-        label = joined(str(name), "exact" if is_exact else "simulated")
-        label += "" if x.size else " (no errors seen)"
+    for number, (name, scheme) in enumerate(labelled.items()):
+        rates, is_bound = found[number]
+        x = np.sort(np.maximum(rates[rates > rates[is_bound].max(initial=0)], _LEAST))
+        label = joined(str(name), "exact" if abilities_of(scheme).exact_ser else "simulated")
+        label += "" if x.size else " (too few errors seen)"
         look = style.look(earlier + number)
         look = look._replace(linestyle=style.DASHES[(earlier + number) % len(style.DASHES)])
         look = look._replace(marker="none") if len(x) > _FEW else look

@@ -43,7 +43,7 @@ def scheme(link: Link, scheme: Constellation, *, ax: Axes | None = None) -> Axes
     check_pair(link, scheme)
     if is_linear := abilities_of(scheme).exact_ser:
         linear = cast(Scheme, scheme)
-    elif not np.ptp(scheme.energies):
+    elif abilities_of(scheme).uses_phases:
         raise ValueError(
             "scheme has no energy levels to draw: a baseline's symbols differ in phase"
         )
