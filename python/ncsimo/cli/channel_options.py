@@ -69,7 +69,7 @@ def _axes(given: Given) -> _Axes:
     for option in CHANNEL:
         flag, kind = option.flag, option.kind
         if flag == "--doppler" and _doppler_is_in_hertz(given):
-            kind = units.FREQUENCY
+            kind = units.SHIFT
             found = values.many(flag, given.texts(flag), kind, float)
         else:
             found = given.numbers(flag) if kind is not units.PLAIN else []
@@ -146,6 +146,8 @@ def _doppler(chosen: dict[str, Any], in_hertz: bool) -> float:
     """The greatest shift over the symbol rate."""
     flag, ratio = "--doppler", float(chosen.get("doppler", 0))
     if "speed" in chosen:
+        if chosen["carrier"] < chosen["symbol-rate"] / 2:
+            raise InputError("--carrier is below half of --symbol-rate: check the units of both")
         flag, ratio = "--speed", chosen["speed"] / _LIGHT_KM_PER_HOUR * chosen["carrier"]
     if "speed" in chosen or in_hertz:
         shift, ratio = ratio, ratio / chosen["symbol-rate"]

@@ -101,7 +101,7 @@ CHANNEL = (
         units.DOPPLER,
     ),
     Option("--speed", "LIST", "Such as 120km/h, with --carrier, for --doppler.", units.SPEED),
-    Option("--carrier", "LIST", "Such as 28GHz.", units.FREQUENCY),
+    Option("--carrier", "LIST", "Such as 28GHz.", units.CARRIER),
     Option(
         "--fading",
         "NAME",
@@ -170,7 +170,7 @@ STOP = (
 )
 
 _WORK = (
-    Option("--target-ser", "LIST", "SERs to reach.", default="1e-4"),
+    Option("--target-ser", "LIST", "SERs to reach.", units.SHARE, default="1e-4"),
     Option(
         "--estimator",
         "LIST",

@@ -64,12 +64,10 @@ def digits_for(rates: Iterable[Rate]) -> int:
     return next((digits for digits in _DIGITS if least > 10 ** (1 - digits)), _DIGITS[-1])
 
 
-def notes(
-    rates: Sequence[Rate], *, interval: str = _INTERVAL_NOTE, for_bounds: str = ""
-) -> list[str]:
+def notes(rates: Sequence[Rate], *, for_bounds: str = "") -> list[str]:
     """What the marks among `rates` mean. `for_bounds` says how to do better than a bound."""
     marks = {rate.mark for rate in rates}
-    found = [interval] * any(rate.has_interval for rate in rates)
+    found = [_INTERVAL_NOTE] * any(rate.has_interval for rate in rates)
     found += [f"{_BOUND_NOTE} {for_bounds}".rstrip()] * ("< " in marks)
     return found + [APPROXIMATION_NOTE] * ("~ " in marks)
 

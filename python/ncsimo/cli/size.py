@@ -129,13 +129,15 @@ class SizeOutput:
 
     def _widest_results(self) -> dict[str, str]:
         """Likely cells, so that the columns seldom have to move."""
-        simulates, baselines = bool(self._simulated), self._methods[:-1]
+        (first, *others), simulates = self._methods, bool(self._simulated)
         return {
             "method": max(self._methods, key=len),
             "antennas": "1000",
-            "range": "1000-1000" * simulates,
-            "SER": "1.00e-04" + " +/-10 %" * simulates,
-            "comparison": f"99 % fewer than {max(baselines, key=len)}" if baselines else "",
+            "range": "100-100" * simulates,
+            "SER": "1.00e-04",
+            "low": "1.00e-04" * simulates,
+            "high": "1.00e-04" * simulates,
+            "comparison": f"99 % fewer than {first}" if others else "",
         }
 
     def _results(self, row: Row) -> dict[str, str]:
@@ -145,7 +147,7 @@ class SizeOutput:
             "method": row["method"],
             "antennas": "none" if antennas is None else f"{mark}{antennas}",
             "range": "" if low == high else f"{low}-{high}",
-            "SER": "" if antennas is None else _ser(Rate.of(row["result"])),
+            **({} if antennas is None else Rate.of(row["result"]).cells("SER", 3)),
             "comparison": _comparison(row),
         }
 
@@ -159,8 +161,9 @@ class SizeOutput:
 
     def _notes(self) -> list[str]:
         rows = [row for row in self._rows if row["antennas"] is not None]
-        interval = "+/- gives the 95 % interval, and range the antennas that it allows."
-        notes = rates.notes([Rate.of(row["result"]) for row in rows], interval=interval)
+        notes = rates.notes([Rate.of(row["result"]) for row in rows])
+        if any(row["antennas_low"] != row["antennas_high"] for row in rows):
+            notes.append("range has the numbers of antennas that the interval allows.")
         for seed in {row["seed"] for row in rows} - {None}:
             methods = " and ".join(self._simulated)
             notes.append(f"The SER of {methods} is simulated, with seed {seed}.")
@@ -174,12 +177,6 @@ class SizeOutput:
 
 def _text(value: float | None) -> str:
     return "" if value is None else f"{value:.12g}"
-
-
-def _ser(rate: Rate) -> str:
-    share = max(10 ** (rate.high - rate.value) - 1, 1 - 10 ** (rate.low - rate.value))
-    spread = f" +/-{math.ceil(100 * share)} %" if rate.has_interval else ""
-    return rate.cells("SER", 3)["SER"] + spread
 
 
 def _comparison(row: Row) -> str:

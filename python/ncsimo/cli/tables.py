@@ -64,14 +64,14 @@ class GrowingTable:
         is_grouped = not _fits(widths, _WIDTH)
         if is_grouped:
             widths = {name: width for name, width in widths.items() if name in results}
-        lines = []
-        if (header := _line({name: name for name in widths}, widths)) != self._header:
+        gap, lines = "  " if _fits(widths, _WIDTH) else " ", []
+        if (header := _line({name: name for name in widths}, widths, gap)) != self._header:
             lines += ["", header] if self._header else [header]
             self._header, self._case = header, {}
         if is_grouped and case != self._case:
             lines += ["", sentence(phrases(case)).removesuffix(".") + ":"] if phrases(case) else []
         self._case = case
-        return [*lines, _line(cells, widths)]
+        return [*lines, _line(cells, widths, gap)]
 
 
 def _width(name: str, cell: str) -> int:
@@ -82,10 +82,10 @@ def _fits(widths: dict[str, int], room: float) -> bool:
     return sum(widths.values()) + 2 * (len(widths) - 1) <= room
 
 
-def _line(cells: Mapping[str, str], widths: dict[str, int], gap: str = "  ") -> str:
+def _line(cells: Mapping[str, str], widths: dict[str, int], gap: str) -> str:
     padded = []
     for name, width in widths.items():
-        cell = printable(cells[name])
+        cell = printable(cells.get(name, ""))
         padding = " " * (width - cell_len(cell))
         padded.append(cell + padding if name in _LEFT else padding + cell)
     return gap.join(padded).rstrip()

@@ -1,5 +1,6 @@
 """The kinds of number that options take, and their units."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -12,10 +13,12 @@ class Kind(NamedTuple):
     shown_in: tuple[str, ...] = ()
     """The units that tables use, smallest first."""
     needs_unit: bool = False
+    plausible: tuple[float, float] = (0, math.inf)
+    """A number other than 0 outside these limits is taken for a slip of units."""
 
 
 def _prefixed(*units: str) -> dict[str, str]:
-    prefixes = {"": "1", "k": "1e3", "m": "1e6", "g": "1e9"}
+    prefixes = {"": "1", "k": "1e3", "m": "1e6", "g": "1e9", "t": "1e12"}
     return {prefix + unit: scale for prefix, scale in prefixes.items() for unit in units}
 
 
@@ -33,18 +36,25 @@ RATE = Kind(
     "a rate in Hz, Bd or S/s, with k, M or G, such as 20MHz",
     _prefixed("", "hz", "bd", "baud", "sps", "s/s", "sym/s"),
     ("Bd", "kBd", "MBd", "GBd"),
+    plausible=(1, 1e12),
 )
-FREQUENCY = Kind(
+SHIFT = Kind(
     "a frequency with its unit, such as 500Hz or 28GHz",
     _prefixed("hz"),
-    ("Hz", "kHz", "MHz", "GHz"),
+    ("Hz", "kHz", "MHz", "GHz", "THz"),
     needs_unit=True,
+    plausible=(0.01, 1e8),  # 0.01 Hz is 3 mm/s at 1 GHz, and 1e-4Hz is a ratio with a unit
+)
+CARRIER = SHIFT._replace(plausible=(1e5, 1e13))  # from long wave to the far infrared
+SUBCARRIER_SPACING = SHIFT._replace(
+    description="a frequency, such as 30kHz", needs_unit=False, plausible=(500, 1e10)
 )
 SPEED = Kind(
     "a speed with its unit, km/h, m/s or mph, such as 120km/h",
     {"km/h": "1", "kmh": "1", "kph": "1", "m/s": "3.6", "mph": "1.609344"},
     ("km/h",),
     needs_unit=True,
+    plausible=(0.001, 1e5),  # a satellite in low orbit does 28,000 km/h
 )
 DEGREES = Kind("a number of degrees, such as 10", {"deg": "1", "°": "1"})
 SYMBOLS = Kind("a number of symbols, such as 0.1")

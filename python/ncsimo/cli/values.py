@@ -40,6 +40,7 @@ def many(
         with blame(option):
             for value in (*run[:2], run[-1]):  # the rest lie between these, by the same step
                 check(value)
+                _check_unit(option, value, kind)
         found += run
     return list(dict.fromkeys(found))
 
@@ -66,7 +67,7 @@ def with_shared_unit(option: str, text: str, kind: units.Kind) -> str:
 def shown(value: float, kind: units.Kind) -> str:
     """A value as it could be typed.
 
-    >>> shown(1e-7, units.DELAY), shown(0, units.FREQUENCY), shown(0.25, units.SHARE)
+    >>> shown(1e-7, units.DELAY), shown(0, units.SHIFT), shown(0.25, units.SHARE)
     ('100ns', '0Hz', '0.25')
     """
     scales = {unit: float(kind.units[unit.lower()]) for unit in kind.shown_in} or {"": 1.0}
@@ -80,6 +81,15 @@ def items(option: str, texts: Sequence[str]) -> list[str]:
     if not found:
         raise InputError(f"{option} needs at least one value, got {','.join(texts)!r}")
     return found
+
+
+def _check_unit(option: str, value: float, kind: units.Kind) -> None:
+    low, high = kind.plausible
+    if value and not low <= abs(value) <= high:
+        raise InputError(
+            f"{option} must be from {shown(low, kind)} to {shown(high, kind)}, got "
+            f"{shown(value, kind)}: check its unit"
+        )
 
 
 def _split(text: str) -> re.Match[str] | None:
