@@ -95,7 +95,7 @@ _LISTS = """A LIST is values and ranges between commas, such as 0,6 or -6:20:2,i
 
 _add(
     "sweep",
-    f"""Find the SER over a grid of channels, antennas, SNRs and designs.
+    f"""Find the SER, the BLER or the rate over a grid of channels, antennas, SNRs and designs.
 
     Each --method is designed anew at every point. None is run beside a --scheme unless it is given.
 
@@ -117,7 +117,18 @@ _add(
     """,
     _with("--antennas", default="50:400:50"),
     *(*_NOISE, "--levels", "--method", "--scheme", "--estimator", "--equalizer-length"),
-    *(*CHANNEL, *STOP, *_RUNNING, *_OUTPUT, "--x", "--y", "--ylim"),
+    *(
+        "--code",
+        "--iterations",
+        "--measure",
+        *CHANNEL,
+        *STOP,
+        *_RUNNING,
+        *_OUTPUT,
+        "--x",
+        "--y",
+        "--ylim",
+    ),
 )
 _add(
     "design",
@@ -145,11 +156,11 @@ _add(
 )
 _add(
     "size",
-    f"""Find the fewest antennas that reach a target SER.
+    f"""Find the fewest antennas that reach a target SER or BLER.
 
     Shows each method as it finishes, compared with the first one that reaches the target. A method
-    whose error floor lies above the target is listed with that floor. One with no exact SER is
-    sized by simulation.
+    whose error floor lies above the target is listed with that floor. One with no exact SER, and
+    any with a --code, is sized by simulation.
 
     {_LISTS}
 
@@ -157,7 +168,7 @@ _add(
     Example:
       ncsimo size --snr 6 --levels 4 --target-ser 1e-4 --method pam,optimal
     """,
-    *("--target-ser", *_NOISE, "--levels"),
+    *("--target-ser", "--target-bler", "--code", "--iterations", *_NOISE, "--levels"),
     _with("--method", default="pam,paper,optimal"),
     *("--model", "--equalizer-length", *CHANNEL, _PRECISION, *_RUNNING, *_OUTPUT, "--x", "--ylim"),
 )

@@ -23,7 +23,6 @@ from ncsimo.model.zero_forcing import zero_forcing
 from ncsimo.study import writing
 from ncsimo.study.axes import SnrAxis, ebn0_db_of
 
-_SIMULATED_PRECISION = 0.1
 # How the table states each of a scheme's fields that is a number of symbols.
 _SPANS = {"delay": "Decision delay", "frame_length": "Frame length"}
 
@@ -45,7 +44,7 @@ def run(given: Given) -> None:
     compared = _compared(method) if len(links) == 1 else []
     options = _checked_options(given, method, compared, links)
     share, progress = given.number("--precision"), given.text("--progress")
-    stop = nc.Stop(precision=share or _SIMULATED_PRECISION, symbols=given.number("--max-symbols"))
+    stop = nc.Stop(precision=share or rates.PRECISION, symbols=given.number("--max-symbols"))
     seed, file, figure = given.number("--seed"), given.output_file("--out"), figure_of(given)
 
     def designed(method: Method) -> Any:

@@ -12,12 +12,11 @@ import ncsimo as nc
 from ncsimo.cli import values
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame
+from ncsimo.cli.rates import MEASURED, TARGETS
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-RATES = ("ser", "ber")
 
 
 class Figure(NamedTuple):
@@ -26,7 +25,7 @@ class Figure(NamedTuple):
     title: str | None
     ylim: Any
     x: str | None = None
-    y: str = "ser"
+    y: str | None = None
 
     def save(self, draw: "Callable[[Axes], object]") -> None:
         from ncsimo.plot.saving import save_figure
@@ -38,7 +37,8 @@ class Figure(NamedTuple):
         if is_sizing(table):
             self.save(lambda ax: nc.plot.antennas(table, self.x, ylim=self.ylim, ax=ax))
         else:
-            self.save(lambda ax: nc.plot.ser(table, self.x, y=self.y, ylim=self.ylim, ax=ax))
+            y = self.y or next(at for at in MEASURED if at in table and table[at].notna().any())
+            self.save(lambda ax: nc.plot.ser(table, self.x, y=y, ylim=self.ylim, ax=ax))
 
 
 def figure_of(given: Given, flag: str = "--plot") -> Figure | None:
@@ -69,7 +69,7 @@ def x_column(given: Given, columns: Collection[str]) -> str | None:
 
 
 def is_sizing(table: "pd.DataFrame") -> bool:
-    return "target_ser" in table and "ser" not in table
+    return any(target in table for target in TARGETS) and "ser" not in table
 
 
 def _pair(

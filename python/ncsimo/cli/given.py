@@ -36,10 +36,14 @@ _CHECKS: dict[str, Callable[[Any], object]] = {
     "--max-symbols": lambda count: Stop(symbols=count),
     "--max-seconds": lambda time: Stop(seconds=time),
     "--target-ser": partial(positive, "target_ser", below=1),
+    "--target-bler": partial(positive, "target_bler", below=1),
     "--seed": checked_seed,
     "--threads": checked_threads,
 }
-_MAY_NAME_FILES = ("RESULTS", "--channel", "--correlation", "--scheme", "--store", "--out")
+_MAY_NAME_FILES = (
+    *("RESULTS", "--channel", "--correlation", "--scheme", "--code"),
+    *("--store", "--out"),
+)
 
 
 class Given:

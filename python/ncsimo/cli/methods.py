@@ -15,13 +15,22 @@ def methods_of(given: Given) -> list[Method]:
 def method_options(given: Given, methods: Sequence[Method]) -> dict[str, Any]:
     """The methods' own options that were typed. One that none of `methods` takes is refused."""
     found = {}
-    for flag, option in given.options.items():
-        takers = [method for method in METHODS.values() if option.keyword in method.options]
-        if takers and flag in given:
+    for flag, takers in method_flags(given).items():
+        if flag in given:
             if not any(method in takers for method in methods):
                 raise InputError(f"{flag} is for --method {either(takers)}")
+            option = given.options[flag]
             found[option.keyword] = given.numbers(flag) if option.repeats else given.number(flag)
     return found
+
+
+def method_flags(given: Given) -> dict[str, list[Method]]:
+    """The methods that take each of the subcommand's options, if any does."""
+    takers = {
+        flag: [method for method in METHODS.values() if option.keyword in method.options]
+        for flag, option in given.options.items()
+    }
+    return {flag: methods for flag, methods in takers.items() if methods}
 
 
 def either(methods: Sequence[Method]) -> str:

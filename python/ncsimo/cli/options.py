@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ncsimo.cli import units
+from ncsimo.study.columns import ESTIMATES
 
 # The table of methods takes half a second to import, which help must not wait for.
 METHOD_NAMES = ("pam", "paper", "optimal", "adaptive")
@@ -27,7 +28,7 @@ class Option(NamedTuple):
 
     @property
     def repeats(self) -> bool:
-        return self.takes in ("LIST", "PROFILE", "FILES")
+        return self.takes in ("LIST", "PROFILE", "CODE", "FILES")
 
 
 CHANNEL = (
@@ -154,11 +155,24 @@ _SCHEME = (
         units.COUNT,
         otherwise="256, less if Doppler",
     ),
+    Option(
+        "--code",
+        "CODE",
+        "nr:512,1024 for 5G's LDPC code with so many bits in and out, uncoded:512 for plain "
+        "packets, an alist file, or none. May be repeated.",
+    ),
+    Option("--iterations", "N", "The most that the decoder takes.", units.COUNT, otherwise="20"),
 )
 
 STOP = (
-    Option("--precision", "SHARE", "The half-width of the SER's interval.", units.SHARE),
-    Option("--max-errors", "N", "Stop at this many errors.", units.COUNT, argument="errors"),
+    Option("--precision", "SHARE", "The half-width of the result's 95% interval.", units.SHARE),
+    Option(
+        "--max-errors",
+        "N",
+        "Stop at this many wrong symbols or codewords.",
+        units.COUNT,
+        argument="errors",
+    ),
     Option("--max-symbols", "N", "Stop at this many symbols.", units.COUNT, argument="symbols"),
     Option(
         "--max-seconds",
@@ -171,6 +185,8 @@ STOP = (
 
 _WORK = (
     Option("--target-ser", "LIST", "SERs to reach.", units.SHARE, default="1e-4"),
+    Option("--target-bler", "LIST", "BLERs to reach with --code.", units.SHARE, default="1e-2"),
+    Option("--measure", "NAME", "ser, or rate for the achievable rate.", default="ser"),
     Option(
         "--estimator",
         "LIST",
@@ -213,7 +229,12 @@ _OUTPUT = (
         "The figure's x axis: a column or an option, such as snr, ebn0 or delay-spread.",
         otherwise="the one with the most values",
     ),
-    Option("--y", "NAME", "The rate that a sweep shows and draws: ser or ber.", default="ser"),
+    Option(
+        "--y",
+        "NAME",
+        f"What a sweep shows and draws: {', '.join(ESTIMATES)}.",
+        otherwise="what it measures",
+    ),
     Option("--ylim", "LOW,HIGH", "The limits of the y axis, such as 1e-6,1.", units.LIMITS),
 )
 

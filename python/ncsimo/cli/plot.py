@@ -2,14 +2,15 @@
 
 import sys
 
-from ncsimo.cli.figures import RATES, figure_of, is_sizing, x_column
+from ncsimo.cli.figures import figure_of, is_sizing, x_column
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame
+from ncsimo.study.columns import ESTIMATES
 from ncsimo.study.results import read_several
 
 
 def run(given: Given) -> None:
-    rate, kind = given.name("--y", RATES), given.name("--kind", ("sweep", "size"))
+    rate, kind = given.name("--y", ESTIMATES), given.name("--kind", ("sweep", "size"))
     figure = figure_of(given, "--out")
     assert figure is not None
     with blame("RESULTS"):

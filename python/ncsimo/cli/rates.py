@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 
 from ncsimo._estimate import estimate_of
 from ncsimo._text import scientific
+from ncsimo.study.columns import COLUMNS, ESTIMATES
 from ncsimo.study.writing import Row, underflows
+
+# A row has one of these. The BER only goes along with another.
+MEASURED = tuple(name for name in reversed(ESTIMATES) if name != "ber")
+TARGETS = tuple(name for name in COLUMNS if name.startswith("target_"))
+
+PRECISION = 0.1  # of a simulated rate, where `design` and `size` are not told one
 
 APPROXIMATION_NOTE = (
     "~ marks the paper's approximation, equation (12), which can be far below the true SER."
@@ -24,21 +31,24 @@ class Rate(NamedTuple):
     high: float
     mark: str = ""
     """"< " for an upper bound, and "~ " for the paper's approximation."""
+    name: str = "ser"
 
     @classmethod
-    def of(cls, result: Any) -> "Rate":
+    def of(cls, result: Any, name: str = "ser") -> "Rate":
         value, low, high, errors, trials = estimate_of(result)
         if trials is None:  # calculated, so it may lie below what a double holds
             return cls(result.log10_ser, result._log10_low, result._log10_high)
-        return cls(_log10(value), _log10(low), _log10(high), "< " * (errors == 0))
+        return cls(_log10(value), _log10(low), _log10(high), "< " * (errors == 0), name)
 
     @classmethod
     def in_row(cls, row: Row) -> "Rate":
-        value = row["log10_ser"]
+        name = next(name for name in MEASURED if row.get(name) is not None)
+        value, low, high = (_log10(row[column]) for column in ESTIMATES[name])
+        is_exact, value = low == high, row.get(f"log10_{name}", value)
         mark = "< " if row["errors"] == 0 else "~ " if row["estimator"] == "paper" else ""
-        if row["low"] == row["high"] or underflows(value):
-            return cls(value, value, value, mark)
-        return cls(value, _log10(row["low"]), _log10(row["high"]), mark)
+        if is_exact or underflows(value):
+            return cls(value, value, value, mark, name)
+        return cls(value, low, high, mark, name)
 
     @property
     def has_interval(self) -> bool:
@@ -46,7 +56,10 @@ class Rate(NamedTuple):
 
     def cells(self, name: str, digits: int) -> dict[str, str]:
         """The rate under `name`, then "low" and "high"."""
-        value, low, high = (scientific(log, digits) for log in (self.value, self.low, self.high))
+        value, low, high = (
+            f"{10**log:.{digits - 1}f}" if COLUMNS[self.name].unit else scientific(log, digits)
+            for log in (self.value, self.low, self.high)
+        )
         shows = self.has_interval
         return {name: self.mark + value, "low": low * shows, "high": high * shows}
 
@@ -73,4 +86,4 @@ def notes(rates: Sequence[Rate], *, for_bounds: str = "") -> list[str]:
 
 
 def _log10(value: float) -> float:
-    return math.log10(value) if value else -math.inf
+    return math.log10(value) if value > 0 else -math.inf

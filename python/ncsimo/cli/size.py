@@ -9,10 +9,12 @@ from typing import Any
 import pandas as pd
 
 import ncsimo as nc
+from ncsimo._estimate import estimate_of
 from ncsimo.analysis.ser import MODELS
 from ncsimo.cli import rates, tables
 from ncsimo.cli.channel_options import channels_of
 from ncsimo.cli.channels import Channels
+from ncsimo.cli.codes import codes_of
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, in_options, unused
 from ncsimo.cli.methods import either, method_options, methods_of, simulated
@@ -23,7 +25,6 @@ from ncsimo.study import writing
 from ncsimo.study.size import reporting_rows
 from ncsimo.study.writing import Row
 
-_AXES = ("snr_db", "ebn0_db", "levels", "target_ser", "equalizer_length")
 _ERASE_LINE = "\r\x1b[2K"
 
 
@@ -32,27 +33,48 @@ def run(given: Given) -> None:
     with blame("--correlation"):
         for each in channels.each:
             check_sizable(each)
-    methods = methods_of(given)
+    methods, codes = methods_of(given), codes_of(given)
     grid: dict[str, Any] = {
         **given.noise(),
         "levels": given.numbers("--levels"),
-        "target_ser": given.numbers("--target-ser"),
+        **_targets(given, codes),
         **method_options(given, methods),
         "method": [method.name for method in methods],
     }
     model, precision = given.name("--model", MODELS), given.number("--precision")
-    by_simulation = [method.name for method in methods if method in simulated()]
+    by_simulation = [method.name for method in methods if any(codes) or method in simulated()]
     if model == "paper" and (precision or by_simulation):
-        other = "--precision" if precision else f"--method {by_simulation[0]}"
-        raise InputError(f"{other} cannot go with --model paper, a formula for linear schemes")
-    study = Study(given, channels, grid, len(channels.each) * math.prod(map(len, grid.values())))
+        other = "--code" if any(codes) else f"--method {next(iter(by_simulation), '')}"
+        raise InputError(
+            f"{'--precision' if precision else other} cannot go with --model paper, a formula for "
+            "the SER of linear schemes"
+        )
+    rows = sum(len(grid["target_bler" if code else "target_ser"]) for code in codes or [None])
+    rows *= math.prod(len(grid[name]) for name in grid if name not in ("code", *rates.TARGETS))
+    study = Study(given, channels, grid, len(channels.each) * rows)
     if "--seed" in given and not by_simulation:
-        unused("--seed", f"only --method {either(simulated())} is simulated")
+        unused("--seed", f"only a --code, or --method {either(simulated())}, is simulated")
 
-    output = SizeOutput(output_format, channels, grid, model, by_simulation)
+    output = SizeOutput(
+        output_format, channels, grid, model, by_simulation, precision or rates.PRECISION
+    )
     size = partial(nc.size, model=model, precision=precision)
     with reporting_rows(output.add):
         study.run(size, output.finish, simulates=bool(by_simulation))
+
+
+def _targets(given: Given, codes: "list[nc.Code | None]") -> dict[str, Any]:
+    """A link with a code is sized for a BLER, and one without for an SER."""
+    found: dict[str, Any] = {}
+    if not all(codes or [None]):
+        found["target_ser"] = given.numbers("--target-ser")
+    elif "--target-ser" in given:
+        raise InputError("--target-ser is for no code: give --target-bler, or add --code none")
+    if any(codes):
+        found |= {"code": codes, "target_bler": given.numbers("--target-bler")}
+    elif "--target-bler" in given:
+        raise InputError("--target-bler needs a --code, such as nr:512,1024 or uncoded:512")
+    return found
 
 
 class SizeOutput:
@@ -65,11 +87,13 @@ class SizeOutput:
         grid: dict[str, Any],
         model: str,
         simulated: list[str],
+        precision: float,
     ) -> None:
         self._format, self._channels, self._model = output_format, channels, model
-        self._axes = {name: list(map(_text, grid[name])) for name in _AXES if name in grid}
+        self._axes = {name: list(map(_text, grid[name])) for name in grid if name != "method"}
+        self._measures = [name.removeprefix("target_") for name in rates.TARGETS if name in grid]
         self._methods: list[str] = grid["method"]
-        self._simulated = simulated
+        self._simulated, self._precision = simulated, precision
         self._rows: list[Row] = []
         self._printed = 0
         self._table = tables.GrowingTable(self._widest_cases(), self._widest_results())
@@ -81,7 +105,8 @@ class SizeOutput:
 
     def finish(self, table: pd.DataFrame, is_whole: bool) -> None:
         if is_whole and not self._printed:
-            raise InputError("no method reaches --target-ser", *self._reasons())
+            targets = " or ".join(f"--target-{name}" for name in self._measures)
+            raise InputError(f"no method reaches {targets}", *self._reasons())
         columns = list(table.columns)
         self._print_waiting(columns)
         if self._format == "table":
@@ -119,7 +144,9 @@ class SizeOutput:
     def _case(self, row: Row) -> dict[str, str]:
         """The settings that differ among the rows, but for the method."""
         varying = (name for name, texts in self._axes.items() if len(texts) > 1)
-        return self._channels.cells(row["channel_name"]) | {at: _text(row[at]) for at in varying}
+        return self._channels.cells(row["channel_name"]) | {
+            at: _text(row.get(at)) for at in varying
+        }
 
     def _widest_cases(self) -> dict[str, str]:
         cells = [self._channels.cells(name) for name in self._channels.variants]
@@ -134,7 +161,7 @@ class SizeOutput:
             "method": max(self._methods, key=len),
             "antennas": "1000",
             "range": "100-100" * simulates,
-            "SER": "1.00e-04",
+            **dict.fromkeys(map(str.upper, self._measures), "1.00e-04"),
             "low": "1.00e-04" * simulates,
             "high": "1.00e-04" * simulates,
             "comparison": f"99 % fewer than {first}" if others else "",
@@ -143,11 +170,13 @@ class SizeOutput:
     def _results(self, row: Row) -> dict[str, str]:
         antennas, low, high = row["antennas"], row["antennas_low"], row["antennas_high"]
         mark = "~ " if row["model"] == "paper" else ""
+        name = next(name for name in self._measures if row.get(f"target_{name}")).upper()
         return {
             "method": row["method"],
             "antennas": "none" if antennas is None else f"{mark}{antennas}",
             "range": "" if low == high else f"{low}-{high}",
-            **({} if antennas is None else Rate.of(row["result"]).cells("SER", 3)),
+            **dict.fromkeys((*map(str.upper, self._measures), "low", "high"), ""),
+            **({} if antennas is None else Rate.of(row["result"]).cells(name, 3)),
             "comparison": _comparison(row),
         }
 
@@ -165,8 +194,20 @@ class SizeOutput:
         if any(row["antennas_low"] != row["antennas_high"] for row in rows):
             notes.append("range has the numbers of antennas that the interval allows.")
         for seed in {row["seed"] for row in rows} - {None}:
-            methods = " and ".join(self._simulated)
-            notes.append(f"The SER of {methods} is simulated, with seed {seed}.")
+            names = (row["method"] for row in rows if row["seed"] is not None)
+            subject = " or ".join(map(str.upper, self._measures))
+            notes.append(
+                f"The {subject} of {', '.join(dict.fromkeys(names))} is simulated, with seed {seed}."
+            )
+        for row in rows:
+            precision = estimate_of(row["result"]).precision
+            is_settled = row["antennas_low"] == row["antennas_high"] and not row["note"]
+            if row["seed"] is not None and is_settled and self._precision < precision < math.inf:
+                notes.append(
+                    f"An interval is wider than the +/-{100 * self._precision:g} % asked for where "
+                    "more symbols would not change the antennas."
+                )
+                break
         if any(row["model"] == "paper" for row in rows):
             notes.append(
                 f"{rates.APPROXIMATION_NOTE} The SER shown is exact: it is what so many antennas "
@@ -175,8 +216,10 @@ class SizeOutput:
         return [*notes, *self._reasons()]
 
 
-def _text(value: float | None) -> str:
-    return "" if value is None else f"{value:.12g}"
+def _text(value: "float | str | nc.Code | None") -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    return f"{value:.12g}" if isinstance(value, int | float) else value.name
 
 
 def _comparison(row: Row) -> str:

@@ -12,18 +12,24 @@ from ncsimo.cli.channels import Channels
 from ncsimo.cli.figures import Figure, figure_of, x_column
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, in_options
+from ncsimo.cli.rates import TARGETS
 from ncsimo.study.axes import check_size
 from ncsimo.study.driver import SweepInterrupted
 from ncsimo.study.executors import connect
 
-_AXES = ("antennas", "snr_db", "ebn0_db", "levels", "target_ser", "equalizer_length")
+_AXES = ("antennas", "snr_db", "ebn0_db", "levels", *TARGETS, "equalizer_length")
 
 
 class Study:
     """A `grid` of so many `points`. The options for running and drawing it are checked at once."""
 
     def __init__(
-        self, given: Given, channels: Channels, grid: dict[str, Any], points: int, y: str = "ser"
+        self,
+        given: Given,
+        channels: Channels,
+        grid: dict[str, Any],
+        points: int,
+        y: str | None = None,
     ) -> None:
         check_size(points)
         self._given, self._channels, self._grid = given, channels, grid

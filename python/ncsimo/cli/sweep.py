@@ -11,10 +11,10 @@ from ncsimo.analysis.ser import MODELS
 from ncsimo.cli import rates, tables
 from ncsimo.cli.channel_options import channels_of
 from ncsimo.cli.channels import Channels
-from ncsimo.cli.figures import RATES
+from ncsimo.cli.codes import codes_of
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame, unused
-from ncsimo.cli.methods import method_options, methods_of
+from ncsimo.cli.methods import method_flags, method_options, methods_of
 from ncsimo.cli.options import STOP
 from ncsimo.cli.rates import Rate
 from ncsimo.cli.studies import Study
@@ -23,7 +23,10 @@ from ncsimo.model.scheme import check_pair
 from ncsimo.simulation.stop import DEFAULT_STOP
 from ncsimo.simulation.task import ENGINES
 from ncsimo.study import writing
+from ncsimo.study.columns import ESTIMATES, SWEEP_ADDS
 from ncsimo.study.writing import Row
+
+_ALWAYS = ("antennas", "snr_db", "levels", "method", "estimator")
 
 
 def run(given: Given) -> None:
@@ -34,6 +37,8 @@ def run(given: Given) -> None:
         "estimator": estimators,
         **given.noise(),
     }
+    if codes := codes_of(given):
+        grid["code"] = codes
     links = [nc.Link(each, grid["antennas"][0], math.inf) for each in channels.each]
     designs, levels = _designs(given, links)
     points = len(links) * math.prod(map(len, grid.values())) * len(levels)
@@ -41,10 +46,12 @@ def run(given: Given) -> None:
 
     rules = {each.keyword: given.number(each.flag) for each in STOP if each.flag in given}
     stop = nc.Stop(**rules) if rules else DEFAULT_STOP
-    rate = given.name("--y", RATES)
-    if rate == "ber" and (estimators == ["paper"] or all(at.bit_count() > 1 for at in levels)):
+    measure, y = given.name("--measure", ("ser", "rate")), given.name("--y", ESTIMATES)
+    measures = {"bler" if code else measure for code in codes or [None]}
+    _check_y(y, measures)
+    if y == "ber" and (estimators == ["paper"] or all(at.bit_count() > 1 for at in levels)):
         raise InputError("--y ber needs levels that are a power of two, and an estimator but paper")
-    study = Study(given, channels, grid, points, rate)
+    study = Study(given, channels, grid, points, y)
 
     simulates = not set(estimators) <= set(MODELS)
     for flag in ("--max-errors", "--max-symbols", "--max-seconds", "--seed"):
@@ -53,16 +60,24 @@ def run(given: Given) -> None:
     if "--precision" in given and estimators == ["paper"]:
         unused("--precision", "--estimator paper is a formula")
     if "--y" in given and "--plot" not in given and output_format != "table":
-        unused("--y", f"the {output_format.upper()} has both rates, and there is no --plot")
+        unused("--y", f"the {output_format.upper()} has every result, and there is no --plot")
 
     def show(table: pd.DataFrame, is_whole: bool) -> None:
         if output_format != "table":
             print(writing.table_text(table, output_format), end="", flush=True)
         elif rows := writing.rows_of(table):
-            _show(rows, channels, grid, stop, rate == "ber" or "--ebn0" in given)
+            _show(rows, channels, grid, stop, y == "ber" or "--ebn0" in given)
 
     channels.note_beside(output_format)
-    study.run(partial(nc.sweep, stop=stop), show, simulates=simulates)
+    study.run(partial(nc.sweep, stop=stop, measure=measure), show, simulates=simulates)
+
+
+def _check_y(y: str | None, measures: set[str]) -> None:
+    """Refuse, before the work, to show a result that no row will have."""
+    takers = [at for at in SWEEP_ADDS if y and (y == at or ESTIMATES[y][1] in SWEEP_ADDS[at])]
+    if takers and not measures.intersection(takers):
+        needs = "--code" if takers == ["bler"] else f"--measure {takers[0]}"
+        raise InputError(f"--y {y} needs {needs}" + " and --code none" * (takers == ["ser"]))
 
 
 def _designs(given: Given, links: list[nc.Link]) -> tuple[dict[str, Any], list[int]]:
@@ -70,15 +85,15 @@ def _designs(given: Given, links: list[nc.Link]) -> tuple[dict[str, Any], list[i
     saved = _saved_schemes(given.texts("--scheme"), links)
     each_scheme = [len(scheme.energies) for scheme in saved.values()]
     if saved and "--method" not in given:
-        for flag in ("--levels", "--equalizer-length"):
+        for flag in ("--levels", *method_flags(given)):
             if flag in given:
                 raise InputError(f"{flag} is for a --method to design with: a --scheme has its own")
         return {"method": [saved]}, each_scheme
     methods, levels = methods_of(given), given.numbers("--levels")
     options = method_options(given, methods)
     for method in methods:
-        lengths = options.get("equalizer_length") if "equalizer_length" in method.options else None
-        each_scheme += levels * len(lengths or [None])
+        own = (len(values) for name, values in options.items() if name in method.options)
+        each_scheme += levels * math.prod(own)
     names = [method.name for method in methods]
     return {"method": [*names, saved] if saved else names, "levels": levels, **options}, each_scheme
 
@@ -103,7 +118,7 @@ def _show(
     rows: list[Row], channels: Channels, grid: dict[str, Any], stop: nc.Stop, with_ber: bool
 ) -> None:
     settings = [_settings(row, grid) for row in rows]
-    crowded = len(channels.each) > 1 or with_ber or "length" in settings[0]
+    crowded = len(channels.each) > 1 or with_ber or len(settings[0]) > len(_ALWAYS)
     # What all the rows share moves to the heading, and more of it where room is short.
     shared = {
         name: text
@@ -116,24 +131,40 @@ def _show(
     shown = [
         channels.cells(row["channel_name"])
         | {name: text for name, text in own.items() if name not in shared}
-        | rate.cells("ser", digits)
+        | dict.fromkeys(reversed(rates.MEASURED), "")
+        | rate.cells(rate.name, digits)
         | {
             "ber": rate.beside(row["ber"], digits) if with_ber else "",
-            "errors": "" if row["errors"] is None else str(row["errors"]),
-            "symbols": "" if row["symbols"] is None else f"{row['symbols']:.1e}",
+            "errors": _cell(row["errors"]),
+            "codewords": _cell(row.get("codewords")),
+            "symbols": "" if row.get("codewords") else _cell(row["symbols"], ".1e"),
+            "at 10 % outage": _cell(row.get("outage_rate_10"), ".2f"),
         }
         for row, own, rate in zip(rows, settings, found, strict=True)
     ]
     seeds = {f"seed {row['seed']}" for row in rows if row["symbols"] is not None}
-    has_exact = any(row["errors"] == 0 and row["equalizer_length"] is not None for row in rows)
+    has_exact = any(
+        (rate.name, rate.mark) == ("ser", "< ") and _is_linear(row)
+        for row, rate in zip(rows, found, strict=True)
+    )
     notes = rates.notes(found, for_bounds="--estimator exact gives the SER." * has_exact)
     if with_ber and any(rate.has_interval for rate in found):
-        notes.insert(1, "That interval is the SER's. The BER is about as uncertain, in proportion.")
+        notes.insert(1, "That is not the BER's. A simulated BER has its own in the CSV and JSON.")
     tables.show(
         f"{channels.heading()}\n{tables.sentence([*tables.phrases(shared), *seeds])}".rstrip(),
         tables.table(shown),
         tables.prose(*notes, *_cut_short(rows, stop)),
     )
+
+
+def _cell(value: object, spec: str = "") -> str:
+    return "" if value is None else format(value, spec)
+
+
+def _is_linear(row: Row) -> bool:
+    """A saved scheme goes by its file's name, and has an exact SER if it has an equalizer."""
+    method = METHODS.get(row["method"])
+    return method.abilities.exact_ser if method else row["equalizer_length"] is not None
 
 
 def _settings(row: Row, grid: dict[str, Any]) -> dict[str, str]:
@@ -144,8 +175,9 @@ def _settings(row: Row, grid: dict[str, Any]) -> dict[str, str]:
         "levels": str(row["levels"]),
         "method": row["method"],
     }
-    if grid.get("equalizer_length"):
-        cells["length"] = str(row["equalizer_length"] or "")
+    for name in grid:
+        if name not in (*_ALWAYS, noise):
+            cells[name.removeprefix("equalizer_")] = _cell(row.get(name))
     return cells | {"estimator": row["estimator"]}
 
 

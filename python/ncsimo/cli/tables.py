@@ -11,7 +11,7 @@ from ncsimo._text import printable
 from ncsimo.cli.messages import wrapped
 
 _WIDTH = 79
-_LEFT = ("channel", "correlation", "method", "estimator", "SER", "comparison")
+_LEFT = ("channel", "correlation", "method", "estimator", "code", "SER", "BLER", "comparison")
 _PHRASES = {
     "delay-spread": "delay spread {}",
     "symbol-rate": "symbol rate {}",
@@ -21,6 +21,10 @@ _PHRASES = {
     "ebn0_db": "Eb/N0 {} dB",
     "levels": "{} levels",
     "target_ser": "target SER {}",
+    "target_bler": "target BLER {}",
+    "frame_length": "frame length {}",
+    "pilots": "{} pilots",
+    "subcarrier-spacing": "subcarrier spacing {}",
     "length": "equalizer length {}",
     "equalizer_length": "equalizer length {}",
 }
