@@ -1,6 +1,7 @@
 """The subcommands: their help and their options. Each runs the module of its name."""
 
 import inspect
+import re
 from collections import Counter
 from importlib import import_module
 from typing import Annotated, Any
@@ -30,6 +31,7 @@ app = typer.Typer(
 class _Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Warn of a repeated option that takes one value, of which typer keeps the last."""
+        args, normalizes_draws = _without_draw(args)
         _, _, given = self.make_parser(ctx).parse_args(list(args))
         for option, times in Counter(given).items():
             flags = [*option.opts, *option.secondary_opts]
@@ -39,7 +41,16 @@ class _Command(TyperCommand):
                     f"{'/'.join(flags)} is given {times} times, and only the last counts",
                     NcsimoWarning,
                 )
-        return super().parse_args(ctx, args)
+        rest = super().parse_args(ctx, args)
+        if normalizes_draws and ctx.params["normalize"]:
+            ctx.params["normalize"] = "draw"
+        return rest
+
+
+def _without_draw(args: list[str]) -> tuple[list[str], bool]:
+    """--normalize is a switch that may take the value "draw", which typer cannot express."""
+    line, count = re.subn(r"(?<=\0--normalize)[\0=](?i:draw)(?=\0)", "", "\0".join(["", *args, ""]))
+    return (line.split("\0")[1:-1], True) if count else (args, False)
 
 
 def _parameter(option: Option, is_required: bool) -> inspect.Parameter:

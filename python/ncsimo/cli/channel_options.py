@@ -1,6 +1,8 @@
 """From the channel's options to a channel for each combination of their values."""
 
 import math
+import re
+from collections.abc import Iterable
 from itertools import product
 from typing import Any
 
@@ -11,7 +13,7 @@ from ncsimo.cli.channels import Channels, Variant
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, unused
 from ncsimo.cli.options import CHANNEL, OPTIONS
-from ncsimo.cli.profiles import Profile, correlations_in, profiles_in
+from ncsimo.cli.profiles import Profile, arrays_in, correlations_in, delays_in, profiles_in
 from ncsimo.model.channel import FADINGS, described, is_nearest_tap_model, settings_of
 
 _MOST_CHANNELS = 10_000
@@ -23,17 +25,27 @@ _NEEDS = {
     "speed": ("carrier", "symbol-rate"),
     "carrier": ("speed",),
 }
-_PATHS = ("scaled", "fixed", "file"), "a 3GPP profile or a file of delays"
+_PATHS = ("scaled", "fixed", "clustered", "file", "data"), "a 3GPP profile or a file"
+_CLUSTERS = ("clustered",), "CDL-A to CDL-E"
+_DATA = ("data",), "a .npy, .npz or .mat file of complex gains"
 # The options that only some kinds of profile take.
 _TAKEN_BY = {
-    "delay-spread": (("scaled",), "the TDL profiles TDL-A to TDL-E"),
+    "delay-spread": (("scaled", "clustered"), "the TDL profiles TDL-A to TDL-E, and the CDLs"),
     "symbol-rate": (_PATHS[0], f"{_PATHS[1]}, or for a Doppler shift in hertz"),
     "roll-off": _PATHS,
     "timing": _PATHS,
     "span": _PATHS,
-    "floor": (("file",), "a file"),
-    "k-factor": (("typed", "file"), "tap powers or a file (TDL-D and TDL-E have their own)"),
+    "floor": (("file", "data"), "a file"),
+    "k-factor": (("typed", "file"), "tap powers or a file of them (a 3GPP profile has its own)"),
+    "array": _CLUSTERS,
+    "pattern": _CLUSTERS,
+    "subcarrier-spacing": _DATA,
+    "variable": _DATA,
+    "delays": _DATA,
+    "normalize": _DATA,
+    "correlation": (("typed", "scaled", "fixed", "file"), "a profile that has no array or gains"),
 }
+_OPTIONAL_EFFECTS = ("roll-off", "floor", "k-factor", "correlation", "normalize")
 
 _Axes = dict[str, dict[str, Any]]  # the values of each option, by their text
 
@@ -52,12 +64,17 @@ def channels_of(given: Given, *, rate_is_shown: bool = False) -> Channels:
     for profile, own in taken.items():
         for texts in product(*own.values()):
             cells = dict(zip(own, texts, strict=True))
-            if not cells.get("correlation", "").startswith("scattering:"):
-                cells = {name: cells[name] for name in cells if name not in ("angle", "spacing")}
+            cells = {name: cells[name] for name in cells if _applies(name, cells.values())}
             chosen = {name: own[name][text] for name, text in cells.items()}
             cells = {"channel": profile.text, **cells}
             variants[*cells.items()] = _variant(given, profile, chosen, cells, keeps_rate)
     return Channels(list(variants.values()))
+
+
+def _applies(name: str, texts: Iterable[str]) -> bool:
+    """Whether an option has a use beside these values of --correlation and --array."""
+    users = {"angle": "scattering:", "spacing": "scattering:|linear$|planar:"}
+    return name not in users or any(re.match(users[name], text) for text in texts)
 
 
 def _doppler_is_in_hertz(given: Given) -> bool:
@@ -75,16 +92,22 @@ def _axes(given: Given) -> _Axes:
             found = given.numbers(flag) if kind is not units.PLAIN else []
         if found:
             axes[flag[2:]] = {values.shown(value, kind): value for value in found}
-    if "--correlation" in given:
-        axes["correlation"] = correlations_in(given.texts("--correlation"))
+    named = {
+        "correlation": correlations_in(given.texts("--correlation")),
+        "array": arrays_in(given.texts("--array")),
+        "pattern": {name: name for name in given.names("--pattern", PATTERNS)},
+        "variable": {name: name for name in given.texts("--variable")},
+        "delays": {text: delays_in(text) for text in given.texts("--delays")},
+        "normalize": {text: text for text in ["draw"] if given.text("--normalize") == text},
+    }
+    axes |= {name: found for name, found in named.items() if found}
     needs = _NEEDS | ({"doppler": ("symbol-rate",)} if _doppler_is_in_hertz(given) else {})
     for name in axes:
         if missing := [f"--{other}" for other in needs.get(name, ()) if other not in axes]:
             raise InputError(f"--{name} {next(iter(axes[name]))} needs {' and '.join(missing)}")
-        if name in ("angle", "spacing") and not any(
-            text.startswith("scattering:") for text in axes.get("correlation", ())
-        ):
-            raise InputError(f"--{name} is for --correlation scattering:DEGREES")
+        if not _applies(name, [*axes.get("correlation", ()), *axes.get("array", ())]):
+            others = ", or --array linear or planar:ROWS" * (name == "spacing")
+            raise InputError(f"--{name} is for --correlation scattering:DEGREES{others}")
     if "speed" in axes and "doppler" in axes:
         raise InputError("--speed stands in place of --doppler: give only one of them")
     return axes
@@ -94,7 +117,7 @@ def _variant(
     given: Given, profile: Profile, chosen: dict[str, Any], cells: dict[str, str], keeps_rate: bool
 ) -> Variant:
     rate = chosen.get("symbol-rate")
-    if rate is None and profile.kind in ("scaled", "fixed"):
+    if rate is None and profile.kind in ("scaled", "fixed", "clustered"):
         raise InputError(f"--channel {profile.text} needs --symbol-rate, such as 20MHz")
     keywords = {OPTIONS[f"--{name}"].keyword: value for name, value in chosen.items()}
     if "roll_off" in keywords:
@@ -103,10 +126,15 @@ def _variant(
     if make := keywords.get("correlation"):
         with blame("--correlation"):
             keywords["correlation"] = make(**_popped(keywords, "angle_deg", "spacing"))
+    if make := keywords.get("array"):
+        with blame("--array"):
+            keywords["array"] = make(**_popped(keywords, "spacing", "pattern"))
+    elif profile.kind == "clustered":
+        raise InputError(f"--channel {profile.text} needs --array, such as linear or planar:8")
     _popped(keywords, "speed", "carrier")
     keywords |= {
         "fading": given.name("--fading", FADINGS),
-        "normalize": given.text("--normalize"),
+        "normalize": chosen.get("normalize", given.text("--normalize") is not False),
         "symbol_rate": None if profile.kind == "typed" else rate,
         "doppler": _doppler(chosen, _doppler_is_in_hertz(given)),
     }
@@ -127,12 +155,11 @@ def _taken(profiles: list[Profile], axes: _Axes, keeps_rate: bool) -> dict[Profi
         if name not in axes or not others or (name == "symbol-rate" and keeps_rate):
             continue
         texts = ", ".join(repr(profile.text) for profile in others)
+        flag = f"--{name}" + " draw" * (name == "normalize")
         if others == profiles:
-            raise InputError(
-                f"--{name} is for {what}, and --channel is {texts}: leave --{name} out"
-            )
-        if name in ("roll-off", "floor", "k-factor"):  # or it would pass for a fair comparison
-            warn(f"--{name} is for {what}, so it does not apply to {texts}", NcsimoWarning)
+            raise InputError(f"{flag} is for {what}, and --channel is {texts}: leave {flag} out")
+        if name in _OPTIONAL_EFFECTS:  # or it would pass for a fair comparison
+            warn(f"{flag} is for {what}, so it does not apply to {texts}", NcsimoWarning)
         for profile in others:
             del taken[profile][name]
     return taken

@@ -59,10 +59,12 @@ class Channels:
         return {name: count for name, count in counts.items() if count > 1}
 
     def antennas(self, given: Given) -> list[int]:
-        """The values of --antennas. A correlation matrix gives its own as the default."""
-        ranges = (statistics_of(channel).antenna_range for channel in self.each)
-        own = [least for least, most in ranges if least == most and "--antennas" not in given]
-        counts: list[int] = own[:1] or given.numbers("--antennas")
+        """The values of --antennas. The default gives way to the antennas that a file has."""
+        counts: list[int] = given.numbers("--antennas")
+        if "--antennas" not in given:
+            ranges = [statistics_of(channel).antenna_range for channel in self.each]
+            least, most = max(at[0] for at in ranges), min(at[1] for at in ranges)
+            counts = list(dict.fromkeys(min(max(count, least), most) for count in counts))
         with blame("--antennas"):
             for channel in self.each:
                 for count in (min(counts), max(counts)):

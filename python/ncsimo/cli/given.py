@@ -41,7 +41,7 @@ _CHECKS: dict[str, Callable[[Any], object]] = {
     "--threads": checked_threads,
 }
 _MAY_NAME_FILES = (
-    *("RESULTS", "--channel", "--correlation", "--scheme", "--code"),
+    *("RESULTS", "--channel", "--array", "--correlation", "--scheme", "--code"),
     *("--store", "--out"),
 )
 

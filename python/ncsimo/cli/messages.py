@@ -20,6 +20,7 @@ INTERRUPTED = 130
 
 _WORDS = FLAGS | {
     "spread_deg": "the scattering",
+    "pulse": "--roll-off",
     "normalize=False": "--no-normalize",
 }
 

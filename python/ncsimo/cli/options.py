@@ -35,14 +35,12 @@ CHANNEL = (
     Option(
         "--channel",
         "PROFILE",
-        "exp:TAPS:DECAY; linear tap powers such as 0.7,0.2,0.1; TDL-A to TDL-E, TDLA30, TDLB100, "
-        "TDLC300, TDLD30, EPA, EVA or ETU; or a file that holds a power delay profile. May be "
-        "repeated.",
+        "exp:TAPS:DECAY; linear tap powers such as 0.7,0.2,0.1; CDL-A to CDL-E, TDL-A to TDL-E, "
+        "TDLA30, TDLB100, TDLC300, TDLD30, EPA, EVA or ETU; a file with a power delay profile; or "
+        "complex gains or frequency responses in .npy, .npz or .mat. May be repeated.",
         default="exp:4:2",
     ),
-    Option(
-        "--delay-spread", "LIST", "The rms spread of TDL-A to TDL-E, such as 100ns.", units.DELAY
-    ),
+    Option("--delay-spread", "LIST", "Of a CDL or TDL-A to TDL-E, such as 100ns.", units.DELAY),
     Option(
         "--symbol-rate",
         "LIST",
@@ -79,6 +77,20 @@ CHANNEL = (
         argument="k_factor_db",
     ),
     Option(
+        "--array",
+        "LIST",
+        "A CDL's antennas: linear, planar:8 for 8 rows, or a file of positions in wavelengths.",
+    ),
+    Option("--pattern", "LIST", "Each antenna's: isotropic or 38.901.", otherwise="isotropic"),
+    Option(
+        "--subcarrier-spacing",
+        "LIST",
+        "Such as 30kHz, for a file of frequency responses.",
+        units.SUBCARRIER_SPACING,
+    ),
+    Option("--variable", "NAME", "The array that holds the channel, in a file with several."),
+    Option("--delays", "TIMES", "Of a file's paths: such as 0,50,120ns, or their array's name."),
+    Option(
         "--correlation",
         "LIST",
         "Between antennas: exp:0.7, scattering:10 (degrees of spread), none, or a file that holds "
@@ -112,7 +124,8 @@ CHANNEL = (
     Option(
         "--normalize/--no-normalize",
         "",
-        "Scale the tap powers to sum to 1, which makes the SNR the received one.",
+        "Scale the mean power to 1, which makes the SNR the received one. --normalize draw scales "
+        "each of a file's draws, as ideal power control would.",
         otherwise="normalize",
     ),
 )

@@ -1,4 +1,4 @@
-"""What --channel and --correlation name."""
+"""What --channel, --array and --correlation name."""
 
 import re
 from collections.abc import Callable
@@ -9,13 +9,22 @@ import ncsimo as nc
 from ncsimo.cli import units, values
 from ncsimo.cli.given import path
 from ncsimo.cli.messages import InputError, blame
+from ncsimo.model.data_file import array_from_file, channel_from_data
+from ncsimo.formats.array_file import holds_arrays
 from ncsimo.formats.matrix_file import read_matrix
-from ncsimo.model.standard_profiles import NAMES, SCALED_NAMES, checked_name, is_standard_name
+from ncsimo.model.standard_profiles import (
+    CLUSTERED_NAMES,
+    NAMES,
+    SCALED_NAMES,
+    checked_name,
+    is_standard_name,
+)
 
 _POWERS = re.compile(r"\[?(?:[\d\s.,+\-−]|(?<=[\d.])e|nan|inf|db)*\]?", re.IGNORECASE)
 _POWER = units.Kind("linear tap powers between commas, such as 0.7,0.2,0.1")
 _EXPONENTIAL = units.Kind("exp:TAPS:DECAY with two numbers, such as exp:4:2")
 _CORRELATION = re.compile(r"\s*(exp:|scattering:|none\s*$)?(.*)", re.IGNORECASE | re.DOTALL)
+_ARRAYS = re.compile(r"(linear,|planar:([\d:]+,)+)+", re.IGNORECASE)
 _MODELS: dict[str, tuple[units.Kind, Callable[..., nc.Correlation]]] = {
     "exp:": (units.PLAIN, nc.Correlation.exponential),
     "scattering:": (units.DEGREES, nc.Correlation.local_scattering),
@@ -24,12 +33,15 @@ _MODELS: dict[str, tuple[units.Kind, Callable[..., nc.Correlation]]] = {
 
 class Profile(NamedTuple):
     text: str
-    kind: Literal["typed", "scaled", "fixed", "file"]
-    """A 3GPP profile is "scaled" by a delay spread, or has "fixed" delays."""
+    kind: Literal["typed", "scaled", "fixed", "clustered", "file", "data"]
+    """A tapped 3GPP profile is "scaled" by a delay spread, or has "fixed" delays. A "file" holds a
+    power delay profile, and "data" complex gains."""
 
     def channel(self, **keywords: Any) -> "nc.Channel":
         if self.kind == "file":
             return nc.Channel.from_file(path(self.text), **keywords)
+        if self.kind == "data":
+            return channel_from_data(path(self.text), **keywords)
         if self.kind == "typed":
             return _typed_out(self.text, keywords)
         return nc.Channel.standard(self.text, **keywords)
@@ -52,12 +64,14 @@ def _is_exponential(text: str) -> bool:
 def _profile(text: str) -> Profile:
     if is_standard_name(text):
         name = checked_name(text)
+        if name in CLUSTERED_NAMES:
+            return Profile(name, "clustered")
         return Profile(name, "scaled" if name in SCALED_NAMES else "fixed")
     if _is_exponential(text) or _POWERS.fullmatch(text):
         return Profile(text, "typed")
     with blame("--channel"):
         if path(text).exists():
-            return Profile(text, "file")
+            return Profile(text, "data" if holds_arrays(path(text)) else "file")
     raise InputError(
         f"--channel must be exp:TAPS:DECAY, tap powers such as 0.7,0.2,0.1, one of "
         f"{', '.join(NAMES)}, or a file that exists, got {text!r}"
@@ -77,6 +91,35 @@ def _typed_out(text: str, keywords: dict[str, Any]) -> "nc.Channel":
         linear = ",".join(f"{10 ** (power / 10):.4g}" for power in powers)
         raise InputError(f"--channel: powers must be linear (not dB): for {text} dB write {linear}")
     return nc.Channel(powers, **keywords)
+
+
+def arrays_in(texts: list[str]) -> "dict[str, Callable[..., nc.AntennaArray]]":
+    """The maker of each --array, by its text. planar:4,8 is two of them."""
+    found: dict[str, Callable[..., nc.AntennaArray]] = {}
+    for text in texts:
+        if not _ARRAYS.fullmatch(text.replace(" ", "") + ","):
+            if not text or not path(text).exists():
+                raise InputError(
+                    "--array must be linear, planar:ROWS such as planar:8, or a file of positions "
+                    f"that exists, got {text!r}. --antennas sets the columns"
+                )
+            found[text] = partial(array_from_file, path(text))
+            continue
+        for item in values.items("--array", [text.lower().replace(" ", "")]):
+            if item == "linear":
+                found[item] = nc.AntennaArray.linear
+                continue
+            for rows in values.many("--array", [item.removeprefix("planar:")], units.COUNT, float):
+                found[f"planar:{rows}"] = partial(nc.AntennaArray.planar, rows)
+    return found
+
+
+def delays_in(text: str) -> str | list[float]:
+    """--delays in seconds, or the name of the array that holds them. Paths may share a delay."""
+    if text.isidentifier():
+        return text
+    items = values.items("--delays", [values.with_shared_unit("--delays", text, units.DELAY)])
+    return [values.number("--delays", item, units.DELAY) for item in items]
 
 
 def correlations_in(texts: list[str]) -> dict[str, Callable[..., nc.Correlation | None]]:

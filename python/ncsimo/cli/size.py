@@ -194,11 +194,9 @@ class SizeOutput:
         if any(row["antennas_low"] != row["antennas_high"] for row in rows):
             notes.append("range has the numbers of antennas that the interval allows.")
         for seed in {row["seed"] for row in rows} - {None}:
-            names = (row["method"] for row in rows if row["seed"] is not None)
+            names = ", ".join(dict.fromkeys(at["method"] for at in rows if at["seed"] is not None))
             subject = " or ".join(map(str.upper, self._measures))
-            notes.append(
-                f"The {subject} of {', '.join(dict.fromkeys(names))} is simulated, with seed {seed}."
-            )
+            notes.append(f"The {subject} of {names} is simulated, with seed {seed}.")
         for row in rows:
             precision = estimate_of(row["result"]).precision
             is_settled = row["antennas_low"] == row["antennas_high"] and not row["note"]
