@@ -14,6 +14,7 @@ from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, unused
 from ncsimo.cli.options import CHANNEL, OPTIONS
 from ncsimo.cli.profiles import Profile, arrays_in, correlations_in, delays_in, profiles_in
+from ncsimo.model.array import PATTERNS
 from ncsimo.model.channel import FADINGS, described, is_nearest_tap_model, settings_of
 
 _MOST_CHANNELS = 10_000
@@ -136,7 +137,7 @@ def _variant(
         "fading": given.name("--fading", FADINGS),
         "normalize": chosen.get("normalize", given.text("--normalize") is not False),
         "symbol_rate": None if profile.kind == "typed" else rate,
-        "doppler": _doppler(chosen, _doppler_is_in_hertz(given)),
+        "doppler": _doppler(chosen, _doppler_is_in_hertz(given)) or None,
     }
     with blame("--channel"):
         channel = profile.channel(**{key: at for key, at in keywords.items() if at is not None})

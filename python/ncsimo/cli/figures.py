@@ -12,7 +12,7 @@ import ncsimo as nc
 from ncsimo.cli import values
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame
-from ncsimo.cli.rates import MEASURED, TARGETS
+from ncsimo.cli.rates import TARGETS, VALUES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,11 +37,13 @@ class Figure(NamedTuple):
         if is_sizing(table):
             self.save(lambda ax: nc.plot.antennas(table, self.x, ylim=self.ylim, ax=ax))
         else:
-            y = self.y or next(at for at in MEASURED if at in table and table[at].notna().any())
+            y = self.y or next(
+                at for at in reversed(VALUES) if at in table and table[at].notna().any()
+            )
             self.save(lambda ax: nc.plot.ser(table, self.x, y=y, ylim=self.ylim, ax=ax))
 
 
-def figure_of(given: Given, flag: str = "--plot") -> Figure | None:
+def figure_of(given: Given, flag: str = "--plot", y: str | None = None) -> Figure | None:
     if (file := given.output_file(flag)) is None:
         for other in ("--size", "--title", "--x", "--ylim"):
             if other in given:
@@ -53,7 +55,9 @@ def figure_of(given: Given, flag: str = "--plot") -> Figure | None:
     with blame(flag):
         check_figure_path(file)
     size = _pair(given, "--size", "[xX×]", checked_size, may_be_one=True)
-    return Figure(file, size, given.text("--title"), _pair(given, "--ylim", ":", checked_ylim))
+    # Without --y, results from a file may yet be rates, whose axis starts at 0.
+    ylim = _pair(given, "--ylim", ":", lambda limits: checked_ylim(limits, y or VALUES[-1]))
+    return Figure(file, size, given.text("--title"), ylim, y=y)
 
 
 def x_column(given: Given, columns: Collection[str]) -> str | None:

@@ -7,6 +7,7 @@ from ncsimo.study.columns import ESTIMATES
 
 # The table of methods takes half a second to import, which help must not wait for.
 METHOD_NAMES = ("pam", "paper", "optimal", "adaptive")
+DRAWN = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
 
 
 class Option(NamedTuple):
@@ -245,7 +246,7 @@ _OUTPUT = (
     Option(
         "--y",
         "NAME",
-        f"What a sweep shows and draws: {', '.join(ESTIMATES)}.",
+        f"What a sweep shows and draws: {', '.join(DRAWN)}.",
         otherwise="what it measures",
     ),
     Option("--ylim", "LOW,HIGH", "The limits of the y axis, such as 1e-6,1.", units.LIMITS),

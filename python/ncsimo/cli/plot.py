@@ -5,20 +5,20 @@ import sys
 from ncsimo.cli.figures import figure_of, is_sizing, x_column
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame
-from ncsimo.study.columns import ESTIMATES
+from ncsimo.cli.options import DRAWN
 from ncsimo.study.results import read_several
 
 
 def run(given: Given) -> None:
-    rate, kind = given.name("--y", ESTIMATES), given.name("--kind", ("sweep", "size"))
-    figure = figure_of(given, "--out")
+    y, kind = given.name("--y", DRAWN), given.name("--kind", ("sweep", "size"))
+    figure = figure_of(given, "--out", y)
     assert figure is not None
     with blame("RESULTS"):
         names = dict.fromkeys(given.texts("RESULTS"))
         table = read_several([_piped() if at == "-" else path(at) for at in names], kind)
     if "--y" in given and is_sizing(table):
         raise InputError("--y is for the results of sweep, and these are those of size")
-    figure._replace(x=x_column(given, list(map(str, table.columns))), y=rate).save_curves(table)
+    figure._replace(x=x_column(given, list(map(str, table.columns)))).save_curves(table)
 
 
 def _piped() -> bytes:

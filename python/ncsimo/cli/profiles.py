@@ -9,9 +9,9 @@ import ncsimo as nc
 from ncsimo.cli import units, values
 from ncsimo.cli.given import path
 from ncsimo.cli.messages import InputError, blame
-from ncsimo.model.data_file import array_from_file, channel_from_data
 from ncsimo.formats.array_file import holds_arrays
 from ncsimo.formats.matrix_file import read_matrix
+from ncsimo.model.data_file import array_from_file, channel_from_data
 from ncsimo.model.standard_profiles import (
     CLUSTERED_NAMES,
     NAMES,

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from ncsimo._estimate import estimate_of
 from ncsimo._text import scientific
-from ncsimo.study.columns import COLUMNS, ESTIMATES
+from ncsimo.study.columns import COLUMNS, ESTIMATES, MEASURED
 from ncsimo.study.writing import Row, underflows
 
-# A row has one of these. The BER only goes along with another.
-MEASURED = tuple(name for name in reversed(ESTIMATES) if name != "ber")
-TARGETS = tuple(name for name in COLUMNS if name.startswith("target_"))
+TARGETS = tuple(each.target for each in MEASURED.values() if each.target)
+VALUES = tuple(each.value for each in MEASURED.values())
+"""A sweep's row has one of these."""
 
 PRECISION = 0.1  # of a simulated rate, where `design` and `size` are not told one
 
@@ -42,7 +42,7 @@ class Rate(NamedTuple):
 
     @classmethod
     def in_row(cls, row: Row) -> "Rate":
-        name = next(name for name in MEASURED if row.get(name) is not None)
+        name = next(name for name in VALUES if row.get(name) is not None)
         value, low, high = (_log10(row[column]) for column in ESTIMATES[name])
         is_exact, value = low == high, row.get(f"log10_{name}", value)
         mark = "< " if row["errors"] == 0 else "~ " if row["estimator"] == "paper" else ""

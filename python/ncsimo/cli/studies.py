@@ -29,7 +29,7 @@ class Study:
         channels: Channels,
         grid: dict[str, Any],
         points: int,
-        y: str | None = None,
+        y: str = "ser",
     ) -> None:
         check_size(points)
         self._given, self._channels, self._grid = given, channels, grid
@@ -39,8 +39,8 @@ class Study:
             "threads": given.number("--threads"),
             "progress": given.text("--progress"),
         }
-        figure = figure_of(given)
-        self._figure = figure and figure._replace(x=self._x(points), y=y)
+        figure = figure_of(given, y=y)
+        self._figure = figure and figure._replace(x=self._x(points))
 
     def _x(self, points: int) -> str | None:
         """The figure's x axis. Refuse a figure that could not be drawn afterwards."""

@@ -15,15 +15,15 @@ from ncsimo.cli.codes import codes_of
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame, unused
 from ncsimo.cli.methods import method_flags, method_options, methods_of
-from ncsimo.cli.options import STOP
+from ncsimo.cli.options import DRAWN, STOP
 from ncsimo.cli.rates import Rate
 from ncsimo.cli.studies import Study
 from ncsimo.designs.methods import METHODS
 from ncsimo.model.scheme import check_pair
-from ncsimo.simulation.stop import DEFAULT_STOP
+from ncsimo.simulation.measures import MEASURES
 from ncsimo.simulation.task import ENGINES
 from ncsimo.study import writing
-from ncsimo.study.columns import ESTIMATES, SWEEP_ADDS
+from ncsimo.study.columns import MEASURED, SWEEP_ADDS
 from ncsimo.study.writing import Row
 
 _ALWAYS = ("antennas", "snr_db", "levels", "method", "estimator")
@@ -45,10 +45,11 @@ def run(given: Given) -> None:
     grid |= designs
 
     rules = {each.keyword: given.number(each.flag) for each in STOP if each.flag in given}
-    stop = nc.Stop(**rules) if rules else DEFAULT_STOP
-    measure, y = given.name("--measure", ("ser", "rate")), given.name("--y", ESTIMATES)
-    measures = {"bler" if code else measure for code in codes or [None]}
-    _check_y(y, measures)
+    measure, y = given.name("--measure", ("ser", "rate")), given.name("--y", DRAWN)
+    stop = nc.Stop(**rules) if rules else MEASURES[measure].default_stop
+    if any(codes) and measure != "ser":
+        raise InputError(f"--measure {measure} is that of the best code: leave out --code")
+    y = _checked_y(y, ["bler" if code else measure for code in codes or [None]])
     if y == "ber" and (estimators == ["paper"] or all(at.bit_count() > 1 for at in levels)):
         raise InputError("--y ber needs levels that are a power of two, and an estimator but paper")
     study = Study(given, channels, grid, points, y)
@@ -72,12 +73,15 @@ def run(given: Given) -> None:
     study.run(partial(nc.sweep, stop=stop, measure=measure), show, simulates=simulates)
 
 
-def _check_y(y: str | None, measures: set[str]) -> None:
+def _checked_y(y: str | None, measures: list[str]) -> str:
     """Refuse, before the work, to show a result that no row will have."""
-    takers = [at for at in SWEEP_ADDS if y and (y == at or ESTIMATES[y][1] in SWEEP_ADDS[at])]
-    if takers and not measures.intersection(takers):
-        needs = "--code" if takers == ["bler"] else f"--measure {takers[0]}"
-        raise InputError(f"--y {y} needs {needs}" + " and --code none" * (takers == ["ser"]))
+    if y is None:
+        return MEASURED["bler" if "bler" in measures else measures[0]].value
+    takers = [at for at, adds in SWEEP_ADDS.items() if y == at or {y, f"{y}_low"} & set(adds)]
+    if not set(measures) & set(takers):
+        needs = {"ser": "--measure ser, and no --code", "bler": "a --code"}
+        raise InputError(f"--y {y} needs {needs.get(takers[0], f'--measure {takers[0]}')}")
+    return y
 
 
 def _designs(given: Given, links: list[nc.Link]) -> tuple[dict[str, Any], list[int]]:
@@ -131,14 +135,14 @@ def _show(
     shown = [
         channels.cells(row["channel_name"])
         | {name: text for name, text in own.items() if name not in shared}
-        | dict.fromkeys(reversed(rates.MEASURED), "")
+        | dict.fromkeys(rates.VALUES, "")
         | rate.cells(rate.name, digits)
         | {
             "ber": rate.beside(row["ber"], digits) if with_ber else "",
             "errors": _cell(row["errors"]),
             "codewords": _cell(row.get("codewords")),
             "symbols": "" if row.get("codewords") else _cell(row["symbols"], ".1e"),
-            "at 10 % outage": _cell(row.get("outage_rate_10"), ".2f"),
+            "outage_rate_10": _cell(row.get("outage_rate_10"), ".2f"),
         }
         for row, own, rate in zip(rows, settings, found, strict=True)
     ]
@@ -150,6 +154,8 @@ def _show(
     notes = rates.notes(found, for_bounds="--estimator exact gives the SER." * has_exact)
     if with_ber and any(rate.has_interval for rate in found):
         notes.insert(1, "That is not the BER's. A simulated BER has its own in the CSV and JSON.")
+    if any(row["outage_rate_10"] for row in shown):
+        notes.append("Rates are in bit a symbol. All but 10 % of the blocks carry outage_rate_10.")
     tables.show(
         f"{channels.heading()}\n{tables.sentence([*tables.phrases(shared), *seeds])}".rstrip(),
         tables.table(shown),
