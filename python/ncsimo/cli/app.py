@@ -98,6 +98,7 @@ def _with(flag: str, **changes: Any) -> Option:
 
 
 _NOISE = ("--snr", "--ebn0")
+_RECEIVER = ("--equalizer-length", "--frame-length", "--pilots")
 _RUNNING = ("--seed", "--store", "--scheduler", "--threads", "--progress")
 _OUTPUT = ("--format", "--plot", "--size", "--title")
 _PRECISION = _with("--precision", otherwise="1% if sampled, 10% if simulated")
@@ -127,7 +128,7 @@ _add(
       ncsimo sweep --antennas 50:400:50 --method pam,paper --plot ser.png
     """,
     _with("--antennas", default="50:400:50"),
-    *(*_NOISE, "--levels", "--method", "--scheme", "--estimator", "--equalizer-length"),
+    *(*_NOISE, "--levels", "--method", "--scheme", "--estimator", *_RECEIVER),
     *(
         "--code",
         "--iterations",
@@ -158,8 +159,8 @@ _add(
     *_NOISE,
     _with("--levels", takes="N"),
     _with("--method", takes="NAME"),
-    _with("--equalizer-length", takes="N"),
-    *("--delay", "--frame-length", *CHANNEL, _PRECISION),
+    *(_with(flag, takes="N") for flag in _RECEIVER),
+    *("--delay", *CHANNEL, _PRECISION),
     _with("--max-symbols", default="1e7"),
     _with("--seed", default="1"),
     _with("--out", help="Save the scheme as JSON, for `sweep --scheme` or Scheme.load."),
@@ -181,7 +182,7 @@ _add(
     """,
     *("--target-ser", "--target-bler", "--code", "--iterations", *_NOISE, "--levels"),
     _with("--method", default="pam,paper,optimal"),
-    *("--model", "--equalizer-length", *CHANNEL, _PRECISION, *_RUNNING, *_OUTPUT, "--x", "--ylim"),
+    *("--model", *_RECEIVER, *CHANNEL, _PRECISION, *_RUNNING, *_OUTPUT, "--x", "--ylim"),
 )
 _add(
     "channel",

@@ -148,7 +148,10 @@ def _text(heading: str, report: Report) -> str:
         for trial in report["zero_forcing"]
     ]
     taps = _taps(report, scale, unit)
-    blocks = [heading + "\n" + tables.prose(f"{spread}.", *_effects(report)), tables.table(taps)]
+    blocks = [
+        heading + "\n" + tables.prose(f"{spread}.", *_effects(report)),
+        tables.table(taps, left=()),
+    ]
     if any(tap["correlation"] for tap in taps):
         blocks.append(
             tables.prose("correlation is that of each tap's fading with the strongest's.")
@@ -189,7 +192,7 @@ def _effects(report: Report) -> list[str]:
 def _taps(report: Report, scale: float, unit: str) -> list[dict[str, str]]:
     powers, covariance, rate = report["powers"], report["covariance"], report["symbol_rate"]
     strongest = powers.index(max(powers))
-    origin = 0 if report["timing"] is None else strongest
+    origin = 0 if report["roll_off"] is None else strongest
     is_correlated = sum(map(bool, covariance[strongest])) > 1
 
     def correlation(tap: int) -> str:
@@ -222,7 +225,7 @@ def _verdict(report: Report) -> str:
     is_spread = (
         sum(map(bool, row)) > 1 for row in (*report["covariance"], report["line_of_sight"])
     )
-    if not any(is_spread):
+    if report["roll_off"] is None or not any(is_spread):
         return f"Zero forcing copes: {outcome}"
     return (
         f"Zero forcing copes with the mean powers: {outcome} The pulse also puts products of "

@@ -141,7 +141,12 @@ def _variant(
     }
     with blame("--channel"):
         channel = profile.channel(**{key: at for key, at in keywords.items() if at is not None})
-    if rate and not keeps_rate and "symbol_rate" not in settings_of(channel):
+    if (
+        rate
+        and not keeps_rate
+        and profile.kind == "file"
+        and "symbol_rate" not in settings_of(channel)
+    ):
         unused("--symbol-rate", f"the delays in {profile.text!r} are taps, and not times")
     more = {"speed": chosen.get("speed"), "symbol_rate": rate if keeps_rate else None}
     settings: dict[str, Any] = {key: float(at) for key, at in more.items() if at is not None}

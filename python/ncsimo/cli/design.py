@@ -1,5 +1,6 @@
 """``ncsimo design``."""
 
+import math
 from itertools import product, zip_longest
 from typing import Any, NamedTuple
 
@@ -17,14 +18,14 @@ from ncsimo.cli.messages import InputError, blame, in_options, is_refusal
 from ncsimo.cli.methods import either, method_options, methods_of, simulated
 from ncsimo.cli.rates import Rate
 from ncsimo.designs.methods import METHODS, Method
-from ncsimo.model.constellation import equalizer_length_of
+from ncsimo.model.constellation import data_share_of, equalizer_length_of
 from ncsimo.model.statistics import statistics_of
 from ncsimo.model.zero_forcing import zero_forcing
 from ncsimo.study import writing
 from ncsimo.study.axes import SnrAxis, ebn0_db_of
 
 # How the table states each of a scheme's fields that is a number of symbols.
-_SPANS = {"delay": "Decision delay", "frame_length": "Frame length"}
+_SPANS = {"delay": "Decision delay", "frame_length": "Frame length", "pilots": "Pilots"}
 
 
 class Design(NamedTuple):
@@ -40,17 +41,20 @@ class Design(NamedTuple):
 def run(given: Given) -> None:
     output_format, channels = given.output_format(), channels_of(given)
     levels, (method,) = given.number("--levels"), methods_of(given)
-    links = _links(given, channels, levels)
-    compared = _compared(method) if len(links) == 1 else []
-    options = _checked_options(given, method, compared, links)
+    plain = _links(given, channels, math.log2(levels))
+    compared = _compared(method) if len(plain) == 1 else []
+    options = _checked_options(given, method, compared, plain)
+    data_share = method.data_share(plain[0].channel, **_taken_by(method, options))
+    links = _links(given, channels, math.log2(levels) * data_share)  # Eb/N0 pays for pilots
     share, progress = given.number("--precision"), given.text("--progress")
     stop = nc.Stop(precision=share or rates.PRECISION, symbols=given.number("--max-symbols"))
     seed, file, figure = given.number("--seed"), given.output_file("--out"), figure_of(given)
 
-    def designed(method: Method) -> Any:
-        own = {name: value for name, value in options.items() if name in method.options}
+    def designed(method: Method, links: list[nc.Link]) -> Any:
         served = links if len(links) > 1 else links[0]
-        return nc.design(served, levels, method.name, **own, progress=progress)
+        return nc.design(
+            served, levels, method.name, **_taken_by(method, options), progress=progress
+        )
 
     def evaluated(method: Method, scheme: Any, link: nc.Link) -> Design:
         if not method.abilities.exact_ser:
@@ -67,7 +71,7 @@ def run(given: Given) -> None:
     rows: list[Design] = []
     unwritten = {flag for flag in ("--out", "--plot") if flag in given}
     try:
-        scheme = designed(method)
+        scheme = designed(method, links)
         try:
             if file is not None:
                 scheme.save(file)
@@ -79,8 +83,8 @@ def run(given: Given) -> None:
             figure.save(lambda ax: nc.plot.scheme(worst, scheme, ax=ax))
             unwritten.remove("--plot")
         for other in compared:
-            if _has_answer(other, links[0], levels):
-                rows.append(evaluated(other, designed(other), links[0]))
+            if _has_answer(other, plain[0], levels):
+                rows.append(evaluated(other, designed(other, plain), plain[0]))
     except KeyboardInterrupt as interrupt:
         if unwritten:
             interrupt.add_note(f"Interrupted, with nothing for {' or '.join(sorted(unwritten))}.")
@@ -93,11 +97,15 @@ def run(given: Given) -> None:
             print(writing.rows_text(output_format, list(cells[0]), cells), end="", flush=True)
 
 
-def _links(given: Given, channels: Channels, levels: int) -> list[nc.Link]:
+def _links(given: Given, channels: Channels, bits: float) -> list[nc.Link]:
     (count,), noise = channels.antennas(given), given.noise()
     axis = SnrAxis(noise.get("snr_db"), noise.get("ebn0_db"))
-    snrs = [axis.snr_db(value, levels) for value in axis.values]
+    snrs = [axis.snr_db(value, bits=bits) for value in axis.values]
     return [nc.Link(channel, count, snr_db) for channel, snr_db in product(channels.each, snrs)]
+
+
+def _taken_by(method: Method, options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in method.options}
 
 
 def _compared(method: Method) -> list[Method]:
@@ -116,6 +124,10 @@ def _checked_options(
     for flag in ("--max-symbols", "--seed"):
         if flag in given and method not in simulated():
             raise InputError(f"{flag} is for --method {either(simulated())}")
+    if "--out" in given and not method.abilities.scheme_file:
+        raise InputError(f"--out: method {method.name} is a baseline, which has no scheme file")
+    if "--plot" in given and method.abilities.uses_phases:
+        raise InputError(f"--plot draws energy levels, and method {method.name} uses phases")
     options = method_options(given, [method, *compared])
     # For several links, the default length is the design's to choose.
     if "delay" in options and len(links) == 1:
@@ -136,7 +148,8 @@ def _has_answer(method: Method, link: nc.Link, levels: int) -> bool:
 
 
 def _ebn0_db(design: Design) -> float:
-    return ebn0_db_of(design.link.snr_db, len(design.scheme.energies))
+    bits = math.log2(len(design.scheme.energies)) * data_share_of(design.scheme)
+    return ebn0_db_of(design.link.snr_db, bits=bits)
 
 
 def _fields(scheme: Any) -> dict[str, Any]:
@@ -166,6 +179,7 @@ def _row(design: Design) -> writing.Row:
         "ber": None if writing.underflows(result.log10_ser) else result.ber,
         "frame_length": fields.get("frame_length"),
         **{name: cells.get(name) for name in ("errors", "symbols", "seed")},
+        "pilots": fields.get("pilots"),
     }
 
 
@@ -205,7 +219,7 @@ def _show(designs: list[Design], channels: Channels, links: int, by_ebn0: bool) 
         notes.append(rates.APPROXIMATION_NOTE)
     tables.show(
         f"{channels.heading()}\n{tables.prose(purpose)}",
-        _levels(_fields(scheme)),
+        "" if method.abilities.uses_phases else _levels(_fields(scheme)),
         _receiver(_fields(scheme)),
         tables.table(comparison),
         tables.prose(*notes),
@@ -214,7 +228,7 @@ def _show(designs: list[Design], channels: Channels, links: int, by_ebn0: bool) 
 
 def _named(method: Method) -> str:
     """Its name, and its label too if that says more."""
-    return method.name if method.name in method.label.lower() else f"{method.name} ({method.label})"
+    return method.name if method.name == method.label.lower() else f"{method.name} ({method.label})"
 
 
 def _levels(fields: dict[str, Any]) -> str:

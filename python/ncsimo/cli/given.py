@@ -8,11 +8,10 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from ncsimo._checks import positive
+from ncsimo._checks import positive, whole
 from ncsimo.cli import values
 from ncsimo.cli.messages import InputError, blame
 from ncsimo.cli.options import OPTIONS, Option
-from ncsimo.model.adaptive_scheme import checked_frame_length
 from ncsimo.model.constellation import checked_levels
 from ncsimo.model.link import checked_antennas, checked_snr_db
 from ncsimo.model.zero_forcing import checked_length
@@ -30,7 +29,7 @@ _CHECKS: dict[str, Callable[[Any], object]] = {
     "--ebn0": partial(SnrAxis, None),
     "--levels": checked_levels,
     "--equalizer-length": checked_length,
-    "--frame-length": checked_frame_length,
+    "--frame-length": partial(whole, "frame_length", low=2, high=10**9),  # methods narrow this
     "--precision": lambda share: Stop(precision=share),
     "--max-errors": lambda count: Stop(errors=count),
     "--max-symbols": lambda count: Stop(symbols=count),

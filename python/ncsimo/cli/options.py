@@ -6,7 +6,7 @@ from ncsimo.cli import units
 from ncsimo.study.columns import ESTIMATES
 
 # The table of methods takes half a second to import, which help must not wait for.
-METHOD_NAMES = ("pam", "paper", "optimal", "adaptive")
+METHOD_NAMES = ("pam", "paper", "optimal", "adaptive", "dpsk", "coherent", "pilots")
 DRAWN = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
 
 
@@ -151,7 +151,9 @@ _LINK = (
 )
 
 _SCHEME = (
-    Option("--levels", "LIST", "The number of levels.", units.COUNT, default="4"),
+    Option(
+        "--levels", "LIST", "The number of energy levels, or of points.", units.COUNT, default="4"
+    ),
     Option("--method", "LIST", f"Of {', '.join(METHOD_NAMES)}.", default="optimal"),
     Option("--scheme", "FILES", "A saved scheme, the same at every point. May be repeated."),
     Option(
@@ -164,11 +166,12 @@ _SCHEME = (
     Option("--delay", "N", "The decision delay, in symbols.", units.COUNT, otherwise="the best"),
     Option(
         "--frame-length",
-        "N",
-        "The symbols from which the receiver learns the channel.",
+        "LIST",
+        "The symbols in which a receiver learns the channel once.",
         units.COUNT,
         otherwise="256, less if Doppler",
     ),
+    Option("--pilots", "LIST", "Pilot symbols in a frame.", units.COUNT, otherwise="16"),
     Option(
         "--code",
         "CODE",

@@ -14,10 +14,11 @@ from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, in_options
 from ncsimo.cli.rates import TARGETS
 from ncsimo.study.axes import check_size
+from ncsimo.study.columns import OPTIONS
 from ncsimo.study.driver import SweepInterrupted
 from ncsimo.study.executors import connect
 
-_AXES = ("antennas", "snr_db", "ebn0_db", "levels", *TARGETS, "equalizer_length")
+_AXES = ("antennas", "snr_db", "ebn0_db", "levels", *TARGETS, *OPTIONS)
 
 
 class Study:

@@ -3,7 +3,7 @@
 import math
 import shutil
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from rich.cells import cell_len
 
@@ -11,7 +11,17 @@ from ncsimo._text import printable
 from ncsimo.cli.messages import wrapped
 
 _WIDTH = 79
-_LEFT = ("channel", "correlation", "method", "estimator", "code", "SER", "BLER", "comparison")
+_LEFT = (
+    "channel",
+    "array",
+    "correlation",
+    "method",
+    "estimator",
+    "code",
+    "SER",
+    "BLER",
+    "comparison",
+)
 _PHRASES = {
     "delay-spread": "delay spread {}",
     "symbol-rate": "symbol rate {}",
@@ -30,7 +40,7 @@ _PHRASES = {
 }
 
 
-def table(rows: Sequence[Mapping[str, str]]) -> str:
+def table(rows: Sequence[Mapping[str, str]], left: Collection[str] = _LEFT) -> str:
     """Aligned columns under their names. One that is empty in every row is left out.
 
     >>> print(table([{"method": "pam", "antennas": "328", "note": ""}]))
@@ -41,7 +51,9 @@ def table(rows: Sequence[Mapping[str, str]]) -> str:
     widths = {name: max(_width(name, row[name]) for row in rows) for name in names}
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
     gap = "  " if _fits(widths, room) else " "
-    return "\n".join(_line(row, widths, gap) for row in [{name: name for name in names}, *rows])
+    return "\n".join(
+        _line(row, widths, gap, left) for row in [{name: name for name in names}, *rows]
+    )
 
 
 class GrowingTable:
@@ -86,12 +98,14 @@ def _fits(widths: dict[str, int], room: float) -> bool:
     return sum(widths.values()) + 2 * (len(widths) - 1) <= room
 
 
-def _line(cells: Mapping[str, str], widths: dict[str, int], gap: str) -> str:
+def _line(
+    cells: Mapping[str, str], widths: dict[str, int], gap: str, left: Collection[str] = _LEFT
+) -> str:
     padded = []
     for name, width in widths.items():
         cell = printable(cells.get(name, ""))
         padding = " " * (width - cell_len(cell))
-        padded.append(cell + padding if name in _LEFT else padding + cell)
+        padded.append(cell + padding if name in left else padding + cell)
     return gap.join(padded).rstrip()
 
 
