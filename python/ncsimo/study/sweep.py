@@ -130,7 +130,7 @@ def sweep(
     def point(case: Case, scheme: Constellation, estimator: str, seed: int) -> Plan:
         if estimator in ENGINES:
             task = make_task(case.link, scheme, estimator, seed, code=case.code, measure=measure)
-            result = (yield Request(case, task, stop)).outcome[0]
+            result, estimator = (yield Request(case, task, stop)).outcome[0], task.engine
         else:
             precision = min(stop.precision or 1, DEFAULT_PRECISION)
             result = yield Evaluation(case, scheme, estimator, precision)
@@ -157,10 +157,11 @@ def sweep(
 
 
 def _serving(case: Case, estimators: list[str], measure: str) -> list[str]:
-    """A model gives the SER of a linear scheme, and nothing else."""
-    return [
-        name for name in estimators if name in ENGINES or (case.has_exact_ser and measure == "ser")
-    ]
+    """A model gives only a linear scheme's SER, and only the reference engine has phases."""
+    if case.abilities.uses_phases:
+        return [] if set(estimators) <= set(MODELS) else ["reference"]
+    has_model = case.has_exact_ser and measure == "ser"
+    return [name for name in estimators if has_model or name in ENGINES]
 
 
 def _checked_points(grid: Grid, estimators: list[str], measure: str) -> int:
@@ -168,8 +169,8 @@ def _checked_points(grid: Grid, estimators: list[str], measure: str) -> int:
     cases = grid.hardest_cases(grid.channels[0])
     points = grid.links * sum(len(_serving(case, estimators, measure)) for case in cases)
     check_size(points)
-    unserved = [case for case in cases if _serving(case, estimators, measure) != estimators]
     models = " or ".join(repr(name) for name in estimators if name in MODELS)
+    unserved = [case for case in cases if models and not _serving(case, list(MODELS), measure)]
     methods = dict.fromkeys(repr(case.method) for case in unserved if not case.abilities.exact_ser)
     what = Message("{method} {}", ", ".join(methods)) if methods else Message("{measure} 'rate'")
     if any(case.code for case in unserved):
