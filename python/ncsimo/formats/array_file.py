@@ -47,7 +47,7 @@ def arrays_in(path: Path) -> dict[str, NDArray[Any]]:
     except _Refusal:
         raise
     except Exception as error:  # a damaged file raises errors of every kind, from zlib to numpy
-        if "Python objects" in str(error):
+        if "object" in str(error).lower() and isinstance(error, ValueError):
             raise ValueError(
                 "it holds Python objects, which are never unpickled: save plain arrays with "
                 "np.savez, and pad the shorter draws with zeros"
@@ -64,16 +64,7 @@ def _start_of(path: Path) -> bytes:
 def _in_archive(path: Path) -> dict[str, NDArray[Any]]:
     with np.load(path, allow_pickle=False) as archive:
         _check_size(entry.file_size // 8 for entry in archive.zip.infolist())
-        found = {}
-        for name in archive.files:
-            try:
-                found[name] = np.asarray(archive[name])
-            except ValueError as error:
-                if "allow_pickle" not in str(error):
-                    raise
-        if not found and archive.files:
-            raise ValueError("Python objects")
-        return found
+        return {name: np.asarray(archive[name]) for name in archive.files}
 
 
 def _in_matlab_file(path: Path) -> dict[str, NDArray[Any]]:

@@ -114,14 +114,17 @@ def check_order(powers: Floats, *, are_taps: bool) -> None:
     warn(Message(doubt, sign), NcsimoWarning)
 
 
-def check_carrier(powers: Floats, band: slice) -> None:
-    """Refuse a gap of several subcarriers in the signal's band. One, at the carrier, is usual."""
-    each = powers.sum(axis=0)
+def check_carrier(responses: NDArray[Any], powers: Floats, band: slice) -> None:
+    """An FFT's own order puts the band's edges in the middle, which leaves a gap or a jump."""
+    each, advice = powers.sum(axis=0), "put the carrier in the middle with np.fft.fftshift"
     empty = np.count_nonzero(each[band] <= 1e-8 * each.mean())
-    if empty > max(3, 0.02 * len(each[band])):
+    if empty > max(3, 0.02 * len(each[band])):  # one, at the carrier, is usual
         problem = f"{empty:,} of the {len(each[band]):,} subcarriers around the middle are empty"
-        advice = "put the carrier in the middle with np.fft.fftshift, or lower the {symbol_rate}"
-        raise ValueError(Message("{}: " + advice, problem))
+        raise ValueError(Message("{}: {}, or lower the {symbol_rate}", problem, advice))
+    some, middle = responses[:: -(-len(responses) // 32)], (len(each) + 1) // 2
+    steps = np.sum(abs(some - np.roll(some, 1, axis=2)) ** 2, axis=(0, 1))
+    if not empty and steps[middle] > 10 * steps[0] > 0 and steps[middle] > 10 * np.median(steps):
+        raise ValueError(f"the response jumps at the middle, and not at its ends: {advice}")
 
 
 def _unevenness(powers: Floats) -> float:

@@ -1,5 +1,6 @@
 """Channels of draws, and antennas' positions, from the files that the command is given."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ncsimo._errors import Message, message_of
 from ncsimo.formats import text_file
 from ncsimo.formats.array_file import arrays_in, holds_arrays
 from ncsimo.formats.profile_columns import SECONDS, heading, words_of
+from ncsimo.formats.tables.cells import is_comment
 from ncsimo.formats.tables.reader import table_in
 from ncsimo.model.array import AntennaArray
 from ncsimo.model.channel import Channel
@@ -19,6 +21,7 @@ from ncsimo.model.data_axes import arranged
 from ncsimo.model.naming import Source
 
 Arrays = dict[str, NDArray[Any]]
+_COUNTED = re.compile("sampl|norm|index|idx|bins", re.IGNORECASE)  # delays that are no times
 _AXES = ("x", "y", "z")
 _WAVELENGTHS = {"wavelength", "wavelengths", "lambda", "λ", "wl", "in", "pos", "position"}
 
@@ -73,7 +76,7 @@ def _delays(arrays: Arrays, given: str | ArrayLike | None, shape: tuple[int, ...
     """In seconds. An array that might be the delays is never passed over."""
     if given is None:
         real = [name for name, array in arrays.items() if array.dtype.kind != "c"]
-        named = [name for name in real if heading(name).quantity == "delay"]
+        named = [name for name in real if heading(name.rpartition(".")[2]).quantity == "delay"]
         paths = [length for length in shape if length > 1][-1:]
         fitting = [name for name in real if [*arrays[name].squeeze().shape[-1:]] == paths]
         if len(named) > 1 or (fitting and not named):
@@ -82,8 +85,9 @@ def _delays(arrays: Arrays, given: str | ArrayLike | None, shape: tuple[int, ...
         given = next(iter(named), None)
     if not isinstance(given, str):
         return given
-    values, unit = _named(arrays, "delays", given), heading(f"delay {given}").unit
-    if unit not in ("", *SECONDS):
+    values, field = _named(arrays, "delays", given), given.rpartition(".")[2]
+    unit = heading(f"delay {field}").unit
+    if unit not in ("", *SECONDS) or _COUNTED.search(field):
         raise ValueError(f"the unit of {shown(given)} is in doubt: save the delays in seconds")
     return np.where(values == -1, np.nan, values * SECONDS.get(unit, 1.0))
 
@@ -117,8 +121,9 @@ def _positions(path: Path) -> Floats:
     content = text_file.read_bytes(path, limit)
     table = table_in(content, lambda cells: len({*map(axis_of, cells)} - {""}), limit)
     axes = list(map(axis_of, table.header or _AXES))
-    widths = {len(row.cells) for row in table.rows}
-    if sorted(filter(None, axes)) != [*_AXES] or (not table.header and widths != {3}):
+    titles = [note for note in table.notes if not is_comment([note])]  # or a header of other words
+    is_bare = not titles and all(len(row.cells) == 3 for row in table.rows)
+    if sorted(filter(None, axes)) != [*_AXES] or not (table.header or is_bare):
         raise ValueError("it must have one column each headed x, y and z, or three with no header")
     columns = [table.numbers(axes.index(axis)) for axis in _AXES]
     units = {word for cell in table.header if axis_of(cell) for word in words_of(cell)}

@@ -78,7 +78,7 @@ def fields_of_responses(
     weights = spectrum(pulse, frequencies) / period
     settings = normalize, spacing, rate, record(pulse), floor_db
     sha256, powers = _scanned("responses", values, None, *settings)
-    data_axes.check_carrier(powers, band)
+    data_axes.check_carrier(values, powers, band)
     lags = np.arange(int(period)) - int(period / 4)  # the strongest tap has most echoes after it
     instants, mean = _timed_responses(values[..., band], weights, period, lags, pulse.timing)
     lags = lags[_kept_taps(mean, pulse, floor_db)]
@@ -175,7 +175,7 @@ def _best_instants(values: NDArray[Any], delays: Floats, pulse: RaisedCosine) ->
     table, step = _pulse_table(pulse.roll_off, reach), _TABLE_STEPS // TIMING_STEPS
     stride = TIMING_STEPS // _COARSE
     best = np.zeros(len(values), np.intp)
-    for some in chunks(len(values), max(values[0].size, reach * _COARSE * delays.shape[1])):
+    for some in chunks(len(values), max(values[0].size, reach * _COARSE * max(values.shape[1:]))):
         real = ~np.isnan(delays[some])
         parts = real_parts(values[some.start : some.stop].mT)
         parts *= real[..., None]
