@@ -79,7 +79,8 @@ def test_each_draw_is_sampled_at_its_best_instant():
         best = instants[np.argmax(np.sum(abs(sampled(draw, instants, late)) ** 2, axis=1))]
         lags = np.arange(powers.shape[1]) - strongest
         assert found[draw] == pytest.approx(sampled(draw, best + lags, late), abs=1e-5)
-        assert best + lags[0] < -5 and best + lags[-1] >= late.max() * RATE + 6 - 1e-6
+        assert best + lags[0] < -5
+        assert best + lags[-1] >= late.max() * RATE + 6 - 1e-6
 
 
 @pytest.mark.spec("DRW-2")
@@ -97,7 +98,8 @@ def test_a_frequency_response_gives_the_taps_of_its_paths(subcarriers):
     instants = np.arange(-20, 30) + 0.3
     expected = np.array([sampled(draw, instants, delays) for draw, delays in enumerate(DELAYS)])
     first = np.argmax(abs(expected[0, :, 0])) - np.argmax(abs(found[0, :, 0]))
-    assert instants[first] < -6 and instants[first + found.shape[1]] > 9
+    assert instants[first] < -6
+    assert instants[first + found.shape[1]] > 9
     assert found == pytest.approx(expected[:, first:][:, : found.shape[1]], abs=1e-4)
 
 
