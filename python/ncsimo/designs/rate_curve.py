@@ -34,6 +34,7 @@ def _estimate(tally: Tally) -> Estimate:
 class RateCurve:
     def __init__(self, target: float, most: int) -> None:
         self._target, self._most = target, most
+        self._cheap_rate = min(_APPROACH * target, math.sqrt(target))
         self._tallies: dict[int, Tally] = {}
         self._rates: dict[int, Estimate] = {}
 
@@ -66,12 +67,11 @@ class RateCurve:
         if short >= self._most:
             return self._most
         # Until a probe lies a little above the target, aim there, where errors are cheap.
-        near = min(_APPROACH * self._target, math.sqrt(self._target))
         is_close = any(
-            rate.errors and self._target < rate.value < max(3 * near, self._target**0.4)
+            rate.errors and self._target < rate.value < max(3 * self._cheap_rate, self._target**0.4)
             for rate in self._rates.values()
         )
-        antennas = self._antennas_for(self._target if is_close else near)
+        antennas = self._antennas_for(self._target if is_close else self._cheap_rate)
         if not short < antennas < enough and short and enough <= self._most:
             antennas = math.sqrt(short * enough)
         return self._tried_near(min(max(round(antennas), short + 1), max(enough - 1, 1)), _POOLED)
@@ -120,20 +120,19 @@ class RateCurve:
             return own
         return Estimate(value, low, high, rate.errors, rate.trials)
 
-    def most_telling(self, antennas: int) -> tuple[int, float]:
+    def most_telling(self, antennas: int, low: int, high: int) -> tuple[int, float]:
         """Where more symbols narrow the range most, and the share of the next step to spend."""
-        beside = round(self._antennas_for(min(_APPROACH * self._target, math.sqrt(self._target))))
-        beside = self._tried_near(min(beside, antennas - 1), _POOLED) if antennas > 1 else 0
-        is_cheap = 4 * self.symbols(beside) < self.pool(antennas).symbols
-        if beside and self._slope_error > _GOOD_SLOPE and is_cheap:
-            return beside, 0.2
-        # Where one antenna matters, either side of the crossing may be the one in error.
-        if antennas > 1 and antennas - 1 not in self._pooled(antennas):
-            fewer, rate = self.rate(antennas - 1), self.rate(antennas)
-            if fewer.low <= self._target and (
-                rate.high <= self._target or self.symbols(antennas - 1) < self.symbols(antennas)
-            ):
-                antennas -= 1
+        if high - low > 1 and antennas > 1 and self._slope_error > _GOOD_SLOPE:
+            beside = min(round(self._antennas_for(self._cheap_rate)), antennas - 1)
+            beside = self._tried_near(beside, _POOLED)
+            if 4 * self.symbols(beside) < self.pool(antennas).symbols:
+                return beside, 0.2
+        # Where one antenna matters, either side of the crossing may be the one in doubt.
+        if low < antennas:
+            is_apart = antennas - 1 not in self._pooled(antennas)
+            is_behind = self.symbols(antennas - 1) < self.symbols(antennas)
+            if high == antennas or (is_apart and is_behind):
+                return antennas - 1, 1.0
         return self._tried_near(antennas, min(_POOLED, self.rate(antennas).precision) / 2), 1.0
 
     def _bracket(self) -> tuple[int, int]:

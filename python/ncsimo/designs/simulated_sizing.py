@@ -156,7 +156,7 @@ def search(goal: Goal) -> Search:
         so_far = f", {low:,} to {min(high, most):,} so far"
         # The intervals narrow faster than the root of the symbols at first, so aim a little short.
         more = spent * min(max(0.8 / max(share, 1e-9) - 1, 0.08), 1.5)
-        next_antennas, scale = curve.most_telling(at)
+        next_antennas, scale = curve.most_telling(at, low, high)
         symbols = curve.symbols(next_antennas) + math.ceil(more * scale)
         yield from probe(next_antennas, Stop(symbols=symbols), done, so_far)
 
