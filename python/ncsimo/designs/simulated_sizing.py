@@ -179,7 +179,3 @@ def _out_of_reach(goal: Goal, most: int, rate: Estimate) -> Message:
         *(argument(goal.target_name), goal.target, goal.method, most),
         *("BLER" if goal.code else "SER", *rate[:3]),
     )
-
-
-def check_target(target: float) -> None:  # SHIM
-    Goal("adaptive", Channel([1]), 0, 2, target).check("exact")

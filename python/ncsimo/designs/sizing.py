@@ -1,7 +1,7 @@
 """`required_antennas`: the least array that meets a target."""
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Self
 
 from ncsimo import _checks
 from ncsimo._errors import Message, UnreachableTargetError
@@ -141,11 +141,3 @@ def check_sizable(channel: Channel) -> None:
             "give an exponential or a scattering {correlation}"
         )
         raise ValueError(Message(complaint, most))
-
-
-def size_link(*need: Any, model: str = "exact", seed: Any = None, **more: Any) -> Sizing:  # SHIM
-    options = {"equalizer_length": more["equalizer_length"]} if more.get("equalizer_length") else {}
-    goal = Goal(need[4], *need[:4], more.get("precision"), None, options)
-    if goal.is_simulated:
-        return size_by_simulation(goal, seed or 0, more.get("threads", 1), lambda *_: checkpoint())
-    return size_exactly(goal, model, seed or 0)
