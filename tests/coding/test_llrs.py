@@ -75,7 +75,7 @@ def test_a_flat_channel_has_the_gammas_llrs(antennas, snr_db):
 )
 @pytest.mark.filterwarnings("ignore::ncsimo.NcsimoWarning")
 def test_no_scaling_raises_the_rate(channel, antennas, snr_db, levels):
-    """The gains have a standard error of a few thousandths of a bit, so 0.02 gives no false alarm."""
+    """The gains vary by a few thousandths of a bit, so 0.02 gives no false alarm."""
     link, rng = nc.Link(channel, antennas, snr_db), np.random.default_rng(1)
     scheme, agreement = nc.design(link, levels), []
     for seed in range(200):

@@ -10,10 +10,12 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaln
 
-from ncsimo._checks import Floats
+from ncsimo._checks import MAX_SEED, Floats
+from ncsimo.analysis.patterns import on_draws
 from ncsimo.analysis.tails import Moments, moments
 from ncsimo.analysis.window import Window
 from ncsimo.coding.labels import label_bits
+from ncsimo.model.channel import draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
