@@ -33,8 +33,6 @@ def sample_energies(
     if (recorded := np.flatnonzero(z)).size:
         if len(z) >= LONG_RECORD:
             z[: recorded[0]] = z[recorded[-1] + 1 :] = noise
-        if not isinstance(expected, Expected):  # until every receiver gives one
-            expected = Expected(np.array([0, 2.0]), (expected[0], expected[1]))
         if damage := damage_of(array, z / unit, noise / unit, unit, expected):
             warn(f"the decisions are likely wrong: {damage}", NcsimoWarning)
     return z / unit, noise / unit
