@@ -81,7 +81,7 @@ CASES = [
     ("reproduce --out paper --channel 0,1", "--channel must have power in its first tap"),
     ("plot absent.csv --out ser.png", "'absent.csv'"),
     ("plot notes.txt --out ser.png", "'notes.txt'"),
-    ("plot notes.txt --out ser.png --y fer", "--y must be one of ser, ber"),
+    ("plot notes.txt --out ser.png --y fer", "--y must be one of ser, bler"),
     ("plot notes.txt --out ser.png --kind both", "--kind must be one of"),
     ("plot notes.txt --out ser.png --size 1", "--size must be from"),
     ("plot notes.txt --out ser.png --size 3x3x3", "--size must be a width"),
@@ -98,7 +98,7 @@ CASES = [
     ("sweep --channel 0,-3,-10", "for 0,-3,-10 dB write 1,0.5012,0.1"),
     (
         "sweep --method adaptive --equalizer-length 8",
-        "--equalizer-length is for --method pam, paper or optimal",
+        "--equalizer-length is for --method pam, paper, optimal or dpsk",
     ),
     ("sweep --scheme late.json --store late.json", "--store would overwrite 'late.json'"),
     (f"{SHAPED} 25", "--roll-off is a ratio from 0 to 1, got 25: for 25 % write 0.25"),
@@ -203,7 +203,7 @@ def test_a_missing_column_keeps_its_name(ncsimo, tmp_path):
     [
         ("design --snr 3,6 --delay 99", "Error: --delay must be"),
         ("sweep --method adaptive --estimator exact", "use --estimator statistic"),
-        ("size --method adaptive --target-ser 1e-9", "days at a --target-ser of 1e-09"),
+        ("size --method adaptive --target-ser 1e-9", "--target-ser 1e-09 would take days"),
     ],
 )
 def test_the_librarys_own_refusals_name_the_option(ncsimo, line, message):

@@ -228,7 +228,7 @@ def _show(designs: list[Design], channels: Channels, links: int, by_ebn0: bool) 
 
 def _named(method: Method) -> str:
     """Its name, and its label too if that says more."""
-    return method.name if method.name == method.label.lower() else f"{method.name} ({method.label})"
+    return method.name if method.name in method.label.lower() else f"{method.name} ({method.label})"
 
 
 def _levels(fields: dict[str, Any]) -> str:

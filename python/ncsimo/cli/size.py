@@ -90,7 +90,12 @@ class SizeOutput:
         precision: float,
     ) -> None:
         self._format, self._channels, self._model = output_format, channels, model
-        self._axes = {name: list(map(_text, grid[name])) for name in grid if name != "method"}
+        names = [code and code.name for code in grid.get("code", ())]
+        self._axes = {
+            name: [tables.setting({name: value}, name) for value in values]
+            for name, values in (grid | {"code": names}).items()
+            if name != "method" and values
+        }
         self._measures = [name.removeprefix("target_") for name in rates.TARGETS if name in grid]
         self._methods: list[str] = grid["method"]
         self._simulated, self._precision = simulated, precision
@@ -145,7 +150,7 @@ class SizeOutput:
         """The settings that differ among the rows, but for the method."""
         varying = (name for name, texts in self._axes.items() if len(texts) > 1)
         return self._channels.cells(row["channel_name"]) | {
-            at: _text(row.get(at)) for at in varying
+            at: tables.setting(row, at) for at in varying
         }
 
     def _widest_cases(self) -> dict[str, str]:
@@ -212,12 +217,6 @@ class SizeOutput:
                 "really give."
             )
         return [*notes, *self._reasons()]
-
-
-def _text(value: "float | str | nc.Code | None") -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
-    return f"{value:.12g}" if isinstance(value, int | float) else value.name
 
 
 def _comparison(row: Row) -> str:

@@ -183,7 +183,7 @@ def _settings(row: Row, grid: dict[str, Any]) -> dict[str, str]:
     }
     for name in grid:
         if name not in (*_ALWAYS, noise):
-            cells[name.removeprefix("equalizer_")] = _cell(row.get(name))
+            cells[name.removeprefix("equalizer_")] = tables.setting(row, name)
     return cells | {"estimator": row["estimator"]}
 
 

@@ -4,6 +4,7 @@ import math
 import shutil
 import sys
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from rich.cells import cell_len
 
@@ -107,6 +108,13 @@ def _line(
         padding = " " * (width - cell_len(cell))
         padded.append(cell + padding if name in left else padding + cell)
     return gap.join(padded).rstrip()
+
+
+def setting(row: Mapping[str, Any], name: str) -> str:
+    """The cell of one of a row's settings."""
+    if (value := row.get(name)) is None:
+        return "none" if name == "code" else ""
+    return value if isinstance(value, str) else f"{value:.12g}"
 
 
 def phrases(cells: Mapping[str, str]) -> list[str]:
