@@ -61,7 +61,7 @@ def test_eb_n0_counts_information_bits_and_pays_for_pilots():
 
 @pytest.mark.spec("STUDY-11")
 def test_a_point_of_the_rate_is_achievable_rates():
-    stop = nc.Stop(symbols=300_000)
+    stop = nc.Stop(symbols=600_000)
     (row,) = small_sweep(antennas=20, measure="rate", stop=stop).itertuples()
     alone = nc.achievable_rate(LINK, nc.design(LINK, 4, "pam"), stop=stop, seed=1)
     assert (row.achievable_rate, row.rate_low, row.rate_high) == (alone.rate, alone.low, alone.high)

@@ -1,6 +1,8 @@
 """`size`, against `required_antennas` and the closed form of a flat channel."""
 
 import math
+import re
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,12 +12,13 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import ncsimo as nc
+from ncsimo._progress import Progress
 from ncsimo.designs.methods import METHODS
-from ncsimo.study import steps
+from ncsimo.study import driver, steps
 from ncsimo.study.columns import SIZE
 from ncsimo.study.size import reporting_rows
 from ncsimo.study.store import ledger
-from study.support import CHANNEL, small_size
+from study.support import CHANNEL, small_size, sql
 
 FLAT = nc.Channel([1])
 OF_2 = nc.Channel([1], correlation=nc.Correlation.matrix([[1, 0.5], [0.5, 1]]))
@@ -116,6 +119,49 @@ def test_an_adaptive_row_is_simulated_with_the_seed_and_stored(store):
     assert row.simulated_low < row.simulated_ser < row.simulated_high
     assert pd.isna([row.exact_ser, row.equalizer_length, linear.seed, linear.simulated_ser]).all()
     assert_frame_equal(nc.read_results(store), table, check_exact=True)
+
+
+SIMULATED = {"method": "dpsk", "target_ser": 0.01, "precision": 0.15, "seed": 5}
+
+
+@pytest.mark.spec("STORE-1", "STUDY-12")
+def test_an_interrupted_search_goes_on_from_its_probes_to_the_same_row(store, work, monkeypatch):
+    whole = small_size(**SIMULATED, threads=1)
+    designs, symbols, run = len(work.of(steps.Design)), work.symbols, steps.Search.run
+
+    def interrupt(_):
+        monkeypatch.setattr(steps.Search, "run", run)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(steps.Search, "run", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        small_size(**SIMULATED, store=store)
+    assert nc.read_results(store).empty
+    # As a kill within the last probe would leave it, but for that probe's own counts.
+    sql(store, "DELETE FROM simulations WHERE rowid = (SELECT max(rowid) FROM simulations)")
+    work.steps.clear()
+    assert_frame_equal(small_size(**SIMULATED, store=store, threads=1), whole, check_exact=True)
+    assert (designs > 1, work.of(steps.Design)) == (True, [])
+    assert 0 < work.symbols < 0.7 * symbols
+
+
+@pytest.mark.spec("EXEC-2", "STUDY-12")
+def test_one_simulated_row_runs_on_all_workers_and_shows_its_progress(monkeypatch):
+    threads, notes, run = set(), [], steps.Draw.run
+
+    def recorded(draw):
+        threads.add(threading.get_ident())
+        return run(draw)
+
+    monkeypatch.setattr(steps.Draw, "run", recorded)
+    monkeypatch.setattr(driver, "_TICK_SECONDS", 0.005)
+    monkeypatch.setattr(Progress, "update", lambda _, *shown: notes.append(shown))
+    (row,) = small_size(**SIMULATED | {"precision": 0.04}, threads=3).itertuples()
+    assert len(threads) == 3
+    pattern = r"dpsk: trying (\d+) antennas, \d+ to \d+ so far"
+    late = [(done, match) for done, note in notes if (match := re.search(pattern, note))]
+    assert 0.1 <= late[0][0] < 1
+    assert abs(int(late[-1][1][1]) - row.antennas) <= 3
 
 
 @pytest.mark.spec("EXEC-1")

@@ -118,9 +118,11 @@ def test_old_rows_take_the_name_that_their_channel_is_given_later(store):
 
 @pytest.mark.spec("STORE-6")
 @pytest.mark.parametrize("kind", ["sweep", "size"])
-def test_a_store_of_format_2_is_read_whole(kind):
-    table = nc.read_results(DATA / "store-v2.db", kind=kind)
-    written = nc.read_results(DATA / f"store-v2-{kind}.csv")
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_later_store_is_read_whole(version, kind):
+    table = nc.read_results(DATA / f"store-v{version}.db", kind=kind)
+    written = nc.read_results(DATA / f"store-v{version}-{kind}.csv")
+    written = written.dropna(axis=1, how="all")
     assert_frame_equal(table[list(written)], written, rtol=1e-9)
 
 

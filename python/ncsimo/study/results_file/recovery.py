@@ -56,7 +56,7 @@ def error_rates(table: Table, places: dict[str, int], frame: pd.DataFrame) -> pd
         for names in (["code", "codewords"], ["achievable_rate"])
     )
     if "bler" in places:
-        of_code |= [text.lower() not in MISSING for text in table.texts(places["bler"])]
+        of_code |= np.array([text.lower() not in MISSING for text in table.texts(places["bler"])])
     rates = pd.DataFrame(math.nan, frame.index, ["ser", "low", "high", "log10_ser"])
     for measure, chosen in (("ser", ~of_code & ~of_rate), ("bler", of_code)):
         if chosen.any():
