@@ -2,7 +2,6 @@
 
 import math
 import re
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -18,6 +17,7 @@ from ncsimo.study import driver, steps
 from ncsimo.study.columns import SIZE
 from ncsimo.study.size import reporting_rows
 from ncsimo.study.store import ledger
+from ncsimo.study.workers import Workers
 from study.support import CHANNEL, small_size, sql
 
 FLAT = nc.Channel([1])
@@ -147,17 +147,19 @@ def test_an_interrupted_search_goes_on_from_its_probes_to_the_same_row(store, wo
 
 @pytest.mark.spec("EXEC-2", "STUDY-12")
 def test_one_simulated_row_runs_on_all_workers_and_shows_its_progress(monkeypatch):
-    threads, notes, run = set(), [], steps.Draw.run
+    under_way, notes, submit = [], [], Workers.submit
 
-    def recorded(draw):
-        threads.add(threading.get_ident())
-        return run(draw)
+    def recorded(workers, job, rank):
+        submit(workers, job, rank)
+        under_way.append(len(workers.jobs))
 
-    monkeypatch.setattr(steps.Draw, "run", recorded)
+    monkeypatch.setattr(Workers, "submit", recorded)
     monkeypatch.setattr(driver, "_TICK_SECONDS", 0.005)
     monkeypatch.setattr(Progress, "update", lambda _, *shown: notes.append(shown))
-    (row,) = small_size(**SIMULATED | {"precision": 0.04}, threads=3).itertuples()
-    assert len(threads) == 3
+    (row,) = small_size(
+        **SIMULATED | {"target_ser": 1e-3, "precision": 0.1}, threads=3
+    ).itertuples()
+    assert max(under_way) >= 3
     pattern = r"dpsk: trying (\d+) antennas, \d+ to \d+ so far"
     late = [(done, match) for done, note in notes if (match := re.search(pattern, note))]
     assert 0.1 <= late[0][0] < 1

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -100,14 +100,14 @@ def option_axes(equalizer_length: object, **lengths: object) -> dict[str, list[i
 
 def code_axis(codes: object) -> list[Code | None]:
     """None is the link without a code."""
-    return axis("code", codes, _checked_code)
 
+    def checked(code: Any) -> Any:
+        _checks.effect("code", code, Code, "Code.nr_ldpc(512, 1024)")
+        if code is not None:
+            check_decodable(code)
+        return code
 
-def _checked_code(code: object) -> Code | None:
-    if code is None:
-        return None
-    check_decodable(checked := _checks.instance("code", code, Code))
-    return checked
+    return axis("code", codes, checked)
 
 
 def ebn0_db_of(snr_db: float, levels: int = 2, *, bits: float | None = None) -> float:

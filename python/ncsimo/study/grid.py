@@ -77,10 +77,11 @@ class Case(NamedTuple):
             if not (self.abilities.soft or (self.code and is_uncoded(self.code))):
                 complaint = (
                     "{method} {!r} gives hard decisions, and {} needs likelihoods: leave out one "
-                    "of the two, or use uncoded packets as the {code}"
+                    "of the two{}"
                 )
                 need = Message("{code} {!r}", self.code.name) if self.code else "the rate"
-                raise ValueError(Message(complaint, self.method, need))
+                packets = Message(", or use uncoded packets as the {code}") if self.code else ""
+                raise ValueError(Message(complaint, self.method, need, packets))
 
     def __str__(self) -> str:
         settings = {
@@ -125,7 +126,7 @@ class Grid:
         axes.check_size(self.links * prod(map(len, settings.values())))
         for name in self.options:
             _refuse_unused(name, settings[name], settings["method"], fixed)
-        self._settings = []
+        self._settings: list[dict[str, Any]] = []
         for values in product(*settings.values()):
             each = dict(zip(settings, values, strict=True))
             unused = {*OPTIONS} - {*METHODS[each["method"]].options}

@@ -70,6 +70,9 @@ class SimulationQueue:
         return simulation if simulation and id(step) in simulation.out else None
 
     def pack(self, seconds: float, workers: int) -> Packed | None:
+        if len(self.running) < workers:  # then shorter jobs let all workers end together
+            share = sum(each.seconds_left for each in self.running.values()) / workers
+            seconds = min(seconds, max(share, seconds / 8))
         positions, draws = [], []
         while self._hungry and seconds > 0:
             simulation = self.running.get(self._hungry[0])

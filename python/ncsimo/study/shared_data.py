@@ -13,8 +13,8 @@ def share(data: object, stack: ExitStack) -> "partial[object]":
     folder = stack.enter_context(TemporaryDirectory(prefix="ncsimo-", ignore_cleanup_errors=True))
     arrays: list[pickle.PickleBuffer] = []
     rest = pickle.dumps(data, protocol=5, buffer_callback=arrays.append)
-    for number, content in enumerate([rest, *(array.raw() for array in arrays)]):
-        Path(folder, str(number)).write_bytes(content)
+    for number, content in enumerate([pickle.PickleBuffer(rest), *arrays]):
+        Path(folder, str(number)).write_bytes(content.raw())
     return partial(_load, folder, len(arrays))
 
 

@@ -40,6 +40,13 @@ class Simulation:
         run = self.run
         return Counts(run.whole, run.chunks, run.tail, run.seconds, run.stopped_by)
 
+    @property
+    def seconds_left(self) -> float:
+        """One core's time, roughly, until `Stop.symbols`."""
+        run = self.run
+        blocks = (run.stop.symbols or math.inf) / run.task.block_length - run.whole.blocks
+        return blocks * run.task.block_seconds
+
     @cached_property
     def outcome(self) -> tuple[Any, list[Notice]]:
         """Once it has ended, its result, and the warnings that come with that."""
@@ -121,7 +128,8 @@ def _resumed(task: Task, stop: Stop, held: Counts) -> Run:
         return run
     # A run never interrupted would judge its other rules at the ends of whole chunks only.
     if run.stopped_by or (stop.symbols is not None and held.tally.symbols >= stop.symbols):
-        with_tail = Run(task, stop, held.tally, held.chunks, held.seconds)
-        if with_tail.stopped_by:
-            return with_tail
+        run.tail, run.stopped_by = held.tail, None
+        run.spend(0)  # which judges the rules again
+        if not run.stopped_by:
+            return _resumed(task, stop, held._replace(tail=None))
     return run

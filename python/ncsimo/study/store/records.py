@@ -123,7 +123,7 @@ def scheme_text(scheme: Constellation) -> str:
 
 
 @lru_cache(maxsize=64)
-def scheme_from_text(stored: str) -> Constellation:
+def scheme_from_text(stored: str) -> Any:
     return scheme_from(json.loads(stored))
 
 
