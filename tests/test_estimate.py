@@ -43,3 +43,8 @@ def test_names_take_any_letter_case():
     assert nc.required_antennas(LINK.channel, 6, 2, 1e-3, "PAM") == nc.required_antennas(
         LINK.channel, 6, 2, 1e-3, "pam"
     )
+
+
+def test_a_bound_formats_as_one_and_keeps_its_width():
+    result = nc.simulate(nc.Link(LINK.channel, 400, 6), SCHEME, stop=nc.Stop(symbols=2**17), seed=1)
+    assert f"{result:.0e}|{result:8.0e}|{result:<8.0e}|" == "<9e-04|  <9e-04|<9e-04  |"

@@ -67,3 +67,23 @@ def test_a_receiver_that_sees_too_much_at_once_is_refused():
     scheme = nc.CustomScheme([0, 2], lambda z: z > 1, margin=4000)
     with pytest.raises(ValueError, match=r"8,001 symbols at once.*doppler"):
         nc.simulate(link, scheme)
+
+
+def test_a_users_detector_keeps_its_block_under_doppler():
+    shapes = set()
+
+    def decide(z):
+        shapes.add(z.shape[1])
+        return z > 1
+
+    link = nc.Link(nc.Channel.exponential(4, 1, doppler=1e-3), 16, 6)
+    nc.simulate(link, nc.CustomScheme([0, 2], decide, margin=8), stop=nc.Stop(symbols=1), seed=1)
+    assert shapes == {256 + 2 * 8}
+
+
+def test_the_window_that_a_refusal_advises_is_served():
+    link, stop = nc.Link(nc.Channel([1], doppler=0.49), 2, 6), nc.Stop(symbols=1)
+    with pytest.raises(ValueError, match="any scheme that sees 724 would serve"):
+        nc.simulate(link, nc.CustomScheme([0, 2], lambda z: z > 1, margin=500), stop=stop)
+    with pytest.warns(nc.NcsimoWarning, match="block_length is 2 in place of .*memory$"):
+        nc.simulate(link, nc.CustomScheme([0, 2], lambda z: z > 1, margin=361), stop=stop)

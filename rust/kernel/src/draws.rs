@@ -71,7 +71,7 @@ pub enum Drawer<'a> {
     },
     Table {
         table: &'a DrawTable,
-        picked: [usize; SPAN],
+        picked: Vec<usize>,
     },
 }
 
@@ -84,7 +84,7 @@ impl<'a> Drawer<'a> {
                 gains: buffer(gain_values * SPAN),
                 lane: SPAN - 1,
             },
-            Draws::Table(table) => Self::Table { table, picked: [0; SPAN] },
+            Draws::Table(table) => Self::Table { table, picked: vec![0; SPAN] },
         }
     }
 

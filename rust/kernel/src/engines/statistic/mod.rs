@@ -26,7 +26,7 @@ use crate::watch::{Cancelled, Watch};
 const BATCH: usize = 1024;
 
 enum Signal<'a> {
-    Lasting(Gram<'a>),
+    Lasting(Box<Gram<'a>>),
     Memoryless(Memoryless<'a>),
 }
 
@@ -51,7 +51,7 @@ impl<'a> Engine<'a> for Statistic<'a> {
         Self {
             channel,
             signal: match channel.fading {
-                Fading::Block | Fading::Doppler(_) => Signal::Lasting(Gram::new(channel)),
+                Fading::Block | Fading::Doppler(_) => Signal::Lasting(Box::new(Gram::new(channel))),
                 Fading::Symbol => Signal::Memoryless(Memoryless::new(channel)),
             },
             time: 0,
