@@ -161,8 +161,8 @@ def make_task(
     if isinstance(receiver_of(scheme), SampleReceiver):
         if engine == "waveform":
             raise ValueError(
-                'the engine "waveform" gives only energies, and this receiver takes the samples: '
-                'take "reference", or the default'
+                '"waveform" gives only energies, and this receiver takes the samples: '
+                'leave it out, or take "reference"'
             )
         engine = "reference"
     if code is not None:
