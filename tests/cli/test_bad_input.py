@@ -7,6 +7,7 @@ import ncsimo as nc
 from ncsimo.designs.methods import METHODS
 
 TDL = "--channel TDL-A --symbol-rate 20MHz"
+CDL = "sweep --channel CDL-C --symbol-rate 5MHz --delay-spread 100ns"
 SHAPED = "sweep --channel ETU --symbol-rate 500kHz --roll-off"
 
 CASES = [
@@ -124,6 +125,38 @@ CASES = [
     ("sweep --carrier 28", "--carrier must be a frequency with its unit"),
     ("sweep --carrier 28GHz", "--carrier 28GHz needs --speed"),
     ("sweep --speed 3m/s --carrier 2GHz --symbol-rate 1MHz --doppler 0", "only one of them"),
+    ("sweep --speed 3m/s --carrier 28Hz --symbol-rate 1MHz", "got 28Hz: check its unit"),
+    ("sweep --speed 3m/s --carrier 28e9GHz --symbol-rate 1MHz", "--carrier must be from"),
+    ("sweep --speed 3m/s --carrier 2.4MHz --symbol-rate 20MHz", "--carrier is below half of"),
+    ("sweep --doppler 1e-4Hz --symbol-rate 1MHz", "got 0.0001Hz: check its unit"),
+    ("sweep --doppler 500Hz --symbol-rate 5e6MHz", "--symbol-rate must be from"),
+    ("sweep --subcarrier-spacing 30", "--subcarrier-spacing must be from 500Hz"),
+    (CDL, "--channel CDL-C needs --array"),
+    (f"{CDL} --array 8x16", "--array must be linear, planar:ROWS"),
+    (f"{CDL} --array planar:0", "--array: rows must be"),
+    (f"{CDL} --array linear --pattern dipole", "--pattern must be one of isotropic, 38.901"),
+    (f"{CDL} --array linear --doppler 1e-4", "--doppler cannot go with CDL-C"),
+    (f"{CDL} --array linear --correlation exp:0.5", "leave --correlation out"),
+    ("sweep --array linear", "--array is for CDL-A to CDL-E"),
+    ("sweep --pattern 38.901", "--pattern is for CDL-A to CDL-E"),
+    ("sweep --normalize draw", "--normalize draw is for a .npy"),
+    ("sweep --channel taps.csv --variable H", "--variable is for a .npy"),
+    ("sweep --channel taps.csv --delays 0,50ns", "--delays is for a .npy"),
+    ("sweep --code nr:512", "--code must be nr:K,N"),
+    ("sweep --code nr:1024,512", "--code: 5G NR's rate"),
+    ("sweep --code notes.txt", "--code: cannot read 'notes.txt'"),
+    ("sweep --code nr:64,128 --iterations 0", "--iterations must be"),
+    ("sweep --code nr:64,128 --measure rate", "leave out --code"),
+    ("sweep --code nr:64,128 --y ser", "--y ser needs"),
+    ("sweep --y bler", "--y bler needs a --code"),
+    ("sweep --y outage_rate_10", "needs --measure rate"),
+    ("sweep --pilots 8", "--pilots is for --method pilots"),
+    ("sweep --scheme late.json --frame-length 64", "--frame-length is for a --method"),
+    ("size --target-bler 0.1", "--target-bler needs a --code"),
+    ("size --code nr:64,128 --target-ser 0.1", "give --target-bler"),
+    ("size --code nr:64,128 --model paper", "--code cannot go with --model paper"),
+    ("design --method dpsk --out s.json", "has no scheme file"),
+    ("design --method dpsk --plot s.png", "--plot draws energy levels"),
     ("sweep --correlation 0.7", "--correlation must be exp:RHO such as exp:0.7"),
     ("sweep --correlation none,3", "--correlation must be exp:RHO"),
     ("sweep --correlation exp:1", "rho must be from 0 to below 1"),

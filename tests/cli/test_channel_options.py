@@ -182,3 +182,67 @@ def test_the_nearest_tap_model_is_named_once(ncsimo, command):
 def test_other_channels_have_no_such_line(ncsimo, line):
     outcome = ncsimo(f"channel {line}")
     assert NOTE not in outcome.out + outcome.err
+
+
+@pytest.mark.spec("CMD-12")
+def test_a_cdl_is_made_for_each_array_and_pattern(channels_of):
+    positions = [[0, 0, 0], [0, 0.5, 0], [0, 0, 0.7]]
+    np.savetxt("xyz.csv", positions, delimiter=",")
+    line = "--channel CDL-C --symbol-rate 5MHz --delay-spread 100ns --pattern 38.901 --spacing 0.6"
+    shared = {"spacing": 0.6, "pattern": "38.901"}
+    arrays = [nc.AntennaArray.planar(rows, **shared) for rows in (1, 4, 8)]
+    arrays.append(nc.AntennaArray.from_positions(positions, pattern="38.901"))
+    assert channels_of(f"{line} --array linear,planar:4,8 --array xyz.csv") == [
+        nc.Channel.standard("CDL-C", symbol_rate=5e6, delay_spread=100e-9, array=array)
+        for array in arrays
+    ]
+
+
+@pytest.fixture
+def gains():
+    real, imaginary = np.random.default_rng(1).normal(size=(2, 40, 8, 3))
+    return (real + 1j * imaginary) * [1, 0.5, 0.2]
+
+
+@pytest.mark.spec("CMD-12")
+@pytest.mark.parametrize(
+    ("line", "keywords"),
+    [
+        ("", {}),
+        ("--normalize draw", {"normalize": "draw"}),
+        ("--normalize=draw", {"normalize": "draw"}),
+        ("--no-normalize", {"normalize": False}),
+        ("--symbol-rate 5MBd --delays 0,0,400ns", {"symbol_rate": 5e6, "delays": [0, 0, 4e-7]}),
+    ],
+)
+def test_a_file_of_gains_is_the_channel_of_its_draws(channels_of, gains, line, keywords):
+    np.save("h.npy", gains)
+    assert channels_of(f"--channel h.npy {line}") == [nc.Channel.from_draws(gains, **keywords)]
+
+
+@pytest.mark.spec("CMD-12")
+def test_a_files_arrays_are_chosen_by_name(ncsimo, channels_of, gains):
+    delays, pulse = np.array([0, 50e-9, 120e-9]), nc.RaisedCosine(0.25)
+    responses = gains @ np.exp(-2j * np.pi * np.outer(delays, np.arange(-64, 64) * 60e3))
+    np.savez("run.npz", paths=gains, responses=responses, lags=delays)
+    line = "--channel run.npz --symbol-rate 5MBd --roll-off 0.25"
+    assert "with --variable" in ncsimo(f"sweep {line}", status=2).err
+    assert channels_of(f"{line} --variable paths --delays lags") == [
+        nc.Channel.from_draws(gains, delays=delays, symbol_rate=5e6, pulse=pulse)
+    ]
+    assert channels_of(f"{line} --variable responses --subcarrier-spacing 60kHz") == [
+        nc.Channel.from_frequency_responses(
+            responses, subcarrier_spacing=60e3, symbol_rate=5e6, pulse=pulse
+        )
+    ]
+
+
+def test_the_report_of_draws_is_for_the_antennas_that_they_have(ncsimo, gains):
+    np.save("h.npy", gains)
+    report = ncsimo("channel --channel h.npy --no-normalize --format json").json
+    low, middle, high = np.percentile((abs(gains) ** 2).sum(axis=2).mean(axis=1), [5, 50, 95])
+    assert report["draws"] == 40
+    assert report["draw_powers"] == [
+        pytest.approx({"antennas": 8, "p5": low, "p50": middle, "p95": high})
+    ]
+    assert "the mean over 40 draws" in ncsimo("channel --channel h.npy --plot taps.png").words

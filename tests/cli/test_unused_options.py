@@ -35,6 +35,7 @@ def test_a_repeated_option_of_one_value_warns(ncsimo, command, flag):
         ("sweep --method pam --estimator paper --precision 1%", "--precision has no effect"),
         ("size --method pam --levels 2 --target-ser 0.1 --seed 1", "--seed has no effect"),
         ("channel --format csv --equalizer-length 9", "--equalizer-length has no effect"),
+        (f"{EXACT} --iterations 5", "--iterations has no effect"),
         ("channel --format csv --antennas 9", "--antennas has no effect"),
         ("channel --format csv --k-factor 3", "as a profile it lacks a line of sight"),
         ("channel --normalize --no-normalize", "--normalize/--no-normalize is given 2 times"),

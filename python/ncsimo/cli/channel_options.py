@@ -93,7 +93,7 @@ def _axes(given: Given) -> _Axes:
             found = given.numbers(flag) if kind is not units.PLAIN else []
         if found:
             axes[flag[2:]] = {values.shown(value, kind): value for value in found}
-    named = {
+    named: _Axes = {
         "correlation": correlations_in(given.texts("--correlation")),
         "array": arrays_in(given.texts("--array")),
         "pattern": {name: name for name in given.names("--pattern", PATTERNS)},

@@ -1,5 +1,7 @@
 """What --code names."""
 
+from typing import Any
+
 import ncsimo as nc
 from ncsimo.cli import units, values
 from ncsimo.cli.given import Given, path
@@ -23,7 +25,7 @@ def _code(text: str, decoder: dict[str, int]) -> "nc.Code | None":
     if family == "none" and not rest:
         return None
     if (family, rest.count(",")) in (("nr", 1), ("uncoded", 0)) and rest:
-        bits = [values.number("--code", item, units.COUNT) for item in rest.split(",")]
+        bits: list[Any] = [values.number("--code", item, units.COUNT) for item in rest.split(",")]
         return nc.Code.nr_ldpc(*bits, **decoder) if family == "nr" else nc.Code.uncoded(*bits)
     if not text or not path(text).exists():
         raise InputError(f"--code must be {_FORMS}, got {text!r}")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import ncsimo as nc
 from ncsimo.cli import units, values
@@ -110,7 +110,7 @@ def arrays_in(texts: list[str]) -> "dict[str, Callable[..., nc.AntennaArray]]":
                 found[item] = nc.AntennaArray.linear
                 continue
             for rows in values.many("--array", [item.removeprefix("planar:")], units.COUNT, float):
-                found[f"planar:{rows}"] = partial(nc.AntennaArray.planar, rows)
+                found[f"planar:{rows}"] = partial(nc.AntennaArray.planar, cast(int, rows))
     return found
 
 
