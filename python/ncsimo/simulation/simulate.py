@@ -87,8 +87,8 @@ def achievable_rate(
     >>> import ncsimo as nc
     >>> link = nc.Link(nc.Channel.exponential(taps=4, decay=1), antennas=24, snr_db=6)
     >>> result = nc.achievable_rate(link, nc.design(link, 4), seed=1)
-    >>> f"{result:.1f}", result.outage(0.5) < 0.01
-    ('1.3', True)
+    >>> round(result, 1), round(result.outage(1.0), 1)
+    (1.3, 0.1)
     """
     task = make_task(link, scheme, engine, checked_seed(seed), block_length, measure="rate")
     return cast(RateResult, _run_with_progress(task, stop, threads, progress))
