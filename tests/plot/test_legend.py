@@ -131,3 +131,9 @@ def test_our_own_figure_stays_a_column_wide_however_long_its_words():
     assert (ax.bbox.size / ax.figure.dpi >= (2.7, 1.7)).all()
     assert ax.figure.bbox.padded(1).contains(*ax.get_tightbbox().min)
     assert ax.figure.bbox.padded(1).contains(*ax.get_tightbbox().max)
+
+
+def test_an_engine_is_named_only_beside_another_for_the_same_method():
+    baseline = table(method="dpsk", estimator="reference")
+    assert labels(draw(table(estimator="statistic"), baseline)) == ["PAM", "DPSK"]
+    assert "simulated (reference)" in labels(draw(grid(estimator=["statistic", "reference"])))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 
 import ncsimo as nc
@@ -17,6 +18,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text(encoding="u
 RECIPES = re.findall(
     r"```sh\n(.*?)```\s+```python\n(.*?)```\s+!\[.*?\]\(images/(.*?)\)", PAGE, re.S
 )
+PROGRAMS = re.findall(r"-->\s+```python\n(.*?)```\s+!\[.*?\]\(images/(.*?)\)", PAGE, re.S)
 MOST_OPTIONS = ("spread.png", "ber.png", "antennas.png")  # the slow test runs the others too
 
 
@@ -39,7 +41,7 @@ def drawn_by(tmp_path, monkeypatch):
 
 
 def test_every_section_is_a_recipe():
-    assert len(RECIPES) == PAGE.count("\n## ") - 1 > 0  # the last has only commands
+    assert len(RECIPES) + len(PROGRAMS) == PAGE.count("\n## ") - 1 > 0  # the last has only commands
 
 
 @pytest.mark.spec("FIG-6")
@@ -75,3 +77,15 @@ def test_the_readmes_figure_gives_the_approximation_for_zero_forcing_alone(drawn
     names = [curve.get_label().lstrip("_") for curve in artists(ax, "curve")]
     assert {name.split(",")[0] for name in names if "(12)" in name} == {"PAM", "Algorithm 1"}
     assert len(names) == 9
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("program", "picture"), PROGRAMS, ids=[each[1] for each in PROGRAMS])
+def test_a_longer_program_draws_whole_curves(program, picture, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(program, {"nc": nc, "pd": pd})
+    curves = artists(plt.gca(), "curve")
+    plt.close("all")
+    assert Path(picture).exists()
+    assert len(curves) >= 2
+    assert min(np.isfinite(curve.get_ydata()).sum() for curve in curves) >= 2

@@ -9,6 +9,7 @@ from ncsimo import _checks
 from ncsimo._errors import Message
 from ncsimo.model.naming import split_name
 from ncsimo.plot.phrases import USUAL_EXTRAS, joined, phrase
+from ncsimo.simulation.task import ENGINES
 from ncsimo.study.columns import AXES, COLUMNS, SIZE, SWEEP, named
 
 MOST_CURVES = 125
@@ -46,6 +47,12 @@ def curves_and_title(rows: pd.DataFrame, x: str, y: str) -> tuple[list[Curve], s
     """The curves of `y`, labelled with what sets each apart, and a title with what they share."""
     estimators = rows["estimator"].astype(object).fillna("") if "estimator" in rows else ""
     rows = rows.assign(estimator=estimators).astype({"estimator": str})
+    engines = rows["estimator"].where(rows["estimator"].isin(ENGINES))
+    if (
+        "method" in rows
+        and engines.groupby(rows["method"]).nunique().max() == 1 < engines.nunique()
+    ):
+        rows.loc[engines.notna(), "estimator"] = "statistic"  # a baseline's engine is no choice
     settings = _settings_in_words(rows, x, y)
     if rows[x].isna().any():
         what = COLUMNS[x].label.split(",")[0].lower() if x in COLUMNS else x
