@@ -11,8 +11,9 @@ from ncsimo._warnings import NcsimoWarning
 from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.methods import METHODS
 
-pytestmark = pytest.mark.spec("DES-17")
-MEASURED = [166, 741.6, 5438, 963200, 27430, 2294, 548, 112.7, 22.98, 11.89]
+pytestmark = [pytest.mark.spec("DES-17"), pytest.mark.filterwarnings("ignore:.*(axes|deep fades)")]
+MEASURED = [1.66e-4, 7.416e-4, 5.438e-3, 0.9632, 0.02743, 2.294e-3, 5.48e-4, 1.127e-4, 2.298e-5]
+MEASURED += [1.189e-5]
 TERMS = ("snr", "noise", "levels", "antennas", "tap", "doppler", "fading", "channel")
 
 
@@ -43,7 +44,8 @@ def random_channel(rng, antennas):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(n, marks=pytest.mark.slow if n >= 8 else ()) for n in range(40)]
+    "seed",
+    [pytest.param(n, marks=pytest.mark.slow if n >= 7 else ()) for n in (*range(40), 76, 118)],
 )
 def test_a_scheme_or_a_refusal_in_the_users_terms(seed):
     rng = np.random.default_rng(seed)
@@ -68,10 +70,10 @@ def test_a_scheme_or_a_refusal_in_the_users_terms(seed):
         assert any(term in str(refusal).lower() for term in TERMS), (name, link, refusal)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
 def test_a_measured_profile_whatever_its_last_digits(seed):
-    powers = np.multiply(MEASURED, 1 + 1e-4 * seed * np.random.default_rng(seed).normal(size=10))
-    link = nc.Link(nc.Channel(powers / 1e6), 48, 15)
+    factors = 1 + 1e-4 * seed * np.random.default_rng(seed).normal(size=10)
+    link = nc.Link(nc.Channel(factors * MEASURED), 48, 15)
     assert nc.ser(link, nc.design(link, 2), precision=0.2) < 1e-20
 
 

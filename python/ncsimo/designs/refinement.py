@@ -125,7 +125,7 @@ class Refinement:
             tolerance = effort.tolerance * widening
             end = _minimise(objective, start, self._movable, tolerance, steps, self._tick)
             # Where errors are common, even a small gain takes a long move.
-            trusted = effort.trusted_gain * widening * min(1.0, start.value**2 / 64)
+            trusted = effort.trusted_gain * widening * min(abs(start.value) / 8, 1.0) ** 2
             if start.value - end.value < max(trusted, 10 * effort.tolerance):
                 return Solution(end.value, end.candidate) if improved else best
             objective, start = begin(end.candidate)

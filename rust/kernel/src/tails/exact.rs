@@ -97,8 +97,11 @@ fn either_tail(saddle: &Saddle, log_bound: Lanes, ratio: Lanes, is_outer: Lanes)
     let (mut log, mut share) = (Lanes::ZERO, Lanes::ZERO);
     for (i, outcome) in saddle.outcomes.iter().enumerate() {
         let outer = match outcome {
-            Outcome::Found => log_bound.0[i] + libm::log(ratio.0[i]),
-            Outcome::AtThePole => log_bound.0[i],
+            Outcome::Found if ratio.0[i] > 0.0 && ratio.0[i] <= 1.0 => {
+                log_bound.0[i] + libm::log(ratio.0[i])
+            }
+            // An integral outside those limits has not converged, and `log_error` says so.
+            Outcome::Found | Outcome::AtThePole => log_bound.0[i],
             Outcome::Empty => f64::NEG_INFINITY,
             Outcome::Searching => f64::NAN,
         };

@@ -31,7 +31,8 @@ pub enum Outcome {
     Searching,
     Found,
     /// Rounding hides the distance to the pole, so the Chernoff bound must stand for the tail.
-    /// That takes a threshold some 10¹² times the eigenvalue that could reach it.
+    /// That takes a threshold some 10¹² times the eigenvalue that could reach it. The same goes
+    /// for a tail whose logarithm is so large that its rounding hides the integrand.
     AtThePole,
     Empty,
 }
@@ -135,6 +136,7 @@ impl QuadraticForm<'_> {
         }
         let antennas: f64 = self.modes.iter().map(|mode| mode.count).sum();
         let rounding = (magnitude * bound + 1.0) * (f64::EPSILON * antennas.sqrt()) / width;
+        let rounding = rounding.max((magnitude * x).abs() * f64::EPSILON);
         for (outcome, &rounding) in outcomes.iter_mut().zip(&rounding.0) {
             if *outcome == Outcome::Found && rounding > MAX_ROUNDING {
                 *outcome = Outcome::AtThePole;
