@@ -8,8 +8,8 @@ from ncsimo.coding.labels import label_bits
 from ncsimo.model.adaptive_prior import AdaptivePrior
 from ncsimo.simulation.receivers.adaptive_twin import Estimate, Fit, Frame
 
-_PASSES, _AVERAGED_FROM, _SETTLED = 8, 4, 0.01
-_FIRST_EXCESS, _OVER_RELAXATION, _DRAWN_EXCESS = 0.1, 1.8, 0.25
+_FIRST_EXCESS, _STRETCH, _MOST_STRETCH = 0.3, 3, 0.8
+_ROUND, _MOST_ROUNDS, _SETTLED, _DRAWN_EXCESS = 4, 6, 0.01, 0.1
 _LEAST, _MOST_LLR = 1e-14, 30
 _GOLDEN_RATIO, _ROOT_OF_TWO = 0x9E37_79B9, 0x6A09_E667
 
@@ -25,9 +25,7 @@ def frame_llrs(prior: AdaptivePrior, energy: Floats, after_silence: bool = False
         if fit.cost < least:
             least, found = fit.cost, trellis.backward(trellis.forward(estimate))
             posteriors[: len(found)] = found
-        q = np.asarray(estimate.gain)
-        allowed = _DRAWN_EXCESS * estimate._replace(excess=0).variance(q) / estimate.excess_shape(q)
-        if frame.suffices(number, fit._replace(excess=fit.excess - float(allowed))):
+        if frame.suffices(number, fit):
             break
     llrs = np.log(posteriors @ (1 - labels) / (posteriors @ labels))
     return np.asarray(np.clip(llrs, -_MOST_LLR, _MOST_LLR))
@@ -47,7 +45,7 @@ class _Trellis:
         """Stochastic EM."""
         prior, sent, history = self.prior, self.frame.guesses(), []
         estimate = Estimate.of(prior, start, _FIRST_EXCESS * prior.start.gain_variance)
-        for number in range(_PASSES):
+        for number in range(_ROUND * _MOST_ROUNDS):
             checkpoint()
             joint = self.forward(estimate)
             if prior.trellis.first_tap:
@@ -55,13 +53,19 @@ class _Trellis:
             before, last = sent.copy(), estimate.parameters
             sent[self.past :][: len(joint)] = prior.model.amplitudes[self.sample(joint, number)]
             estimate, fit = self.frame.regress(estimate, sent, prior.trellis.first_tap)
-            if number and np.sum(sent != before) <= _SETTLED * len(self.frame.z):
+            changed, excess = np.sum(sent != before) / len(self.frame.z), fit.excess
+            q = np.asarray(estimate.gain)
+            noise = estimate._replace(excess=0).variance(q) / estimate.excess_shape(q)
+            fit = fit._replace(excess=excess - _DRAWN_EXCESS * float(noise))
+            if number and changed <= _SETTLED:
                 return estimate, fit
-            if number:
-                moved = last + _OVER_RELAXATION * (estimate.parameters - last)
-                estimate = Estimate.of(prior, moved, fit.excess)
-            history.append(estimate.parameters)
-        return Estimate.of(prior, np.mean(history[_AVERAGED_FROM:], axis=0), fit.excess), fit
+            stretch = min(_STRETCH * changed, _MOST_STRETCH) if number else 0
+            history.append(estimate.parameters + stretch * (estimate.parameters - last))
+            estimate = Estimate.of(prior, history[-1], excess)
+            rounds, rest = divmod(len(history), _ROUND)
+            if not rest and rounds >= max(np.log2(self.levels), 2) and fit.excess <= 0:
+                break
+        return Estimate.of(prior, np.mean(history[-_ROUND:], axis=0), excess), fit
 
     def forward(self, estimate: Estimate) -> Floats:
         """α times the likelihood, by step, state after the branch, and oldest level."""

@@ -21,21 +21,22 @@ const MOST_PASSES: usize = 12;
 /// The share of a guess's variance that is left once the last pass has decided the symbol. 0: ×2.
 const DECIDED_SHARE: f64 = 0.02;
 
-// The figures on soft passes are the rate that the worst tenth of blocks loses against a known Γ, on
-// exp:4:1 at 6 dB with K = 8 and 112 antennas. As they stand it is 0.05 bit.
+// A figure on soft passes is the rate that is lost by the change, on exp:4:1.
 /// The share of the unlearned fading that the first pass allows for. A wider law draws more wrong
-/// symbols, and the fit is slow to forget them. 1: 0.23 bit.
-const FIRST_EXCESS: f64 = 0.1;
-/// Where errors are frequent EM takes short steps, so each is stretched. 1: 0.08 bit.
-const OVER_RELAXATION: f64 = 1.8;
-/// The mean of the later passes has little of the draws' noise. 12 passes gain about 0.01 bit.
-const SOFT_PASSES: usize = 8;
-const AVERAGED_FROM: usize = 4;
+/// symbols, and the fit is slow to forget them. 1: 0.3 bit with 16 levels.
+const FIRST_EXCESS: f64 = 0.3;
+/// The more two draws differ, the shorter EM's steps fall. So a step is stretched by this many times
+/// the share of symbols that changed, and by `MOST_STRETCH` at most. 0: 0.1 bit with 16 levels.
+const STRETCH: f64 = 3.0;
+const MOST_STRETCH: f64 = 0.8;
+/// The passes whose mean is the estimate, which has little of the draws' noise. There is a round for
+/// each bit of a symbol, and two at the least. Two alone: 0.15 bit with 16 levels.
+const ROUND: usize = 4;
+const MOST_ROUNDS: usize = 6;
 /// Two draws that differ in no greater share of their symbols leave nothing to average.
 const SETTLED: f64 = 0.01;
-/// A drawn sequence fits a little worse until EM has converged. This share of the noise's variance
-/// is no sign of a false lock. 0: up to 40 times the work.
-const DRAWN_EXCESS: f64 = 0.25;
+/// A drawn sequence may exceed the noise's variance by this share, and be no sign of a false lock.
+const DRAWN_EXCESS: f64 = 0.1;
 
 /// What hard and soft detection share: a thread's frame, and its regression.
 struct Learner<'a> {
@@ -171,9 +172,7 @@ impl<'a> SoftPasses<'a> {
                 self.sweep(&estimate, true);
                 self.best.clone_from(&self.trellis.posteriors);
             }
-            let Estimate { variance, gain, .. } = estimate;
-            let allowed = DRAWN_EXCESS * variance.expected(gain) / variance.excess_shape(gain);
-            if self.learner.suffices(number, Fit { excess: fit.excess - allowed, ..fit }) {
+            if self.learner.suffices(number, fit) {
                 break;
             }
         }
@@ -186,27 +185,36 @@ impl<'a> SoftPasses<'a> {
         self.learner.frame.restart(prior);
         self.trellis.restart(prior, &self.learner.frame);
         let mut estimate = Estimate::new(prior, start, prior.start.gain_variance * FIRST_EXCESS);
-        let (mut fit, mut mean) = (Fit::NONE, estimate.parameters.clone());
-        for pass in 0..SOFT_PASSES {
+        let least_rounds = prior.model.amplitudes.len().ilog2().max(2) as usize;
+        let mut mean = estimate.parameters.clone();
+        let mut pass = 0;
+        loop {
             watch.checkpoint()?;
             self.sweep(&estimate, prior.trellis.first_tap > 0);
-            let changed = self.trellis.sample(prior, pass, &mut self.learner.frame);
+            let changed =
+                self.trellis.sample(prior, pass, &mut self.learner.frame) as f64 / times as f64;
             let last = estimate.parameters.clone();
-            fit = self.learner.regress(&mut estimate, prior.trellis.first_tap);
-            if pass > 0 && changed as f64 <= SETTLED * times as f64 {
-                return Ok((estimate, fit));
-            }
+            let mut fit = self.learner.regress(&mut estimate, prior.trellis.first_tap);
+            let Estimate { variance: law, gain, .. } = estimate;
+            fit.excess -= DRAWN_EXCESS * law.expected(gain) / law.excess_shape(gain);
             if pass > 0 {
-                let steps = last.iter().zip(&estimate.parameters);
-                let moved = steps.map(|(old, new)| old + OVER_RELAXATION * (new - old)).collect();
-                estimate = Estimate::new(prior, moved, fit.excess);
+                if changed <= SETTLED {
+                    return Ok((estimate, fit));
+                }
+                let stretch = (STRETCH * changed).min(MOST_STRETCH);
+                let steps = estimate.parameters.iter().zip(last);
+                let moved = steps.map(|(new, old)| new + stretch * (new - old)).collect();
+                estimate = Estimate::new(prior, moved, law.excess);
             }
-            let weight = (pass.saturating_sub(AVERAGED_FROM) as f64 + 1.0).recip();
             for (mean, parameter) in mean.iter_mut().zip(&estimate.parameters) {
-                *mean += weight * (parameter - *mean);
+                *mean += (parameter - *mean) / (pass % ROUND + 1) as f64;
+            }
+            pass += 1;
+            let rounds = if fit.excess <= 0.0 { least_rounds } else { MOST_ROUNDS };
+            if pass % ROUND == 0 && pass >= rounds * ROUND {
+                return Ok((Estimate::new(prior, mean, law.excess), fit));
             }
         }
-        Ok((Estimate::new(prior, mean, fit.excess), fit))
     }
 
     fn sweep(&mut self, estimate: &Estimate, backward: bool) {
