@@ -29,10 +29,10 @@ def plain_scheme(link, levels=4, frame_length=256):
     return scheme_for(link, energies / energies.mean(), frame_length)
 
 
-def traced(link, scheme, frames, engine="statistic", seed=1):
-    """The symbols, z with its margins, and the kernel's decisions. One row a frame."""
-    task = Task(link, scheme, engine, scheme.frame_length, seed)
-    return simulator(task).trace(receiver_of(scheme).in_kernel(), (0, frames))
+def traced(link, scheme, blocks, engine="statistic", seed=1, frames_in_a_block=1):
+    """The symbols, z with its margins, and the kernel's decisions. One row a block."""
+    task = Task(link, scheme, engine, frames_in_a_block * scheme.frame_length, seed)
+    return simulator(task).trace(receiver_of(scheme).in_kernel(), (0, blocks))
 
 
 def simulated(link, scheme, symbols, **options):

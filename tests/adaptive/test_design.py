@@ -108,3 +108,24 @@ def test_sizing_takes_a_seed_and_meets_its_target():
     )
     with pytest.raises(ValueError, match="1e-07 or more"):
         nc.required_antennas(channel, **question | {"target_ser": 1e-9})
+
+
+@pytest.mark.spec("ADA-9")
+def test_a_frame_that_cannot_be_simulated_is_refused_with_one_that_can():
+    link = exponential(50, doppler=0.5)
+    with pytest.raises(ValueError, match=r"frame_length 4,096 .* give [\d,]+ or less") as caught:
+        nc.design(link, 2, "adaptive", frame_length=4096)
+    length = int(str(caught.value).split()[-3].replace(",", ""))
+    assert simulated(link, chosen(link, 2, length), 1).symbols == length
+
+
+@pytest.mark.spec("ADA-9")
+@pytest.mark.parametrize(
+    ("link", "levels"),
+    [
+        (nc.Link(nc.Channel([1], fading="symbol"), 2, math.inf), 4),
+        (nc.Link(nc.Channel([1, 1]), 8, 6), 2),
+    ],
+)
+def test_the_linear_rival_lends_the_design_no_refusal_and_no_advice(link, levels):
+    assert len(nc.design(link, levels, "adaptive").energies) == levels

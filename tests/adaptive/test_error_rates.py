@@ -97,10 +97,16 @@ def test_the_design_warns_where_the_linear_one_is_better():
 
 
 @pytest.mark.spec("ADA-7")
-def test_the_design_warns_where_doppler_swings_the_gain():
-    channel = nc.Channel([1], doppler=0.015, correlation=nc.Correlation.exponential(0.85))
+@pytest.mark.parametrize(
+    ("effects", "antennas", "snr_db", "levels"),
+    [
+        ({"doppler": 0.015, "correlation": nc.Correlation.exponential(0.85)}, 28, 30, 3),
+        ({"doppler": 0.01}, 16, 40, 4),
+    ],
+)
+def test_the_design_warns_where_doppler_swings_the_gain(effects, antennas, snr_db, levels):
     with pytest.warns(NcsimoWarning, match="method 'optimal' has about .*e-"):
-        nc.design(nc.Link(channel, 28, 30), 3, "adaptive")
+        nc.design(nc.Link(nc.Channel([1], **effects), antennas, snr_db), levels, "adaptive")
 
 
 @pytest.mark.spec("ADA-8")

@@ -92,7 +92,7 @@ CALIBRATED = {
     "two levels": (exponential(4), None, 2),
     "eight levels": (exponential(100), None, 8),
     "sixteen levels": (exponential(150, 12), None, 16),
-    "few antennas at 20 dB": (exponential(6, 20), None, 4),
+    "few antennas at 15 dB": (exponential(10, 15), None, 4),
     "less gain": (exponential(60), exponential(60, gain=0.5), 4),
     "more noise": (exponential(60), exponential(60, 4), 4),
     "doppler": (exponential(30, doppler=1e-3), None, 4),
@@ -109,7 +109,7 @@ def test_no_scaling_raises_the_rate(name):
     """The gain is a paired difference, whose standard error is about 0.003 bit or less."""
     assumed, met, levels = CALIBRATED[name]
     scheme = plain_scheme(assumed, levels)
-    sent, z, decided = traced(met or assumed, scheme, 48)
+    sent, z, decided = traced(met or assumed, scheme, 16, frames_in_a_block=2)
     bits, llrs = gray_bits(sent, levels), kernel_llrs(assumed, scheme, z)
     rates = [rate(bits, scale * llrs) for scale in (1, 0.5, 0.65, 0.8, 0.9, 1.1, 1.25, 1.5)]
     wrong = np.mean(bits != gray_bits(decided, levels), axis=(0, 1))

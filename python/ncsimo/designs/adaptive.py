@@ -5,11 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ncsimo._checks import Floats
+from ncsimo._errors import Message
 from ncsimo.designs.adaptive_energies import best_energies
 from ncsimo.model.adaptive_prior import margin_of
 from ncsimo.model.adaptive_scheme import AdaptiveScheme, check_level_count, checked_frame_length
+from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import ChannelStatistics, statistics_of
+from ncsimo.simulation.engines import time_factor
 
 _FRAME_LENGTHS = (256, 128, 64, 32)
 _USUAL_PARAMETERS = 12  # what a frame learns of a usual channel
@@ -26,13 +29,28 @@ def design_adaptive(
     """None lets the design choose. `report` takes the share of the work that is done."""
     (link,) = links
     check_level_count(levels)
+    check_frame(link.channel, frame_length)
     if frame_length is None:
         frame_length = _best_frame_length(link, levels)
-    frame_length = checked_frame_length(frame_length)
     if energies is None:
         static_fraction = _static_fraction(statistics_of(link.channel), frame_length)
         energies = best_energies(link, levels, static_fraction, report)
     return scheme_for(link, energies, frame_length)
+
+
+def check_frame(channel: Channel, frame_length: int | None = None) -> None:
+    """Refuses a length that is out of range, or over which the kernel cannot follow the Doppler."""
+    if frame_length is None:
+        return
+    margins = 2 * margin_of(len(channel.powers))
+    length = frame_length = checked_frame_length(frame_length)
+    while channel.doppler and time_factor(statistics_of(channel), length + margins) is None:
+        length //= 2
+    if length < frame_length:
+        complaint = (
+            "{frame_length} {:,} is too long to simulate with this {doppler}: give {:,} or less"
+        )
+        raise ValueError(Message(complaint, frame_length, length))
 
 
 def scheme_for(link: Link, energies: Floats, frame_length: int) -> AdaptiveScheme:

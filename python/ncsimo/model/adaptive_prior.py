@@ -56,7 +56,8 @@ class SignalModel(NamedTuple):
 class Start(NamedTuple):
     """What turns the mean and the variance of z into a first gain, and where to go from there."""
 
-    ceiling: float  # a z above it is an impulse, and is erased
+    floor: float  # a z below it is a lost buffer, and is erased
+    ceiling: float  # likewise, a z above it is an impulse
     signal_variance: float  # of the signal's energy, from time to time
     mean_variance: float  # of the mean of z, times the number of times
     gain_variance: float  # the relative variance of the fading that is yet to be learned
@@ -140,10 +141,11 @@ def derive_prior(
     draws = np.random.RandomState(0).normal(size=(_RESTARTS // max(len(gram), 10), len(wide)))
     # They come from the two priors by turns.
     draws *= np.sqrt(np.resize([pair_fading[kept], wide], draws.shape))
-    # A gamma variate of this relative variance stays below `tail` times its mean.
+    # A gamma variate x of mean 1 and shape M costs M·(x − 1 − ln x) nats. These bound its roots.
     spread = OUTLIER_NATS * max(fading, 1 / antennas)
     tail = 1 + (2 * spread) ** 0.5 + spread
     start = Start(
+        float(noise / GAIN_ERROR * np.exp(-1 - OUTLIER_NATS / antennas)),
         float(GAIN_ERROR * tail * (energies[-1] / energies.mean() + noise)),
         signal_variance + model.model_variance * (1 + signal_variance),
         mean_variance + noise_variance,

@@ -80,7 +80,7 @@ fn adaptive(source: &Bound<'_, PyAny>) -> PyResult<Adaptive> {
         };
     }
     read!(model: unit, noise_power, antennas, model_variance; arrays amplitudes, gram);
-    read!(start: ceiling, signal_variance, mean_variance, gain_variance; arrays restarts);
+    read!(start: floor, ceiling, signal_variance, mean_variance, gain_variance; arrays restarts);
     read!(search: cursor, threshold, guess; arrays guess_variances);
     read!(trellis: first_tap, taps, frame_length; arrays);
     read!(learning: pairs, chi_square_limit, lock_variance; arrays basis, narrow, wide);

@@ -37,7 +37,7 @@ class _Trellis:
     def __init__(self, frame: Frame) -> None:
         self.frame, self.prior = frame, frame.prior
         self.past, self.levels = len(self.prior.model.gram) - 1, len(self.prior.model.amplitudes)
-        self.soft = frame.guesses()
+        self.soft, self.guessed = frame.guesses(), np.zeros(len(frame.z))
         self.uncertainty = np.ones(len(self.soft))
         self.uncertainty[: self.past] = not frame.after_silence
 
@@ -52,7 +52,9 @@ class _Trellis:
                 self.backward(joint)
             before, last = sent.copy(), estimate.parameters
             sent[self.past :][: len(joint)] = prior.model.amplitudes[self.sample(joint, number)]
-            estimate, fit = self.frame.regress(estimate, sent, prior.trellis.first_tap)
+            estimate, fit = self.frame.regress(
+                estimate, sent, prior.trellis.first_tap, self.guessed
+            )
             changed, excess = np.sum(sent != before) / len(self.frame.z), fit.excess
             q = np.asarray(estimate.gain)
             noise = estimate._replace(excess=0).variance(q) / estimate.excess_shape(q)
@@ -83,6 +85,7 @@ class _Trellis:
             s = np.tile(self.soft[at], (len(branches), 1))
             s[:, inside] = branches
             guessed = self.prior.search.guess_variances[outside] @ self.uncertainty[at[outside]]
+            self.guessed[step + first] = guessed
             costs = self.frame.costs(estimate, step + first, s, guessed)
             joint[step].flat = np.tile(alpha, levels) * np.exp(-costs)
             alpha = joint[step].sum(axis=1) / joint[step].sum() + _LEAST

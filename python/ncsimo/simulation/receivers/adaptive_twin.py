@@ -70,7 +70,7 @@ class Frame:
     def __init__(self, prior: AdaptivePrior, energy: Floats, after_silence: bool) -> None:
         z, noise = energy / prior.model.unit, prior.model.noise_power
         louder = max(np.sort(z)[len(z) * 3 // 4] / (1 + noise), 1)
-        self.kept = (z <= louder * prior.start.ceiling) & ((z > 0) | (noise == 0))
+        self.kept = (prior.start.floor <= z) & (z <= louder * prior.start.ceiling)
         self.prior, self.z, self.after_silence = prior, z * self.kept, after_silence
 
     def starts(self) -> list[Floats]:
@@ -119,9 +119,11 @@ class Frame:
         ratio = np.maximum((seen + shift) / mean, 1e-9)
         return np.asarray(np.minimum(shape * (ratio - 1 - np.log(ratio)), OUTLIER_NATS))
 
-    def regress(self, estimate: Estimate, sent: Floats, cursor: int) -> tuple[Estimate, Fit]:
+    def regress(
+        self, estimate: Estimate, sent: Floats, cursor: int, guessed: Floats | float = 0
+    ) -> tuple[Estimate, Fit]:
         z, kept, model, learning = self.z, self.kept, self.prior.model, self.prior.learning
-        guessed = self.guess_variances(cursor, 0, after_silence=False)
+        guessed = 2 * guessed + self.guess_variances(cursor, 0, after_silence=False)
         s = sliding_window_view(sent, len(model.gram))[:, ::-1]
         assumed, x = np.sum(s @ model.gram * s, axis=1), learning.basis @ s.T
         features = np.array([assumed, np.ones(len(z)), *(x[i] * x[j] for i, j in learning.pairs)])

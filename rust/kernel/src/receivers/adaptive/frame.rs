@@ -20,7 +20,7 @@ pub struct Frame {
 impl Frame {
     /// Takes `energy`, in the user's units, and erases what no symbols could have caused.
     ///
-    /// That is an impulse, or the exact zeros with which a radio fills a lost buffer.
+    /// That is an impulse, or less than noise, as where a radio fills a lost buffer with zeros.
     pub fn load(&mut self, prior: &Prior, energy: impl Iterator<Item = f64>, after_silence: bool) {
         let (model, z) = (&prior.model, &mut self.z);
         self.after_silence = after_silence;
@@ -33,9 +33,8 @@ impl Frame {
             let upper_quartile = quantile(&mut z.clone(), 0.75);
             ceiling *= (upper_quartile / (1.0 + model.noise_power)).max(1.0);
         }
-        let is_kept = |z: f64| z <= ceiling && (z > 0.0 || model.noise_power == 0.0);
         self.kept.clear();
-        self.kept.extend(z.iter().map(|&z| f64::from(is_kept(z))));
+        self.kept.extend(z.iter().map(|&z| f64::from((prior.start.floor..=ceiling).contains(&z))));
         z.iter_mut().zip(&self.kept).for_each(|(z, kept)| *z *= kept);
     }
 

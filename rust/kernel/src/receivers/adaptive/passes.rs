@@ -52,9 +52,16 @@ impl<'a> Learner<'a> {
     }
 
     /// Improves `estimate` on the frame's decisions, which were made on the tap `cursor`.
-    fn regress(&mut self, estimate: &mut Estimate, cursor: usize) -> Fit {
+    ///
+    /// Soft decisions left the variances `guessed`, and a draw errs by twice as much as a mean.
+    fn regress(&mut self, estimate: &mut Estimate, cursor: usize, guessed: &[f32]) -> Fit {
         // The silence is not trusted here, since a record may have been cut from a stream.
         self.frame.fill_guess_variance(self.prior, cursor, 0.0, false);
+        self.frame
+            .guess_variance
+            .iter_mut()
+            .zip(guessed)
+            .for_each(|(sum, &x)| *sum += 2.0 * f64::from(x));
         vectorised!(self.path, |_simd| self.regression.run(self.prior, estimate, &self.frame))
     }
 
@@ -121,7 +128,7 @@ impl<'a> HardPasses<'a> {
         for _ in 1..MOST_PASSES {
             watch.checkpoint()?;
             let before = fit.cost;
-            fit = self.learner.regress(&mut estimate, prior.search.cursor);
+            fit = self.learner.regress(&mut estimate, prior.search.cursor, &[]);
             let locked = fit.excess <= prior.learning.lock_variance;
             if !self.decide(&estimate, false, thorough || locked) || fit.cost >= before {
                 break;
@@ -194,7 +201,8 @@ impl<'a> SoftPasses<'a> {
             let changed =
                 self.trellis.sample(prior, pass, &mut self.learner.frame) as f64 / times as f64;
             let last = estimate.parameters.clone();
-            let mut fit = self.learner.regress(&mut estimate, prior.trellis.first_tap);
+            let mut fit =
+                self.learner.regress(&mut estimate, prior.trellis.first_tap, &self.trellis.guessed);
             let Estimate { variance: law, gain, .. } = estimate;
             fit.excess -= DRAWN_EXCESS * law.expected(gain) / law.excess_shape(gain);
             if pass > 0 {

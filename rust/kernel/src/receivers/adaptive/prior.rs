@@ -35,6 +35,7 @@ pub struct SignalModel {
 
 #[derive(Clone, Debug, Default)]
 pub struct Start {
+    pub floor: f64,
     pub ceiling: f64,
     pub signal_variance: f64,
     pub mean_variance: f64,

@@ -40,6 +40,8 @@ pub struct Trellis {
     /// [`Frame::sent`].
     soft: Vec<f64>,
     uncertainty: Vec<f32>,
+    /// The variance that those add to each z, at a gain of 1.
+    pub guessed: Vec<f32>,
     /// For each symbol, the probability of each level, up to a factor.
     pub posteriors: Vec<f32>,
 }
@@ -87,6 +89,7 @@ impl Trellis {
         for ((seen, &z), &kept) in self.observations.iter_mut().zip(&frame.z).zip(&frame.kept) {
             *seen = Observation::new(estimate, z, 0.0, kept);
         }
+        self.guessed.resize(frame.z.len(), 0.0);
         self.joint.resize(steps * branches, 0.0);
         self.merged.resize(steps * states, 0.0);
         // Silence is the lowest level, if that has no energy.
@@ -104,6 +107,7 @@ impl Trellis {
             for tap in outside.clone() {
                 guessed += prior.search.guess_variances[tap] as f32 * self.uncertainty[now - tap];
             }
+            self.guessed[step + first] = guessed;
             let seen = self.observations[step + first].widened(guessed * scale);
             let joint = &mut self.joint[step * branches..][..branches];
             let alphas = self.current.as_chunks::<GROUP>().0;
