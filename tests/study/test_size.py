@@ -155,7 +155,7 @@ def test_one_simulated_row_runs_on_all_workers_and_shows_its_progress(monkeypatc
 
     monkeypatch.setattr(Workers, "submit", recorded)
     monkeypatch.setattr(driver, "_TICK_SECONDS", 0.005)
-    monkeypatch.setattr(Progress, "update", lambda _, *shown: notes.append(shown))
+    monkeypatch.setattr(Progress, "update", lambda _, done, note="": notes.append((done, note)))
     (row,) = small_size(
         **SIMULATED | {"target_ser": 1e-3, "precision": 0.1}, threads=3
     ).itertuples()

@@ -173,7 +173,7 @@ def _require_meaning(table: Table, frame: pd.DataFrame) -> None:
                 "no count of errors, which tells an estimate from an upper bound: put the column "
                 "errors back"
             )
-    lost = [name for name in _SETTINGS if name not in frame]
+    lost = [name for name in (*_SETTINGS, *["code"] * ("bler" in frame)) if name not in frame]
     kept = [name for name in frame if name not in named("rate", "count", "run")]
     if lost and frame.duplicated(kept).any():
         raise ValueError(
