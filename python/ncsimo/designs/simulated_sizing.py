@@ -173,9 +173,12 @@ def search(goal: Goal) -> Search:
 
 
 def _out_of_reach(goal: Goal, most: int, rate: Estimate) -> Message:
+    advice = Message("try a higher {snr_db}{}", " or fewer levels" * (goal.levels > 2))
+    if METHODS[goal.method].abilities.uses_phases and not statistics_of(goal.channel).is_static:
+        advice = Message("the channel's phases change too fast for it")
+    name = "BLER" if goal.code else "SER"
     return Message(
-        "{} {:g} is out of reach of {method} {!r}: with the most antennas allowed, {:,}, the {} is "
-        "{:.2g} (95 % interval {:.2g} to {:.2g})",
-        *(argument(goal.target_name), goal.target, goal.method, most),
-        *("BLER" if goal.code else "SER", *rate[:3]),
+        "the target {} of {:g} is out of reach of {method} {!r}: with the most antennas allowed, "
+        "{:,}, the {} is {:.2g} (95 % interval {:.2g} to {:.2g}); {}",
+        *(name, goal.target, goal.method, most, name, *rate[:3], advice),
     )
