@@ -1,4 +1,4 @@
-"""The tables of docs/adaptive.md, on one core. Name any of: speed, targets, mismatch, constants."""
+"""The tables of docs/adaptive.md, on one core. Name any of: speed, targets, mismatch, coded, constants."""
 
 import math
 import sys
@@ -10,8 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import ncsimo as nc
 from ncsimo import _kernel
+from ncsimo.coding.labels import bits_per_symbol, interleaver, symbols_of
 from ncsimo.designs.adaptive import design_adaptive, scheme_for
 from ncsimo.model.adaptive_scheme import prior_of
+from ncsimo.model.draws import draws_of
 from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation.receivers import receiver_of
 
@@ -32,8 +34,8 @@ def tdl_a(antennas: int, delay_spread: float = 100e-9, timing: float | None = No
     return nc.Link(channel, antennas, 6)
 
 
-def designed(link: nc.Link) -> nc.AdaptiveScheme:
-    return design_adaptive([link], 4, lambda done: None)
+def designed(link: nc.Link, levels: int = 4) -> nc.AdaptiveScheme:
+    return design_adaptive([link], levels, lambda done: None)
 
 
 def simulated(link: nc.Link, scheme: nc.AdaptiveScheme, stop: nc.Stop) -> str:
@@ -41,27 +43,72 @@ def simulated(link: nc.Link, scheme: nc.AdaptiveScheme, stop: nc.Stop) -> str:
     return f"{result.errors / result.symbols:.1e} ({result.errors})"
 
 
-def with_gram_known(link: nc.Link, scheme: nc.AdaptiveScheme) -> str:
-    """The same search, given each frame's own Gram matrix and left nothing to learn."""
-    rng, prior, errors = np.random.default_rng(1), prior_of(scheme), 0
-    factor, components = statistics_of(link.channel).factor, 2 * link.antennas
-    times, counted = 256 + 2 * prior.margin, slice(prior.margin, -prior.margin)
-    learning = prior.learning._replace(pairs=[], narrow=np.zeros(2), wide=np.zeros(2))
-    start = prior.start._replace(gain_variance=0, restarts=np.zeros(0))
-    known = prior._replace(start=start, learning=learning)
-    for _ in range(FRAMES):
+def told_the_gram(
+    link: nc.Link, scheme: nc.AdaptiveScheme, kernel: Any, rng: Any, sent: Any
+) -> Any:
+    """The `kernel`'s answers for the symbols `sent`, given their draw's own Gram matrix."""
+    prior, components = prior_of(scheme), 2 * link.antennas
+    if draws := draws_of(link.channel):
+        (gram,) = draws.grams(link.antennas, [int(rng.integers(2**31))])
+    else:
+        factor = statistics_of(link.channel).factor
         taps = factor @ rng.normal(size=(factor.shape[1], components))
         gram = taps @ taps.T / components
-        sent = rng.integers(4, size=len(gram) - 1 + times)
-        s = sliding_window_view(scheme.modulate(sent), len(gram))[:, ::-1]
-        scale = link.noise_power / components
-        z = scale * rng.noncentral_chisquare(components, np.sum(s @ gram * s, axis=1) / scale)
-        told = known._replace(
-            model=prior.model._replace(gram=gram / prior.model.unit, model_variance=0)
-        )
-        (decided,) = _kernel.Receiver.detect_frames(told, z[None], [False])
-        errors += int(np.sum(decided[counted] != sent[-times:][counted]))
-    return f"{errors / FRAMES / 256:.1e} ({errors})"
+    before, after = rng.integers(len(scheme.energies), size=(2, prior.margin + len(gram) - 1))
+    amplitudes = scheme.modulate(np.r_[before, sent, after[: prior.margin]])
+    s, scale = sliding_window_view(amplitudes, len(gram))[:, ::-1], link.noise_power / components
+    z = scale * rng.noncentral_chisquare(components, np.sum(s @ gram * s, axis=1) / scale)
+    told = prior._replace(
+        model=prior.model._replace(gram=gram / prior.model.unit, model_variance=0),
+        start=prior.start._replace(gain_variance=0, restarts=np.zeros(0)),
+        learning=prior.learning._replace(pairs=[], narrow=np.zeros(2), wide=np.zeros(2)),
+    )
+    return kernel(told, z[None], [False]).reshape(len(z), -1)[prior.margin : -prior.margin]
+
+
+def with_gram_known(link: nc.Link, scheme: nc.AdaptiveScheme) -> str:
+    rng, kernel = np.random.default_rng(1), _kernel.Receiver.detect_frames
+    frames = rng.integers(4, size=(FRAMES, 256), dtype=np.uint8)
+    errors = sum(np.sum(told_the_gram(link, scheme, kernel, rng, x)[:, 0] != x) for x in frames)
+    return f"{errors / frames.size:.1e} ({errors})"
+
+
+def bler_with_gram_known(link: nc.Link, levels: int, code: nc.Code) -> float:
+    """From 40 errors."""
+    rng, scheme = np.random.default_rng(1), designed(link, levels)
+    order, errors, words = interleaver(code.n, bits_per_symbol(levels)), 0, 0
+    while errors < 40:
+        bits, llrs = rng.integers(2, size=code.k), np.empty(code.n)
+        sent = symbols_of(code.encode(bits)[order], levels)
+        llrs[order] = told_the_gram(link, scheme, _kernel.Receiver.frame_llrs, rng, sent).ravel()
+        errors, words = errors + (code.decode(llrs) != bits).any(), words + 1
+    return errors / words
+
+
+def coded() -> None:
+    """The antennas for a BLER of 1e-2. With Γ known they lie on a line through two nearby BLERs."""
+    pulse, array = nc.RaisedCosine(0.25), nc.AntennaArray.planar(8)
+    panel = nc.Channel.standard(
+        "CDL-C", symbol_rate=5e6, delay_spread=100e-9, pulse=pulse, array=array
+    )
+    for name, channel in ("`exp:4:1`", exponential(1).channel), ("CDL-C", panel):
+        for levels, k, n in (4, 512, 1024), (4, 850, 1024), (8, 1024, 1536):
+            code = nc.Code.nr_ldpc(k, n)
+            found = nc.required_antennas(
+                channel,
+                snr_db=6,
+                levels=levels,
+                code=code,
+                target_bler=1e-2,
+                method="adaptive",
+                precision=0.3,
+                threads=1,
+            )
+            counts = [round(share * found) for share in (0.75, 0.92)]
+            blers = [bler_with_gram_known(nc.Link(channel, m, 6), levels, code) for m in counts]
+            known = np.exp(np.polyval(np.polyfit(np.log(blers), np.log(counts), 1), np.log(1e-2)))
+            sized = f"{found} ({found.low} to {found.high})"
+            print(f"| {name} | {levels} | ({k}, {n}) | {sized} | {known:.0f} |", flush=True)
 
 
 def speed() -> None:
@@ -75,6 +122,11 @@ def speed() -> None:
     start = time.process_time()
     twin = receiver_of(scheme).decide(z[None]).size / (time.process_time() - start)
     print(f"{kernel:,.0f} symbols a second, {kernel / twin:,.0f} times the twin's {twin:,.0f}")
+    link, code, start = exponential(27), nc.Code.nr_ldpc(512, 1024), time.process_time()
+    words = nc.simulate(
+        link, designed(link), code=code, stop=nc.Stop(symbols=2e6), threads=1
+    ).codewords
+    print(f"{words / (time.process_time() - start):,.0f} codewords a second")
 
 
 def targets() -> None:
@@ -140,6 +192,6 @@ def constants() -> None:
 
 
 if __name__ == "__main__":
-    for table in (speed, targets, mismatch, constants):
+    for table in (speed, targets, mismatch, coded, constants):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()

@@ -91,7 +91,8 @@ class _Bound:
         # The variance of z is a·q² + 2b·q + c, at a signal energy of q.
         noise = max(link.noise_power / power, _LEAST_NOISE)
         fading = (1 - (direct @ direct) ** 2) / antennas
-        unlearned = _UNLEARNED * static_fraction * fading + 1e-9
+        # Correlation adds fading, but no noise to the energies from which that is learned.
+        unlearned = _UNLEARNED * static_fraction * fading * (antennas / link.antennas) ** 0.5 + 1e-9
         pedestal = min(_PEDESTAL, 2 * (1 - statistics.powers.max() / power))
         self._a = (1 - static_fraction) * fading + unlearned
         self._b = noise / link.antennas + unlearned * pedestal

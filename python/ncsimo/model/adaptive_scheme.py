@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ncsimo import _checks, _kernel
 from ncsimo._checks import Floats, Ints
+from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import scheme_file
 from ncsimo.model.adaptive_prior import GAIN_ERROR, AdaptivePrior, derive_prior
@@ -164,7 +165,8 @@ def checked_frame_length(frame_length: object) -> int:
 
 def check_level_count(levels: int) -> None:
     if levels > _MAX_LEVELS:
-        raise ValueError(f"the adaptive receiver takes 2 to {_MAX_LEVELS} levels, got {levels}")
+        complaint = "the adaptive receiver takes 2 to {} {levels}, got {}"
+        raise ValueError(Message(complaint, _MAX_LEVELS, levels))
 
 
 def _checked_energies(energies: object) -> Floats:
