@@ -37,7 +37,9 @@ class Case:
         receiver, length = receiver_of(self.scheme), self.block_length
         if engine == "reference":
             rng, times = np.random.default_rng(self.seed), receiver.memory + length
-            drawn, z = reference.observe(self.link, self.scheme.energies, blocks, times, rng)
+            energies, warm_up = self.scheme.energies, len(self.link.channel.powers) - 1
+            drawn = rng.integers(len(energies), size=(blocks, warm_up + times))
+            z = reference.energy(self.link, np.sqrt(energies)[drawn], rng)
             sent, decided = drawn[:, -length - receiver.delay :][:, :length], receiver.decide(z)
         else:
             task = Task(self.link, self.scheme, engine, length, self.seed)

@@ -11,6 +11,7 @@ from ncsimo.baselines.baseline import MOST_ANTENNAS
 from ncsimo.designs import adaptive, adaptive_check, linear
 from ncsimo.model.adaptive_prior import ADAPTIVE_VERSION
 from ncsimo.model.adaptive_scheme import AdaptiveScheme, check_level_count
+from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import Abilities, Constellation, abilities_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
@@ -35,7 +36,7 @@ class Method(NamedTuple):
     version: int = 1
     """That of its receiver, on which stored sizings are keyed."""
     data_share: Callable[..., float] = lambda channel, **options: 1.0
-    """That of the schemes which it designs for a channel, with the options given."""
+    """That of the schemes which it designs for a channel, with the options, which it checks."""
     antennas: tuple[int, int] = (128, _checks.MAX_ANTENNAS)
     """The first and the most that a sizing by simulation tries."""
 
@@ -51,6 +52,11 @@ class Method(NamedTuple):
                 complaint = "{} does not apply to {method} {!r}: leave it out"
                 raise ValueError(Message(complaint, argument(name), self.name))
         return given
+
+
+def _without_pilots(channel: Channel, frame_length: int | None = None) -> float:
+    adaptive.check_frame(channel, frame_length)
+    return 1.0
 
 
 _EQUALIZER = ("equalizer_length", "delay")
@@ -91,6 +97,7 @@ _METHODS = (
         lambda link, levels: check_level_count(levels),
         adaptive_check.warn_if_linear_is_better,
         version=ADAPTIVE_VERSION,
+        data_share=_without_pilots,
     ),
     Method("dpsk", "DPSK", dpsk.Dpsk, _EQUALIZER, dpsk.design, antennas=(16, MOST_ANTENNAS)),
     Method(

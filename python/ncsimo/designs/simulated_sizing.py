@@ -77,10 +77,6 @@ class Goal(NamedTuple):
         return min(statistics_of(self.channel).antenna_range[1], METHODS[self.method].antennas[1])
 
     @property
-    def target_name(self) -> str:
-        return "target_bler" if self.code else "target_ser"
-
-    @property
     def symbols_per_trial(self) -> float:
         return self.code.n / math.log2(self.levels) if self.code else 1
 
@@ -100,7 +96,8 @@ class Goal(NamedTuple):
         if self.target < (least := _LEAST_TARGET * self.symbols_per_trial):
             complaint = "{} {:g} would take days to size by simulation: give {:.0e} or more"
             least = 10 ** math.ceil(math.log10(least) - 1e-9)
-            raise ValueError(Message(complaint, argument(self.target_name), self.target, least))
+            name = argument("target_bler" if self.code else "target_ser")
+            raise ValueError(Message(complaint, name, self.target, least))
 
 
 def size_by_simulation(goal: Goal, seed: int, threads: int, report: Callable[..., None]) -> Sizing:
@@ -163,7 +160,7 @@ def search(goal: Goal) -> Search:
     scheme = schemes[min(schemes, key=lambda tried: abs(tried - at))]
     if antennas > most:
         return Sizing(None, None, None, scheme, rate, _out_of_reach(goal, most, rate))
-    note = ""
+    note = f"the range of antennas may reach beyond {most:,}, the most allowed" * (high > most)
     if not reached and low < high:
         note = (
             f"the errors come in such bursts that {curve.symbols():.1e} symbols did not reach "

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ncsimo import _checks
-from ncsimo._checks import Floats, Ints
+from ncsimo._checks import Floats
 from ncsimo.model.channel import draws_of, taps_of
 from ncsimo.model.correlation import Correlation, correlation_matrix
 from ncsimo.model.link import Link
@@ -29,19 +29,6 @@ MAX_SAMPLES = 10**8
 _TILE_SAMPLES = 2**18  # independent antennas are taken in tiles, to bound the memory
 _MAX_DOPPLER_CYCLES = 2000
 _TIMES_AT_ONCE = 256
-
-
-def observe(
-    link: Link,
-    energies: Floats,
-    blocks: int,
-    times: int,
-    rng: np.random.Generator,
-    checkpoint: Checkpoint = lambda: None,
-) -> tuple[Ints, Floats]:
-    """Symbols, and z at their last `times` times, when every tap carries one. One row a block."""
-    symbols = rng.integers(len(energies), size=(blocks, len(link.channel.powers) - 1 + times))
-    return symbols, energy(link, np.sqrt(energies)[symbols], rng, checkpoint)
 
 
 def energy(
