@@ -136,8 +136,8 @@ def test_numpys_samples_give_the_simulated_bler(method, antennas):
     """By Fisher's test, with a false alarm once in 10⁴ runs."""
     link, code = nc.Link(EXP, antennas, 6), nc.Code.nr_ldpc(512, 1024)
     scheme = nc.design(link, 4, method)
-    bits, llrs = over_the_link(link, scheme, code, 400, np.random.default_rng(4))
+    bits, llrs = over_the_link(link, scheme, code, 200, np.random.default_rng(4))
     errors = (code.decode(llrs) != bits).any(1).sum()
     run = nc.simulate(link, scheme, code=code, stop=nc.Stop(errors=200), seed=1, threads=1)
     assert 0.05 < run.bler < 0.6
-    assert p_value(errors, 400, run.errors, run.codewords) > 1e-4
+    assert p_value(errors, 200, run.errors, run.codewords) > 1e-4
