@@ -10,7 +10,7 @@ from scipy import sparse
 import ncsimo as nc
 from ncsimo import _kernel
 from ncsimo._value import record
-from ncsimo.coding.code import check_decodable, kernel_code
+from ncsimo.coding.code import check_decodable, kernel_code, words_of
 
 TABLE = np.loadtxt(
     Path(nc.__file__).parent / "coding" / "nr_base_graphs.csv", int, delimiter=",", skiprows=1
@@ -146,6 +146,7 @@ def test_a_code_is_a_value():
         "nr:12,24 (5 iterations)",
         "uncoded:12",
     ]
+    assert words_of(codes[1].name) == "5G LDPC (12, 24) (5 iterations)"
     assert len(set(codes)) == len({str(record(code)) for code in codes}) == 5
     for code in codes:
         copy = pickle.loads(pickle.dumps(code))

@@ -27,7 +27,7 @@ def test_modulate_spells_gray_labels():
 @pytest.mark.spec("COD-8")
 @pytest.mark.parametrize(("antennas", "snr_db"), [(4, 10), (32, 3), (400, -6)])
 def test_a_flat_channel_has_the_gammas_llrs(antennas, snr_db):
-    link = nc.Link(nc.Channel([1]), antennas, snr_db)
+    link = nc.Link(nc.Channel([1], fading="symbol"), antennas, snr_db)
     scheme = nc.design(link, 4)
     means = scheme.energies + link.noise_power
     z = np.geomspace(0.8 * means[0], 1.2 * means[-1], 200)
@@ -141,3 +141,14 @@ def test_numpys_samples_give_the_simulated_bler(method, antennas):
     run = nc.simulate(link, scheme, code=code, stop=nc.Stop(errors=200), seed=1, threads=1)
     assert 0.05 < run.bler < 0.6
     assert p_value(errors, 200, run.errors, run.codewords) > 1e-4
+
+
+@pytest.mark.slow
+@pytest.mark.spec("COD-11")
+def test_56_antennas_serve_the_linear_receiver():
+    """The BLER is 8e-3, which is 7 standard errors below the target."""
+    link, code = nc.Link(EXP, 56, 6), nc.Code.nr_ldpc(512, 1024)
+    assert (
+        nc.simulate(link, nc.design(link, 4), code=code, stop=nc.Stop(errors=1500), seed=1).high
+        < 1e-2
+    )

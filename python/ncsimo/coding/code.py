@@ -3,6 +3,7 @@
 import hashlib
 import math
 import os
+import re
 from functools import lru_cache
 from typing import Any, NoReturn, Self
 
@@ -25,6 +26,11 @@ _MAX_ITERATIONS = 1000
 _BATCH_BITS = 2**20  # bounds the memory, and the wait for Ctrl-C
 _SIGN_TEST_WORDS = 8
 _SIGN_TEST_NATS = 20
+_IN_WORDS = {
+    r"^nr:(\d+),(\d+)": r"5G LDPC (\1, \2)",
+    r"^ldpc:(\d+),(\d+)(#\w{4})\w*": r"own LDPC (\1, \2) \3",
+    r"^uncoded:(\d+)": r"uncoded, \1 bits",
+}
 
 
 class Code(Value):
@@ -43,11 +49,9 @@ class Code(Value):
     k: int
     n: int
     iterations: int
-    _words: str
-    """The name for a figure."""
     _graph: Graph
 
-    def __init__(self, *_: object, **__: object) -> NoReturn:
+    def __init__(self, *_: NoReturn, **__: NoReturn) -> None:
         raise TypeError("make a Code with Code.nr_ldpc, Code.from_parity_check or Code.uncoded")
 
     @classmethod
@@ -59,7 +63,7 @@ class Code(Value):
             n: For a rate k/n of at most 0.95. Below the base graph's own rate, bits repeat.
             iterations: The decoder's limit. It stops once a word meets its checks.
         """
-        return cls._of_graph("nr:{k},{n}", "5G LDPC ({k}, {n})", nr_graph(k, n), iterations)
+        return cls._of_graph("nr:{k},{n}", nr_graph(k, n), iterations)
 
     @classmethod
     def from_parity_check(cls, H: object, *, iterations: int = _ITERATIONS) -> Self:
@@ -73,27 +77,29 @@ class Code(Value):
         """
         graph = graph_of_matrix(read_alist(H) if isinstance(H, str | os.PathLike) else H)
         digest = hashlib.sha256(np.concatenate(graph.checks).astype("<u4")).hexdigest()
-        words = "own LDPC ({k}, {n}) #" + digest[:4]
-        return cls._of_graph("ldpc:{k},{n}#" + digest[:12], words, graph, iterations)
+        return cls._of_graph("ldpc:{k},{n}#" + digest[:12], graph, iterations)
 
     @classmethod
     def uncoded(cls, k: int) -> Self:
         """Packets of `k` plain bits, whose BLER is a packet error rate."""
         bits = positions(range(_checks.whole("k", k, 1, MAX_BITS)))
         graph = Graph(1, rows_of([]), rows_of([]), bits, bits, positions([]))
-        return cls._of_graph("uncoded:{k}", "uncoded, {k} bits", graph, _ITERATIONS)
+        return cls._of_graph("uncoded:{k}", graph, _ITERATIONS)
 
     @classmethod
-    def _of_graph(cls, name: str, words: str, graph: Graph, iterations: int) -> Self:
+    def _of_graph(cls, name: str, graph: Graph, iterations: int) -> Self:
         limit = _checks.whole("iterations", iterations, 1, _MAX_ITERATIONS)
         k, n = len(graph.information), len(graph.sent)
-        ending = f" ({limit} iterations)" if limit != _ITERATIONS else ""
-        name, words = (text.format(k=k, n=n) + ending for text in (name, words))
-        return cls._of(name=name, k=k, n=n, iterations=limit, _words=words, _graph=graph)
+        name = name.format(k=k, n=n) + (f" ({limit} iterations)" if limit != _ITERATIONS else "")
+        return cls._of(name=name, k=k, n=n, iterations=limit, _graph=graph)
 
     @property
     def rate(self) -> float:
         return self.k / self.n
+
+    @property
+    def _words(self) -> str:
+        return words_of(self.name)
 
     def encode(self, bits: ArrayLike) -> Bits:
         """The n bits to send for each k `bits` along the last axis."""
@@ -140,6 +146,13 @@ class Code(Value):
 
     def __repr__(self) -> str:
         return f"<Code {self.name}>"
+
+
+def words_of(name: str) -> str:
+    """A code's name for a figure, whose table may have come from a file. Other text stays."""
+    for pattern, words in _IN_WORDS.items():
+        name = re.sub(pattern, words, name)
+    return name
 
 
 @lru_cache(maxsize=16)

@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ncsimo import _kernel
 from ncsimo._checks import Floats, Ints
+from ncsimo.coding.labels import bits_per_symbol
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.simulation.receivers.linear_llrs import llr_table
@@ -46,23 +47,23 @@ class SoftLinearReceiver:
     """Each symbol's LLRs from its own ψ."""
 
     def __init__(self, receiver: LinearReceiver, link: Link) -> None:
-        self.receiver, self.noise_power = receiver, link.noise_power
-        self.knots, self.table = llr_table(link, receiver.scheme)
-        self.symbol_ns = receiver.symbol_ns + 4 + self.table.shape[1]
+        self.receiver, self.link, self.scheme = receiver, link, receiver.scheme
+        self.bits = bits_per_symbol(len(self.scheme.energies))
+        self.symbol_ns = receiver.symbol_ns + 4 + self.bits
 
     def in_kernel(self) -> _kernel.Receiver:
-        scheme = self.receiver.scheme
+        scheme, (knots, table) = self.scheme, llr_table(self.link, self.scheme)
         hard = (scheme.equalizer.tolist(), scheme.thresholds.tolist(), scheme.delay)
-        return _kernel.soft_linear(*hard, self.knots.tolist(), self.table.ravel().tolist())
+        return _kernel.soft_linear(*hard, knots.tolist(), table.ravel().tolist())
 
     def llrs(self, z: Floats) -> Floats:
-        metric = self.receiver.metric(z)
-        return np.stack([np.interp(metric, self.knots, bit) for bit in self.table.T], axis=-1)
+        metric, (knots, table) = self.receiver.metric(z), llr_table(self.link, self.scheme)
+        return np.stack([np.interp(metric, knots, bit) for bit in table.T], axis=-1)
 
     def demodulate(self, z: Floats) -> Floats:
         """The last `delay` symbols have no ψ yet, so their LLRs are 0."""
-        llrs, delay = np.zeros((len(z), self.table.shape[1])), self.receiver.delay
+        llrs, delay = np.zeros((len(z), self.bits)), self.receiver.delay
         if len(z) > delay:
-            silence = np.full(self.receiver.memory, self.noise_power)
+            silence = np.full(self.receiver.memory, self.link.noise_power)
             llrs[: len(z) - delay] = self.llrs(np.concatenate([silence, z]))[delay:]
         return llrs

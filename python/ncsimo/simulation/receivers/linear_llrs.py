@@ -18,6 +18,7 @@ from ncsimo.coding.labels import label_bits
 from ncsimo.model.channel import draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
+from ncsimo.model.statistics import statistics_of
 
 _PATTERNS, _DRAWS = 256, 1024
 _BANDWIDTH = 0.3  # of the spread of the patterns' means: about Silverman's rule for that many
@@ -25,13 +26,18 @@ _KNOTS = np.sinh(np.linspace(-1.6, 2.0, 25)) * 3  # standard deviations from eac
 _FAR_KNOTS = 4.0 ** np.arange(1, 6)  # in units of the levels' whole range
 _OUTLIERS = 1e-6
 """The share of a Cauchy density in each level's. It makes an impulse an erasure."""
+_FADE = 0.15
+"""The channel is taken as this many standard deviations weaker than its mean, since codewords fail
+in fades. On five links it cut the BLER by up to a fifth, and cost at most 0.003 bit of the rate."""
 
 
 @lru_cache(maxsize=32)
 def llr_table(link: Link, scheme: Scheme) -> tuple[Floats, Floats]:
     """Ascending values of ψ, and each bit's LLR at each."""
     labels = label_bits(len(scheme.energies))
-    levels = _pattern_moments(link, scheme)
+    draws = draws_of(link.channel)
+    grams = draws.grams(link.antennas, draws.sample(_DRAWS), MAX_SEED) if draws else None
+    levels = _pattern_moments(link, scheme, grams)
     means = np.array([level.mean.mean() for level in levels])
     spreads = np.sqrt([level.mean.var() + np.mean(level.deviation**2) for level in levels])
     least = 1e-6 * (abs(means).max() + spreads.max())  # silence without noise has no spread
@@ -45,14 +51,26 @@ def llr_table(link: Link, scheme: Scheme) -> tuple[Floats, Floats]:
     width = np.median(spreads)
     cauchy = width / np.pi / (width**2 + (knots - means[:, None]) ** 2)
     densities = np.array([_density(level, knots, least) for level in levels]) + _OUTLIERS * cauchy
-    return knots, np.log(densities.T @ (1 - labels)) - np.log(densities.T @ labels)
+    silence = link.noise_power * scheme.equalizer.sum()
+    faded = silence + (knots - silence) * (1 - _FADE * _power_spread(link, grams))
+    return faded, np.log(densities.T @ (1 - labels)) - np.log(densities.T @ labels)
 
 
-def _pattern_moments(link: Link, scheme: Scheme) -> list[Moments]:
+def _power_spread(link: Link, grams: Floats | None) -> float:
+    """Roughly, the standard deviation of a block's received power over its mean."""
+    if grams is not None:
+        powers = np.trace(grams, axis1=1, axis2=2)
+        return min(float(powers.std() / powers.mean()), 1)
+    statistics = statistics_of(link.channel)
+    fixed = np.sum(statistics.line_of_sight**2) / statistics.powers.sum()
+    variance = max(1 - fixed**2, 0) / statistics.effective_antennas(link.antennas)
+    return 0.0 if statistics.is_memoryless else float(variance**0.5)
+
+
+def _pattern_moments(link: Link, scheme: Scheme, grams: Floats | None) -> list[Moments]:
     """For each level, those of ψ on a Latin hypercube of patterns. Each has a draw, if any."""
-    draws, levels = draws_of(link.channel), len(scheme.energies)
-    grams = draws.grams(link.antennas, draws.sample(_DRAWS), MAX_SEED) if draws else None
-    window, rows = Window.of(link, scheme, grams), np.arange(_DRAWS if draws else _PATTERNS)
+    window, levels = Window.of(link, scheme, grams), len(scheme.energies)
+    rows = np.arange(_PATTERNS if grams is None else _DRAWS)
     balanced = np.tile((rows % levels).astype(np.uint8)[:, None], window.size)
     patterns = np.random.default_rng(0).permuted(balanced, axis=0)
     if grams is not None:

@@ -4,6 +4,8 @@
 //! of all (C. Jones and others, MILCOM 2003). Its plain twin is
 //! `tests/plain_decoder.py`.
 
+use std::ops::Range;
+
 use super::{Code, Layout, span_at};
 use crate::simd::{Buffer, Path, SPAN, Simd, Span, buffer, set_lanes, spans_mut, vectorised};
 use crate::watch::{Cancelled, Watch};
@@ -30,8 +32,8 @@ pub struct Decoder<'a> {
     layout: Layout,
     edges: Vec<Edge>,
     /// The slots of the description's positions, between iterations.
-    information: Vec<u32>,
-    sent: Vec<u32>,
+    information: Vec<Range<u32>>,
+    sent: Vec<Range<u32>>,
     fillers: Vec<u32>,
     /// Each bit's LLR, given the channel and every check.
     posterior: Buffer<f32>,
@@ -62,8 +64,8 @@ impl<'a> Decoder<'a> {
             path,
             layout,
             edges: checks.iter().map(edge).collect(),
-            information: description.information.iter().map(slot).collect(),
-            sent: description.sent.iter().map(slot).collect(),
+            information: runs(description.information.iter().map(slot)),
+            sent: runs(description.sent.iter().map(slot)),
             fillers: description.fillers.iter().map(slot).collect(),
             posterior: buffer(code.columns * layout.stride),
             messages: buffer(checks.len() * layout.spans * SPAN),
@@ -101,10 +103,15 @@ impl<'a> Decoder<'a> {
     fn load(&mut self, llrs: &[f32]) {
         self.messages.fill(0.0);
         self.posterior.fill(0.0);
-        for (word, llrs) in llrs.chunks_exact(self.sent.len()).enumerate() {
+        for (word, mut llrs) in llrs.chunks_exact(self.code.n()).enumerate() {
             let posterior = &mut self.posterior[word..];
-            for (&slot, &llr) in self.sent.iter().zip(llrs) {
-                posterior[slot as usize] += llr.clamp(-CERTAIN, CERTAIN);
+            for run in &self.sent {
+                for (sum, llr) in
+                    posterior[run.start as usize..run.end as usize].iter_mut().zip(llrs)
+                {
+                    *sum += llr.clamp(-CERTAIN, CERTAIN);
+                }
+                llrs = &llrs[run.len()..];
             }
             for &slot in &self.fillers {
                 posterior[slot as usize] = CERTAIN;
@@ -141,7 +148,7 @@ impl<'a> Decoder<'a> {
 
     /// One layer. Between its two passes, `messages` holds those from the bits to the checks.
     #[inline(always)]
-    fn update(&mut self, simd: impl Simd, row: std::ops::Range<usize>) {
+    fn update(&mut self, simd: impl Simd, row: Range<usize>) {
         let (layout, sign, magnitude) = (self.layout, simd.word(SIGN), simd.word(!SIGN));
         let (edges, posterior) = (&self.edges[row.clone()], &mut self.posterior[..]);
         let messages = &mut spans_mut(&mut self.messages)[row.start * layout.spans..];
@@ -193,14 +200,31 @@ impl<'a> Decoder<'a> {
         failing & open
     }
 
+    #[inline(always)]
     fn read_out(&self, words: u32, bits: &mut [u8]) {
         for word in set_lanes(words) {
-            let (posterior, k) = (&self.posterior[word..], self.information.len());
-            for (bit, &slot) in bits[word * k..].iter_mut().zip(&self.information) {
-                *bit = u8::from(posterior[slot as usize].is_sign_negative());
+            let mut bits = &mut bits[word * self.code.k()..];
+            for run in &self.information {
+                let llrs = &self.posterior[word..][run.start as usize..run.end as usize];
+                for (bit, llr) in bits.iter_mut().zip(llrs) {
+                    *bit = u8::from(llr.is_sign_negative());
+                }
+                bits = &mut bits[run.len()..];
             }
         }
     }
+}
+
+/// Consecutive slots as ranges, so that copies to and from them vectorise.
+fn runs(slots: impl Iterator<Item = u32>) -> Vec<Range<u32>> {
+    let mut runs: Vec<Range<u32>> = Vec::new();
+    for slot in slots {
+        match runs.last_mut() {
+            Some(run) if run.end == slot => run.end += 1,
+            _ => runs.push(slot..slot + 1),
+        }
+    }
+    runs
 }
 
 /// a ⊞ b = min(a, b) − ln(1 + e^−|a − b|) + ln(1 + e^−(a + b)), for magnitudes.
