@@ -233,3 +233,17 @@ def test_clean_records_get_no_warning(records):
         alarms += [(seed, str(each.message)) for each in seen]
     print(len(alarms), "of", records, alarms)
     assert len(alarms) < max(stats.binom.ppf(0.05, records, 1e-3), 1), alarms
+
+
+@pytest.mark.spec("REC-1")
+@pytest.mark.parametrize("name", ["the real part", "an offset", "a loud antenna", "clipped"])
+def test_demodulate_makes_the_same_check(scheme, name):
+    damage, cause, *_ = DAMAGE[name]
+    nc.demodulate(LINK, scheme, record(scheme, 200))
+    with pytest.warns(nc.NcsimoWarning, match=cause):
+        nc.demodulate(LINK, scheme, damage(record(scheme)))
+
+
+def test_a_faint_record_does_not_pass_for_silence(scheme):
+    _, (text,) = decided(scheme, 0.45 * record(scheme))
+    assert "below noise_power" in text

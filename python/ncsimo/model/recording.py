@@ -17,6 +17,7 @@ LONG_RECORD = 32  # times or antennas; fewer may look like anything
 _EXCERPT = 512  # the rows of signal that the tests across antennas read
 _SILENCE = 16  # the shortest run of rows that counts as silence
 _FALSE_ALARM = 1e-5  # of each test that rests on a distribution
+_NOISE_ERROR = 1.7  # a noise power that is 2 dB off does no harm
 _FAR_LAG = 8  # symbols; most of a channel's echoes have passed
 
 
@@ -95,7 +96,7 @@ class _Record:
             limit = 0.93 - self.noise / self.powers.mean()
             if across.min() > max(0.15, 0.4 * across[0]) and across[0] < limit:
                 swapped |= across[0] > 4 * along[0]
-                swapped |= uneven > 24 and across.min() > 4 * along[1:].max()
+                swapped |= uneven > 24 and across.min() > 3 * along[1:].min()
             swapped |= times >= LONG_RECORD and _unevenness(self.z) < 0.05 and along[0] < 0.05
         complaint = f"the samples look transposed: their shape {times, antennas} must be"
         return f"{complaint} (time, antennas), so give samples.T" if swapped else ""
@@ -175,7 +176,7 @@ class _Record:
         cancel = abs(products.sum()) < 0.3 * abs(products).sum()
         # With little diversity, the taps of a true channel can cancel at the carrier too.
         mean_power = np.mean(abs(self.samples.mean(axis=0, dtype=np.complex128)) ** 2) / self.gain
-        impossible = self.diversity > 16 or mean_power * len(self.z) < 0.1 * self.noise
+        impossible = self.diversity > 2 or mean_power * len(self.z) < 0.1 * self.noise
         if not (on_a_line and cancel and impossible):
             return ""
         return (
@@ -185,10 +186,11 @@ class _Record:
 
     def wrong_scale(self) -> str:
         energies, (least, most), mean = self.expected.energies, self.expected.powers, self.z.mean()
-        if self.noise > 2 * (1 + 8 / self.antennas) * mean:
+        quiet = np.quantile(self.z[self.z > 0], 0.2)
+        if quiet < self.noise * _fading_range(self.antennas, 0.01)[0] / _NOISE_ERROR:
             return (
-                f"the samples' mean energy is {mean * self.gain:.3g}, below noise_power = "
-                f"{self.noise * self.gain:.3g}: give that in the samples' own unit"
+                f"the quiet rows' energy is {quiet * self.gain:.3g}, below noise_power = "
+                f"{self.noise * self.gain:.3g}: give that and the gain in the samples' own unit"
             )
         if not self.has_signal:
             return ""
@@ -241,8 +243,8 @@ def _range(z: Floats) -> float:
 
 
 def _coherences(y: NDArray[np.complex128]) -> Floats:
-    """The correlation of rows that are neighbours, far apart, and farther still."""
-    lags = (1, _FAR_LAG, 3 * _FAR_LAG)
+    """The correlation of rows that are neighbours, and of those farther apart."""
+    lags = (1, _FAR_LAG, 13, 29)  # not all multiples of a panel's rows
     return np.array([abs(np.vdot(y[:-lag], y[lag:])) for lag in lags]) / np.vdot(y, y).real
 
 
