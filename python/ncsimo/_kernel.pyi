@@ -91,6 +91,14 @@ class Receiver:
         prior: object, energy: _Floats, after_silence: Sequence[bool]
     ) -> NDArray[np.uint8]:
         """The adaptive receiver's level for every time of each row, margins included."""
+    @staticmethod
+    def error_distances(
+        grams: _Floats,
+        symbols: NDArray[np.uint8],
+        amplitudes: Sequence[float],
+        followed: Sequence[int],
+        variance: tuple[float, float, float],
+    ) -> _Floats: ...
     def decide(self, energy: Sequence[float]) -> _Indices:
         """The decisions on one block's z, which begins with the receiver's memory."""
     def llrs(self, energy: Sequence[float]) -> NDArray[np.float32]:

@@ -83,7 +83,7 @@ def test_a_users_detector_keeps_its_block_under_doppler():
 
 def test_the_window_that_a_refusal_advises_is_served():
     link, stop = nc.Link(nc.Channel([1], doppler=0.49), 2, 6), nc.Stop(symbols=1)
-    with pytest.raises(ValueError, match="any scheme that sees 724 would serve"):
+    with pytest.raises(ValueError, match="of 724 would serve, margins included"):
         nc.simulate(link, nc.CustomScheme([0, 2], lambda z: z > 1, margin=500), stop=stop)
     with pytest.warns(nc.NcsimoWarning, match="block_length is . in place of .*memory$"):
         nc.simulate(link, nc.CustomScheme([0, 2], lambda z: z > 1, margin=361), stop=stop)

@@ -6,7 +6,7 @@ The costs are formulas, since chunk sizes and block lengths must not vary.
 import math
 import os
 from functools import lru_cache
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,6 @@ from ncsimo.model.statistics import ChannelStatistics, statistics_of
 _NEGLIGIBLE = 1e-8  # a share of the power that float32 cannot show
 _MOST_ENTRIES = 2**19  # of Φ: bounds the engines' memory, and the time to find it
 _TOLERANCE = 1e-7  # float32's rounding
-_MOST_GRAM_INPUTS = 768  # the statistic engine then holds 38 MB a thread
 _SMALL = 2**22  # entries in a table of draws
 _RAY_NS = 45  # for one draw of rays, at one antenna
 _MAX_THREADS = 1024
@@ -30,25 +29,16 @@ _MAX_THREADS = 1024
 
 def kernel_channel(link: Link, engine: str, times: int) -> _kernel.Channel:
     """For blocks of up to `times` values of z."""
-    if draws := draws_of(link.channel):
-        powers = link.channel.powers
-        return _kernel.Channel(
-            line_of_sight=[0.0] * len(powers),
-            factor=[np.sqrt(powers).tolist()],
-            fading="block",
-            antennas=link.antennas,
-            modes=None,
-            noise_power=link.noise_power,
-            draws=_kernel_draws(draws, link.antennas, engine),
-        )
-    statistics = statistics_of(link.channel)
+    statistics, draws = statistics_of(link.channel), draws_of(link.channel)
+    has_modes = not (draws or statistics.has_independent_antennas)
     return _kernel.Channel(
         line_of_sight=statistics.line_of_sight.tolist(),
         factor=_kernel_factor(statistics).T.tolist(),
         fading=_fading(statistics, times),
         antennas=link.antennas,
-        modes=None if statistics.has_independent_antennas else _modes(statistics, link.antennas),
+        modes=_modes(statistics, link.antennas) if has_modes else None,
         noise_power=link.noise_power,
+        draws=_kernel_draws(draws, link.antennas, engine) if draws else None,
     )
 
 
@@ -110,15 +100,10 @@ def time_factor(statistics: ChannelStatistics, times: int) -> Floats | None:
     return None
 
 
-def _fading(statistics: ChannelStatistics, times: int) -> str | list[list[float]]:
-    if statistics.is_static:
-        return "block"
-    if statistics.is_memoryless:
-        return "symbol"
-    factor = time_factor(statistics, times)
-    assert factor is not None  # make_task has shortened the block
-    rows: list[list[float]] = factor.tolist()
-    return rows
+def _fading(statistics: ChannelStatistics, times: int) -> Any:
+    if statistics.is_static or statistics.is_memoryless:
+        return "block" if statistics.is_static else "symbol"
+    return cast(Floats, time_factor(statistics, times)).tolist()  # make_task saw that it fits
 
 
 def _modes(statistics: ChannelStatistics, antennas: int) -> list[tuple[float, float]]:
@@ -144,22 +129,9 @@ def inputs(link: Link, times: int) -> float:
     return len(_kernel_factor(statistics).T) * columns + statistics.has_line_of_sight
 
 
-def engine_used(engine: str, link: Link, times: int) -> str:
-    """Where fast Doppler would make the Gram matrix too large, every antenna is drawn instead."""
-    return (
-        "waveform" if engine == "statistic" and inputs(link, times) > _MOST_GRAM_INPUTS else engine
-    )
-
-
 def block_ns(engine: str, link: Link, times: int) -> tuple[float, float]:
     """The cost of drawing a block's channel, and then of each of its `times` values of z."""
-    statistics, antennas = statistics_of(link.channel), link.antennas
-    if draws := draws_of(link.channel):
-        taps, rays_ns = draws.taps, 0 if draws.count else _RAY_NS * antennas
-        if engine == "statistic":
-            return rays_ns + taps**2 / 2, 1.25 + taps / 32 + taps**2 / 64
-        antenna_ns = (antennas + 4) * (60 if engine == "reference" else 0.75)
-        return rays_ns + antenna_ns * taps, antenna_ns * (1 + taps / 16)
+    statistics, antennas, draws = statistics_of(link.channel), link.antennas, draws_of(link.channel)
     if engine == "reference":
         paths, static = statistics.factor.shape[1], statistics.is_static
         draw_ns = antennas * 60.0
@@ -167,13 +139,15 @@ def block_ns(engine: str, link: Link, times: int) -> tuple[float, float]:
 
     gains, lasting = inputs(link, times), not statistics.is_memoryless
     filter_ns = int(np.count_nonzero(_kernel_factor(statistics))) / 32
-    if engine_used(engine, link, times) == "waveform":
+    if engine == "waveform":
         draw_ns = (antennas + 4) * 0.75
         return draw_ns * gains * lasting, filter_ns + draw_ns * (1 + gains / (16 if lasting else 1))
-    modes = 0 if statistics.has_independent_antennas else antennas
+    modes = 0 if draws or statistics.has_independent_antennas else antennas
+    rays_ns = _RAY_NS * antennas if draws and not draws.count else 0
     if not lasting:
         return 0, 1 + filter_ns + modes
-    return gains**2 / 4 + modes * gains * (1 + gains / 16), 1.25 + filter_ns + gains**2 / 64
+    draw_ns = rays_ns + gains**2 / 4 + modes * gains * (1 + gains / 16)
+    return draw_ns, 1.25 + filter_ns + gains**2 / 64
 
 
 def checked_threads(threads: object) -> int:

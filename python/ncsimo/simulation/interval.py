@@ -1,46 +1,13 @@
 """The 95 % intervals of simulated rates, built on whole blocks."""
 
 import math
+from typing import Any
 
-import numpy as np
 from scipy.special import betaincinv, gammaincinv
 
 from ncsimo._estimate import Estimate
-from ncsimo.coding.labels import label_bits
-from ncsimo.simulation.tally import UNITS_A_BIT, CodewordTally, ErrorTally, RateTally, Tally
 
 _TAIL = 0.025
-
-
-def error_rate(tally: ErrorTally) -> Estimate:
-    return _bursty_rate(tally, tally.errors, tally.symbols)
-
-
-def gray_bit_error_rate(tally: ErrorTally) -> Estimate:
-    """Each burst of symbol errors counts as one of bits, by an error's root mean square of bits."""
-    labels = label_bits(len(tally.confusion))
-    wrong_bits = np.sum(labels[:, None] != labels, axis=2)
-    errors, squares = (int(np.vdot(tally.confusion, wrong_bits**power)) for power in (1, 2))
-    scale = math.sqrt(squares / max(tally.errors, 1))
-    return _bursty_rate(tally, errors, tally.symbols * labels.shape[1], scale)
-
-
-def decoded_bit_error_rate(tally: CodewordTally) -> Estimate:
-    return _bursty_rate(tally, tally.bit_errors, tally.bits)
-
-
-def block_error_rate(tally: CodewordTally) -> Estimate:
-    return binomial_rate(tally.bursts, tally.blocks)
-
-
-def information_rate(tally: RateTally) -> Estimate:
-    """The bits of a label less those lost. Sending nothing achieves 0, so it is never less."""
-    width = tally.label_bits
-    whole = tally.symbols * width * UNITS_A_BIT
-    lost = _bursty_rate(tally, tally.loss, whole)
-    shares = tally.loss / whole, lost.high, lost.low
-    value, low, high = (width * max(1 - share, 0.0) for share in shares)
-    return Estimate(value, low, high)
 
 
 def binomial_rate(events: int, trials: int) -> Estimate:
@@ -50,11 +17,11 @@ def binomial_rate(events: int, trials: int) -> Estimate:
     return Estimate(events / trials if events else high, low, high, events, trials)
 
 
-def interval(tally: ErrorTally) -> tuple[float, float]:
-    return error_rate(tally)[1:3]
+def interval(tally: Any) -> tuple[float, float]:
+    return bursty_rate(tally, tally.errors, tally.symbols)[1:3]
 
 
-def _bursty_rate(tally: Tally, errors: int, trials: int, scale: float = 1) -> Estimate:
+def bursty_rate(tally: Any, errors: int, trials: int, scale: float = 1) -> Estimate:
     """A gamma interval on the errors per block, whose upper end allows for one more burst.
 
     Blocks are independent but the errors within one are not. The constants were chosen by their

@@ -7,9 +7,9 @@ import numpy as np
 
 from ncsimo import _checks
 from ncsimo._checks import Ints
-from ncsimo._estimate import ActsAsSer, Estimate, Result, formatted
+from ncsimo._estimate import Estimate, Result, formatted
 from ncsimo._value import Value
-from ncsimo.simulation import interval
+from ncsimo.simulation.interval import binomial_rate, bursty_rate
 from ncsimo.simulation.tally import BINS_A_BIT, CodewordTally, ErrorTally, RateTally, Tally
 
 _BER_COLUMNS = "ber", "ber_low", "ber_high"
@@ -28,9 +28,10 @@ class Simulated(Result, Value):
     _tally: Tally
     _found: Estimate
 
-    def __init__(self, tally: Tally, found: Estimate, seed: int, stopped_by: str) -> None:
-        self._set(low=found.low, high=found.high, symbols=tally.symbols, _found=found)
-        self._set(seed=seed, stopped_by=stopped_by, _tally=tally)
+    def __init__(self, _tally: Tally, seed: int, stopped_by: str) -> None:
+        found = _tally.estimate()
+        self._set(low=found.low, high=found.high, symbols=_tally.symbols, _found=found)
+        self._set(seed=seed, stopped_by=stopped_by, _tally=_tally)
 
     def _estimate(self) -> Estimate:
         return self._found
@@ -51,7 +52,7 @@ class Simulated(Result, Value):
         )
 
 
-class SimulationResult(Simulated, ActsAsSer):
+class SimulationResult(Simulated):
     """What `simulate` returns. It formats, compares and converts like `ser`.
 
     Attributes:
@@ -75,15 +76,14 @@ class SimulationResult(Simulated, ActsAsSer):
     ber: float | None
     ber_low: float | None
     ber_high: float | None
-    _tally: ErrorTally
 
     def __init__(self, _tally: ErrorTally, seed: int, stopped_by: str) -> None:
-        super().__init__(_tally, found := interval.error_rate(_tally), seed, stopped_by)
+        super().__init__(_tally, seed, stopped_by)
         confusion = _tally.confusion.copy()
         confusion.flags.writeable = False
         has_labels = len(confusion).bit_count() == 1
-        ber = interval.gray_bit_error_rate(_tally) if has_labels else [None] * 3
-        self._set(ser=found.value, log10_ser=math.log10(found.value), errors=found.errors)
+        ber = _tally.bit_estimate() if has_labels else [None] * 3
+        self._set(ser=float(self), log10_ser=self._log10, errors=_tally.errors)
         self._set(confusion=confusion, ber=ber[0], ber_low=ber[1], ber_high=ber[2])
 
     def __repr__(self) -> str:
@@ -112,9 +112,9 @@ class CodedResult(Simulated):
     ber_high: float
 
     def __init__(self, _tally: CodewordTally, seed: int, stopped_by: str) -> None:
-        super().__init__(_tally, found := interval.block_error_rate(_tally), seed, stopped_by)
-        ber = interval.decoded_bit_error_rate(_tally)
-        self._set(bler=found.value, errors=found.errors, codewords=found.trials)
+        super().__init__(_tally, seed, stopped_by)
+        ber = bursty_rate(_tally, _tally.bit_errors, _tally.bits)
+        self._set(bler=float(self), errors=_tally.errors, codewords=_tally.blocks)
         self._set(ber=ber.value, ber_low=ber.low, ber_high=ber.high)
 
     def _cells(self) -> dict[str, Any]:
@@ -162,8 +162,8 @@ class RateResult(Simulated):
     _tally: RateTally
 
     def __init__(self, _tally: RateTally, seed: int, stopped_by: str) -> None:
-        super().__init__(_tally, found := interval.information_rate(_tally), seed, stopped_by)
-        self._set(rate=found.value, blocks=_tally.blocks)
+        super().__init__(_tally, seed, stopped_by)
+        self._set(rate=float(self), blocks=_tally.blocks)
 
     def outage(self, rate: float) -> Share:
         """The share of blocks that carry less than `rate` bit a symbol.
@@ -176,7 +176,7 @@ class RateResult(Simulated):
         if not 0 < edge <= len(below) - 1:
             return Share._of(*[float(edge > 0)] * 3)
         counts = int(below[math.floor(edge)]), int(below[math.ceil(edge)])
-        least, most = (interval.binomial_rate(count, self.blocks) for count in counts)
+        least, most = (binomial_rate(count, self.blocks) for count in counts)
         seen = np.interp(edge, range(len(below)), below) / self.blocks
         return Share._of(seen or most.high, least.low, most.high, is_bound=not seen)
 

@@ -1,5 +1,7 @@
 """The state of one simulation: which chunks to run next, and whether it has ended."""
 
+import math
+
 from ncsimo._errors import Message
 from ncsimo._warnings import PrecisionWarning, warn
 from ncsimo.analysis.few_draws import few_draws_note
@@ -92,13 +94,7 @@ class Run:
 
     def fraction(self, more_symbols: int = 0, more_seconds: float = 0.0) -> float:
         """The share that seems done, by whichever rule is nearest, with any work under way."""
-        tally, stop = self.tally, self.stop
-        shares = [self._statistical_fraction()]
-        if stop.symbols is not None:
-            shares.append((tally.symbols + more_symbols) / stop.symbols)
-        if stop.seconds is not None:
-            shares.append((self.seconds + more_seconds) / stop.seconds)
-        return min(max(shares), 1.0)
+        return min(max(self._shares(more_symbols, more_seconds).values()), 1.0)
 
     def result(self) -> Simulated:
         if self.stopped_by is None:
@@ -108,36 +104,29 @@ class Run:
             warn(note, PrecisionWarning)
         return self.task.measure.result(tally, self.task.seed, self.stopped_by)
 
-    def _rule_met(self) -> str | None:
+    def _shares(self, more_symbols: int = 0, more_seconds: float = 0.0) -> dict[str, float]:
+        """How much of the work for each rule is done, in the order in which they are judged."""
         tally, stop = self.tally, self.stop
-        if not tally.blocks:
-            return None
-        if stop.precision is not None and self._precision(tally) <= stop.precision:
-            return "precision"
-        if stop.errors is not None and self.task.measure.errors(tally) >= stop.errors:
-            return "errors"
-        if stop.symbols is not None and tally.blocks * self.task.block_length >= stop.symbols:
-            return "symbols"
-        if stop.seconds is not None and self.seconds >= stop.seconds:
-            return "seconds"
-        return None
+        precision = tally.estimate().precision if stop.precision and tally.blocks else math.inf
+        return {
+            "precision": ((stop.precision or 0) / precision) ** 2,
+            "errors": tally.errors / (stop.errors or math.inf),
+            "symbols": (tally.symbols + more_symbols) / (stop.symbols or math.inf),
+            "seconds": (self.seconds + more_seconds) / (stop.seconds or math.inf),
+        }
 
-    def _statistical_fraction(self) -> float:
-        tally, stop = self.tally, self.stop
-        by_errors = self.task.measure.errors(tally) / stop.errors if stop.errors else 0.0
-        by_precision = (stop.precision / self._precision(tally)) ** 2 if stop.precision else 0.0
-        return max(by_errors, by_precision)
+    def _rule_met(self) -> str | None:
+        shares = self._shares() if self.tally.blocks else {}
+        return next((rule for rule, share in shares.items() if share >= 1), None)
 
     def _forecast_blocks(self) -> float:
         """The blocks that are worth handing out before looking at the counts again."""
         if self.stop.errors is None and self.stop.precision is None:
-            return float("inf")
+            return math.inf
         if not self.whole.blocks:
             return _OPENING_SECONDS / self.task.block_seconds
-        return self.whole.blocks / max(self._statistical_fraction(), 1 / _GROWTH)
-
-    def _precision(self, tally: Tally) -> float:
-        return self.task.measure.estimate(tally).precision if tally.blocks else float("inf")
+        shares = self._shares()
+        return self.whole.blocks / max(shares["precision"], shares["errors"], 1 / _GROWTH)
 
 
 def _few_draws_note(tally: Tally) -> str:

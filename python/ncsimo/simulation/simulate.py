@@ -121,8 +121,7 @@ def _run_round(run: Run, threads: int, report: _Report) -> None:
 
     def poll(symbols: int) -> bool:
         elapsed = time.monotonic() - start
-        measure, tally = run.task.measure, run.tally
-        note = f"{measure.errors(tally):,} errors" if measure.counts_errors else ""
+        note = f"{run.tally.errors:,} errors" if run.task.measure.counts_errors else ""
         report(run.fraction(symbols, elapsed), note)
         return deadline is not None and run.seconds + elapsed >= deadline
 

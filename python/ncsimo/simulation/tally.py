@@ -1,14 +1,17 @@
-"""The named sums that some whole blocks leave behind, and their counting in numpy."""
+"""The named sums that some whole blocks leave behind, and the rates that come of them."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from functools import cached_property
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
 from ncsimo._checks import Floats, Ints
-from ncsimo.coding.labels import Bits, bits_per_symbol
+from ncsimo._estimate import Estimate
+from ncsimo.coding.labels import Bits, bits_per_symbol, label_bits
+from ncsimo.simulation.interval import binomial_rate, bursty_rate
 
 # The kernel's measures have these three too.
 DRAW_GROUPS = 128
@@ -16,15 +19,21 @@ UNITS_A_BIT = 256
 BINS_A_BIT = 64
 
 _LARGEST = "largest_burst"
+SHARED = "blocks", "bursts", "squared_bursts", _LARGEST, "draw_errors"
 
 
-class Tally:
+class Tally(ABC):
     """Integers only, so that a sum of tallies is the same in any grouping.
 
-    Each kind is a dataclass of numbers and arrays, which all add but for `largest_burst`. A burst
-    is what one block loses: symbols, bits or information.
+    The sums are numbers and arrays, which all add but for `largest_burst`. A burst is what one
+    block loses: symbols, bits or information.
     """
 
+    OWN: ClassVar[tuple[str, ...]]
+    """The sums of one kind alone. They come first."""
+    symbols: int
+    errors: int
+    """What `Stop.errors` counts."""
     blocks: int
     bursts: int
     """The blocks that lost anything."""
@@ -34,28 +43,35 @@ class Tally:
     draw_errors: Ints | int
     """The bursts on a user's draws, by their numbers modulo `DRAW_GROUPS`. Otherwise 0."""
 
-    if TYPE_CHECKING:
+    def __init__(self, *sums: Any, **named: Any) -> None:
+        names = *self.OWN, *SHARED
+        self.sums = dict.fromkeys(names, 0) | dict(zip(names, sums, strict=False)) | named
+        vars(self).update(self.sums)
 
-        def __init__(self, *sums: Any, **named: Any) -> None: ...
-        @property
-        def symbols(self) -> int: ...
+    @abstractmethod
+    def estimate(self) -> Estimate:
+        """Of one block or more."""
+
+    @classmethod
+    def empty(cls, levels: int) -> Self:
+        return cls()
 
     def __add__(self, other: Self) -> Self:
-        pairs = zip(vars(self).items(), vars(other).values(), strict=True)
+        pairs = zip(self.sums.items(), other.sums.values(), strict=True)
         return type(self)(*[max(a, b) if name == _LARGEST else a + b for (name, a), b in pairs])
 
     def but(self, **sums: Ints | int) -> Self:
-        return type(self)(**vars(self) | sums)
+        return type(self)(**self.sums | sums)
 
     def growth_over(self, held: Self) -> float:
         """The greatest share by which adding this to `held` would change one of its numbers."""
-        pairs = zip(vars(self).items(), vars(held).values(), strict=True)
+        pairs = zip(self.sums.items(), held.sums.values(), strict=True)
         numbers = ((new, old) for (name, new), old in pairs if name != _LARGEST and _is_number(old))
         return max((new / old if old else math.inf for new, old in numbers if new), default=0.0)
 
     def record(self) -> dict[str, Any]:
         """The sums as JSON's types. Without a user's draws, `draw_errors` is left out."""
-        sums = {name: one if _is_number(one) else one.tolist() for name, one in vars(self).items()}
+        sums = {name: one if _is_number(one) else one.tolist() for name, one in self.sums.items()}
         return {name: one for name, one in sums.items() if (name, one) != ("draw_errors", 0)}
 
     def pack(self, tallies: Sequence[Self]) -> Ints:
@@ -66,7 +82,7 @@ class Tally:
         columns = dict(self._columns())
         rows = np.empty((len(tallies), max(some.stop for some in columns.values())), np.int64)
         for name, some in columns.items() if tallies else ():
-            rows[:, some] = np.reshape([vars(tally)[name] for tally in tallies], (len(rows), -1))
+            rows[:, some] = np.reshape([tally.sums[name] for tally in tallies], (len(rows), -1))
         return rows
 
     def unpack(self, rows: Ints) -> list[Self]:
@@ -75,7 +91,7 @@ class Tally:
             rows[:, some.start].tolist()
             if _is_number(like)
             else rows[:, some].reshape(-1, *like.shape)
-            for (_, some), like in zip(self._columns(), vars(self).values(), strict=True)
+            for (_, some), like in zip(self._columns(), self.sums.values(), strict=True)
         )
         return list(map(type(self), *columns))
 
@@ -87,7 +103,7 @@ class Tally:
 
     def _columns(self) -> Iterator[tuple[str, slice]]:
         end = 0
-        for name, one in vars(self).items():
+        for name, one in self.sums.items():
             yield name, slice(end, end := end + (1 if _is_number(one) else one.size))
 
 
@@ -101,16 +117,19 @@ def _burst_sums(bursts: Ints) -> tuple[int, int, int, int]:
     return len(sizes), sum(map(bool, sizes)), sum(size**2 for size in sizes), max(sizes)
 
 
-@dataclass(frozen=True, eq=False)
 class ErrorTally(Tally):
     """Decisions against the symbols that were sent."""
 
+    OWN = ("confusion",)
     confusion: Ints
-    blocks: int = 0
-    bursts: int = 0
-    squared_bursts: int = 0
-    largest_burst: int = 0
-    draw_errors: Ints | int = 0
+
+    @cached_property
+    def symbols(self) -> int:
+        return int(self.confusion.sum())
+
+    @cached_property
+    def errors(self) -> int:
+        return self.symbols - int(self.confusion.trace())
 
     @classmethod
     def empty(cls, levels: int) -> Self:
@@ -123,47 +142,42 @@ class ErrorTally(Tally):
         confusion = cells.reshape(levels, levels).astype(np.int64)
         return cls(confusion, *_burst_sums(np.sum(sent != decided, axis=1)))
 
-    @property
-    def symbols(self) -> int:
-        return int(self.confusion.sum())
+    def estimate(self) -> Estimate:
+        return bursty_rate(self, self.errors, self.symbols)
 
-    @property
-    def errors(self) -> int:
-        return self.symbols - int(self.confusion.trace())
+    def bit_estimate(self) -> Estimate:
+        """With Gray labels. Each burst counts by an error's root mean square of wrong bits."""
+        labels = label_bits(len(self.confusion))
+        wrong_bits = np.sum(labels[:, None] != labels, axis=2)
+        errors, squares = (int(np.vdot(self.confusion, wrong_bits**power)) for power in (1, 2))
+        scale = math.sqrt(squares / max(self.errors, 1))
+        return bursty_rate(self, errors, self.symbols * labels.shape[1], scale)
 
 
-@dataclass(frozen=True, eq=False)
 class CodewordTally(Tally):
     """Decoded information bits against those sent. A block is a codeword."""
 
-    bit_errors: int = 0
-    bits: int = 0
-    symbols: int = 0
-    blocks: int = 0
-    bursts: int = 0
-    squared_bursts: int = 0
-    largest_burst: int = 0
-    draw_errors: Ints | int = 0
+    OWN = "bit_errors", "bits", "symbols"
+    bit_errors: int
+    bits: int
+    errors = cast(int, property(lambda self: self.bursts))
 
     @classmethod
     def count(cls, message: Bits, decoded: Bits, symbols: int) -> Self:
         wrong = np.sum(message != decoded, axis=1)
         return cls(int(wrong.sum()), message.size, symbols, *_burst_sums(wrong))
 
+    def estimate(self) -> Estimate:
+        return binomial_rate(self.errors, self.blocks)
 
-@dataclass(frozen=True, eq=False)
+
 class RateTally(Tally):
     """The information that the LLRs lose, in units of 1/`UNITS_A_BIT` bit."""
 
+    OWN, errors = ("histogram", "loss", "symbols"), 0
     histogram: Ints
     """The blocks by their rates, in bins of 1/`BINS_A_BIT` bit a symbol."""
-    loss: int = 0
-    symbols: int = 0
-    blocks: int = 0
-    bursts: int = 0
-    squared_bursts: int = 0
-    largest_burst: int = 0
-    draw_errors: Ints | int = 0
+    loss: int
 
     @classmethod
     def empty(cls, levels: int) -> Self:
@@ -179,6 +193,11 @@ class RateTally(Tally):
         histogram = np.bincount(bins.clip(0, width * BINS_A_BIT - 1), minlength=width * BINS_A_BIT)
         return cls(histogram, int(loss.sum()), blocks * length, *_burst_sums(loss))
 
-    @property
-    def label_bits(self) -> int:
-        return len(self.histogram) // BINS_A_BIT
+    def estimate(self) -> Estimate:
+        """The bits of a label less those lost. Sending nothing achieves 0, so it is never less."""
+        width = len(self.histogram) // BINS_A_BIT
+        whole = self.symbols * width * UNITS_A_BIT
+        lost = bursty_rate(self, self.loss, whole)
+        shares = self.loss / whole, lost.high, lost.low
+        value, low, high = (width * max(1 - share, 0.0) for share in shares)
+        return Estimate(value, low, high)

@@ -5,7 +5,7 @@ import json
 import math
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -38,6 +38,7 @@ _MAX_BLOCK_LENGTH = 10**12
 _MAX_SOFT_BLOCK_LENGTH = 2**16  # a soft receiver holds whole blocks
 _RATE_BLOCK_LENGTH = 512  # about a codeword, so that the outage is near a good code's BLER
 _ALWAYS_FOLLOWED = 724  # times, whatever the Doppler: Φ then has 724² entries at most
+_MOST_GRAM_INPUTS = 768  # the statistic engine then holds 38 MB a thread
 _FIRST_CHUNK_SYMBOLS = 1024
 _CHUNK_SECONDS = 0.004
 _STATISTIC_LANES = 16  # that engine runs this many blocks side by side
@@ -102,19 +103,26 @@ class Task:
 
     @cached_property
     def kernel_engine(self) -> str:
-        return engines.engine_used(self.engine, self.link, self.block_times)
+        """Where fast Doppler would make the Gram matrix too large, every antenna is drawn."""
+        if self.engine != "statistic":
+            return self.engine
+        fits = engines.inputs(self.link, self.block_times) <= _MOST_GRAM_INPUTS
+        return "statistic" if fits else "waveform"
 
     @cached_property
     def block_seconds(self) -> float:
         """A rough cost of one block. It is a formula, since chunk sizes must never vary."""
-        block_ns, symbol_ns = engines.block_ns(self.engine, self.link, self.block_times)
+        block_ns, symbol_ns = engines.block_ns(self.kernel_engine, self.link, self.block_times)
         symbol_ns += (self.soft_receiver() or receiver_of(self.scheme)).symbol_ns
         if self.code and self.is_soft:
             block_ns += word_ns(self.code)
         return 1e-9 * (block_ns + symbol_ns * self.block_times)
 
     def empty_tally(self) -> Tally:
-        empty, draws = self.measure.empty(len(self.scheme.energies)), draws_of(self.link.channel)
+        empty, draws = (
+            self.measure.sums.empty(len(self.scheme.energies)),
+            draws_of(self.link.channel),
+        )
         if draws and draws.count:
             return empty.but(draw_errors=np.zeros(min(draws.count, DRAW_GROUPS), np.int64))
         return empty
@@ -165,61 +173,56 @@ def make_task(
                 'leave it out, or take "reference"'
             )
         engine = "reference"
-    if code is not None:
-        _checks.effect("code", code, Code, "Code.nr_ldpc(512, 1024)")
+    _checks.effect("code", code, Code, "Code.nr_ldpc(512, 1024)")
     task = Task(link, scheme, engine, 0, seed, measured, code)
-    if task.is_soft:
+    if task.is_soft and not abilities_of(scheme).soft:
+        raise ValueError(
+            "a code and the achievable rate need likelihoods, which only the linear and the "
+            "adaptive receiver give: this one can count plain packets, with Code.uncoded"
+        )
+    if measured != "ser":
         bits_per_symbol(len(scheme.energies))
-        if not abilities_of(scheme).soft:
-            raise ValueError(
-                "a code and the achievable rate need likelihoods, which only the linear and the "
-                "adaptive receiver give: this one can count plain packets, with Code.uncoded"
-            )
-    if code is not None and block_length is not None:
-        raise ValueError(Message("{block_length} cannot go with a {code}: a block is a codeword"))
-    length = _codeword_length(task, code) if code else _block_length(task, block_length)
-    return Task(link, scheme, engine, length, seed, measured, code)
-
-
-def _codeword_length(task: Task, code: Code) -> int:
-    """A block holds the codeword, and then random symbols to the end of the receiver's frame."""
-    frame = receiver_of(task.scheme).frame
-    length = -(-code.n // bits_per_symbol(len(task.scheme.energies)))
-    if task.is_soft:
+    if code and task.is_soft:
         check_decodable(code)
-    length = max(length, frame) if task.is_soft else length + -length % frame
-    if length > _longest(task) or not _can_follow(task, length):
-        cause = "with this doppler" if length <= _longest(task) else "in one block"
-        complaint = "{code} takes {:,} symbols, too many to simulate {}: take a shorter one"
-        raise ValueError(Message(complaint, length, cause))
-    return length
+    return replace(task, block_length=_block_length(task, block_length))
 
 
 def _block_length(task: Task, asked: int | None) -> int:
     """The user's length or the default, or with a warning a shorter one that Doppler allows."""
-    receiver = receiver_of(task.scheme)
-    frame = 1 if task.is_soft else receiver.frame
-    # No exact SER would exist for a receiver that learnt from its block.
-    is_free = abilities_of(task.scheme).exact_ser and not task.is_soft
-    if asked is not None:
-        wanted = _checks.whole("block_length", asked, 1, _longest(task))
+    link, code, receiver = task.link, task.code, receiver_of(task.scheme)
+    unit, longest = 1 if task.is_soft else receiver.frame, _MAX_BLOCK_LENGTH
+    if task.is_soft or task.engine == "reference":
+        longest = _MAX_SOFT_BLOCK_LENGTH if task.is_soft else reference.MAX_BLOCK_LENGTH
+    if code and asked is not None:
+        raise ValueError(Message("{block_length} cannot go with a {code}: a block is a codeword"))
+    if code:  # random symbols fill the receiver's frame
+        symbols = -(-code.n // bits_per_symbol(len(task.scheme.energies)))
+        unit = wanted = max(symbols + -symbols % unit, receiver.frame)
+        _checks.whole("the symbols of a codeword", wanted, 1, longest)
+    elif asked is not None:
+        wanted = _checks.whole("block_length", asked, 1, longest)
     elif task.is_soft:
         wanted = max(_RATE_BLOCK_LENGTH, receiver.frame)
     else:
-        wanted = receiver.default_block_length(task.link)
-    if wanted % frame:
+        wanted = receiver.default_block_length(link)
+    if wanted % unit:
         complaint = "{block_length} must be a multiple of the scheme's {frame_length}, {}, got {}"
-        raise ValueError(Message(complaint, frame, wanted))
+        raise ValueError(Message(complaint, unit, wanted))
+    if isinstance(receiver, SampleReceiver):  # it needs no Φ
+        return wanted
     length = wanted
-    while not _can_follow(task, length):
-        if length == frame:
+    while math.isinf(engines.inputs(link, receiver.memory + length)):
+        if length == unit:
             raise ValueError(
                 f"the receiver sees {receiver.memory + length:,} symbols at once, too many to "
-                f"simulate with this doppler: any scheme that sees {_ALWAYS_FOLLOWED} would serve"
+                f"simulate with this doppler: a frame or codeword of {_ALWAYS_FOLLOWED} would "
+                "serve, margins included"
             )
-        length = frame * max(1, length // frame // 2)
+        length = unit * max(1, length // unit // 2)
+    # No exact SER would exist for a receiver that learnt from its block.
+    is_free = abilities_of(task.scheme).exact_ser and task.measured == "ser"
     if is_free and asked is None:
-        return _cheapest(task.link, receiver.memory, length)
+        return _cheapest(link, receiver.memory, length)
     if length < wanted:
         warn(
             f"block_length is {length:,} in place of {wanted:,}, over which this doppler would "
@@ -238,20 +241,6 @@ def _cheapest(link: Link, memory: int, length: int) -> int:
     while symbol_cost(shorter := max(1, length // 2)) < symbol_cost(length):
         length = shorter
     return length
-
-
-def _longest(task: Task) -> int:
-    if task.is_soft:
-        return _MAX_SOFT_BLOCK_LENGTH
-    return reference.MAX_BLOCK_LENGTH if task.engine == "reference" else _MAX_BLOCK_LENGTH
-
-
-def _can_follow(task: Task, length: int) -> bool:
-    """Whether the kernel can hold the Doppler's Φ over such a block, if it has to."""
-    receiver = receiver_of(task.scheme)
-    if isinstance(receiver, SampleReceiver):
-        return True
-    return math.isfinite(engines.inputs(task.link, receiver.memory + length))
 
 
 def checked_seed(seed: object) -> int:

@@ -119,9 +119,8 @@ impl ScaledChannel {
         let unit = (peak * power + channel.noise_power).max(f64::MIN_POSITIVE);
         require(unit.is_finite() && columns.clone().count() > 0, "factor")?;
         require(power.is_finite(), "factor")?;
-        let is_plain = !has_line_of_sight && channel.modes.is_none();
-        let is_static = matches!(channel.fading, Fading::Block);
-        require(channel.draws.is_none() || is_plain && is_static, "draws")?;
+        let is_plain = channel.modes.is_none() && matches!(channel.fading, Fading::Block);
+        require(channel.draws.is_none() || is_plain, "draws")?;
         let scale = (peak / unit).sqrt();
         let tap = |lag| vec![Tap { offset: length - 1 - lag, gain: scale as f32 }];
         Ok(Self {
@@ -132,7 +131,7 @@ impl ScaledChannel {
                 Some(_) => (0..length).map(tap).collect(),
                 None => columns.map(|column| taps(column, scale)).collect(),
             },
-            has_line_of_sight,
+            has_line_of_sight: has_line_of_sight && channel.draws.is_none(),
             fading: match &channel.fading {
                 Fading::Block => Fading::Block,
                 Fading::Symbol => Fading::Symbol,

@@ -1,4 +1,4 @@
-//! What is kept of the blocks: named sums, which Python's tallies take as their fields.
+//! What is kept of the blocks: named sums, which Python's tallies take by name.
 
 mod codewords;
 mod information;
