@@ -16,7 +16,7 @@ from ncsimo.simulation.task import ENGINES, Chunk, make_task
 from simulation_statistics import FALSE_ALARM, assert_count, critical_value
 
 CHANNEL = nc.Channel.exponential(4, 1)
-LINK = nc.Link(CHANNEL, 40, 6)
+LINK = nc.Link(CHANNEL, 24, 6)
 CODE = nc.Code.nr_ldpc(100, 203)
 
 # With symbol fading on one tap the symbols are independent, and z is gamma.

@@ -76,7 +76,13 @@ def test_the_engines_agree_on_rays(name):
 @pytest.mark.parametrize("engine", KERNEL_ENGINES)
 def test_each_block_has_its_own_draw_of_the_rays(engine):
     link = nc.Link(cdl("CDL-A"), 8, np.inf)
-    _, z = observed(link, nc.Scheme([1, 1 + 1e-9], [1], [1]), engine, 8192, 1)
+    _, z = observed(
+        link,
+        nc.Scheme([1 - 1e-9, 1], [1], [1], delay=int(link.channel.powers.argmax())),
+        engine,
+        8192,
+        1,
+    )
     steps = z[:, 0] - z.mean()
     products = {f"lag {lag}": steps[lag:] * steps[:-lag] for lag in (1, 16, 32)}
     assert_means(products, dict.fromkeys(products, 0))
@@ -86,7 +92,10 @@ def test_each_block_has_its_own_draw_of_the_rays(engine):
 @pytest.mark.parametrize("engine", KERNEL_ENGINES)
 def test_every_vector_path_counts_the_same(engine, monkeypatch):
     for channel in cdl("CDL-B"), nc.Channel.from_draws(normal_gains(200, 12, 4)):
-        task, records = make_task(nc.Link(channel, 12, 6), BINARY, engine, 1), []
+        link, records = nc.Link(channel, 12, 6), []
+        task = make_task(
+            link, nc.Scheme([0, 2], [1], [0.8], delay=int(channel.powers.argmax())), engine, 1
+        )
         for path in _kernel.simd_paths():
             monkeypatch.setenv("NCSIMO_SIMD", path)
             records.append(run_chunks(task, [Chunk(0, 40)])[0].record())
