@@ -59,7 +59,7 @@ def interleaved(y):
 
 def listed(text):
     numbers = [int(each) for each in re.findall(r"\d+", re.search(r"\[(.*?)\]", text)[1])]
-    return range(numbers[0], numbers[-1] + 1) if "…" in text else numbers
+    return range(numbers[0], numbers[-1] + 1) if "..." in text else numbers
 
 
 def overwritten(y, text):

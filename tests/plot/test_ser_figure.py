@@ -258,7 +258,7 @@ def test_codes_part_curves_and_each_rate_has_its_own_interval():
     np.testing.assert_allclose(ends, [[0.009, 0.012], [0.07, 0.2]])
     with pytest.warns(NcsimoWarning, match="3 of the 6 rows are left out, having no BLER"):
         draw(plain, coded(), y="bler")
-    with pytest.raises(ValueError, match=r"no SER to draw.* Give y as 'bler' or 'ber'"):
+    with pytest.raises(ValueError, match=r"no SER to draw: give y as 'bler' or 'ber'"):
         draw(coded())
 
 

@@ -37,10 +37,10 @@ def damage_of(
     if max(samples.shape) < LONG_RECORD:
         return ""
     record = _Record(samples, z, noise, gain, expected)
-    tests = [record.real, record.transposed]
-    if len(z) >= LONG_RECORD:
-        tests += [record.impulses, record.clipping, record.offset, record.odd_antennas]
-        tests += [record.mean_removed, record.wrong_scale, record.gaps]
+    if len(z) < LONG_RECORD or not record.y.any():
+        return record.transposed() if record.y.any() else ""
+    tests = [record.real, record.transposed, record.lost_rows, record.clipping, record.offset]
+    tests += [record.odd_antennas, record.mean_removed, record.wrong_scale]
     return next(filter(None, (test() for test in tests)), "")
 
 
@@ -65,24 +65,17 @@ class _Record:
         self.is_data = self.has_signal and _is_like_random_data(z[rows], noise, self.antennas)
 
     def _is_silent(self) -> NDArray[np.bool_]:
-        if len(self.z) < LONG_RECORD:
-            return np.zeros(len(self.z), bool)
-        window = np.ones(_SILENCE)
+        window = np.ones(min(_SILENCE, len(self.z)))
         means = np.convolve(self.z - self.noise, window / _SILENCE, "valid")
         quiet = means <= self.noise_margin + 0.02 * np.quantile(means, 0.9)
         return np.convolve(quiet, window) > 0
 
     def real(self) -> str:
-        if not self.noise or len(self.z) < LONG_RECORD or self.samples.imag.any():
+        if not self.noise or self.samples.imag.any():
             return ""
-        if self.samples.real.min() >= 0:
-            return (
-                "the samples are all real and none is negative, like energies or an unsigned "
-                "ADC's counts: give the complex y, with zero at its centre"
-            )
         return (
-            "the samples are real. If I and Q alternate, give (samples[:, ::2] + 1j * "
-            "samples[:, 1::2]).reshape(-1, antennas). If Q was lost in a cast, read them as complex"
+            "the samples are real, like energies: give the complex y. If I and Q alternate, that "
+            "is (y[:, ::2] + 1j * y[:, 1::2]).reshape(-1, antennas). Perhaps Q was lost in a cast"
         )
 
     def transposed(self) -> str:
@@ -101,21 +94,19 @@ class _Record:
         complaint = f"the samples look transposed: their shape {times, antennas} must be"
         return f"{complaint} (time, antennas), so give samples.T" if swapped else ""
 
-    def impulses(self) -> str:
+    def lost_rows(self) -> str:
         energies = self.expected.energies
         power = max(1, self.expected.powers[0], np.quantile(self.signal, 0.75) / energies.mean())
         fading = _fading_range(self.diversity, _FALSE_ALARM / len(self.z))[1]
         # Echoes that add in phase can double the top level's energy.
-        loud = np.flatnonzero(self.z > fading * (2 * power * energies[-1] + self.noise))
-        return _lost_rows(loud, "far louder than any symbol, as from an impulse or a transient")
-
-    def gaps(self) -> str:
-        recorded = self.samples[self.z > 0][:_EXCERPT]
+        rows = np.flatnonzero(self.z > fading * (2 * power * energies[-1] + self.noise))
+        cause = "far louder than any symbol, as from an impulse or a transient"
         # A coarse ADC can round a whole row of noise to zero.
-        by_chance = float(np.mean(recorded == 0)) ** self.antennas * len(self.z)
-        if not self.noise or by_chance > _FALSE_ALARM or self.samples.dtype.kind in "iu":
-            return ""
-        return _lost_rows(np.flatnonzero(self.z == 0), "all zero, as from a dropped buffer")
+        by_chance = np.mean(self.y[self.y.any(axis=1)] == 0) ** self.antennas * len(self.z)
+        if not rows.size and self.noise and by_chance < _FALSE_ALARM:
+            rows, cause = np.flatnonzero(self.z == 0), "all zero, as from a dropped buffer"
+        remedy = "Their symbols are lost: to keep the others, overwrite them with sound rows"
+        return f"the rows {_listed(rows)} are {cause}. {remedy}" if rows.size else ""
 
     def clipping(self) -> str:
         """Noise never gives one value many times, least of all the largest."""
@@ -205,7 +196,6 @@ class _Record:
         loud = power - self.noise_margin > high * most and peak > 1.25 * most
         loud &= is_data or self.signal.mean() > 2 * high * most * energies[-1]
         diluted = abs(mean - self.noise - 1) < 1e-4 and power > 1.1 * most
-        faint |= peak < 1e-3 * least and low > 1e-2
         if not (faint or loud or diluted):
             return ""
         return (
@@ -245,25 +235,12 @@ def _range(z: Floats) -> float:
 def _coherences(y: NDArray[np.complex128]) -> Floats:
     """The correlation of rows that are neighbours, and of those farther apart."""
     lags = (1, _FAR_LAG, 13, 29)  # not all multiples of a panel's rows
-    return np.array([abs(np.vdot(y[:-lag], y[lag:])) for lag in lags]) / np.vdot(y, y).real
+    return np.array([abs(np.vdot(y[:-lag], y[lag:]) / np.vdot(y, y)) for lag in lags])
 
 
 def _unevenness(values: Floats) -> float:
     return float(values.var() / values.mean() ** 2)
 
 
-def _lost_rows(rows: NDArray[np.intp], cause: str) -> str:
-    if not rows.size:
-        return ""
-    return (
-        f"the rows {_listed(rows)} are {cause}. The symbols there are lost: to keep the others, "
-        "overwrite those rows with sound ones"
-    )
-
-
 def _listed(numbers: NDArray[np.intp]) -> str:
-    return (
-        str(numbers.tolist())
-        if len(numbers) <= 8
-        else (f"[{numbers[0]}, {numbers[1]}, …, {numbers[-1]}] ({len(numbers):,} of them)")
-    )
+    return np.array2string(numbers, separator=", ", threshold=8, edgeitems=2)

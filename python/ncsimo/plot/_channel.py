@@ -71,9 +71,7 @@ def channel(channel: Channel, *, antennas: int | None = None, ax: Axes | None = 
     ax.autoscale()
     ax.set_ylim(bottom=floor)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    style.label_axes(ax, "Delay (symbols)", "Mean power (dB)", "" if earlier else title)
-    if earlier and style.has_our_title(ax):  # it is true of one alone
-        ax.set_title("")
+    style.label_axes(ax, "Delay (symbols)", "Mean power (dB)", title, len(earlier))
     if earlier or seen.size or draws:
         add_legend(ax)
     return ax

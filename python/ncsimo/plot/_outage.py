@@ -4,18 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.special import betaincinv
 
 from ncsimo import _checks
-from ncsimo._checks import Floats
 from ncsimo.model.channel import draws_of
 from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.link import Link
-from ncsimo.model.scheme import check_pair
 from ncsimo.plot import style, ticks
 from ncsimo.plot.curves import CURVE
 from ncsimo.plot.legend import add_legend
 from ncsimo.plot.phrases import channel_in_words, joined, phrase
+from ncsimo.simulation.interval import binomial_rate
 from ncsimo.simulation.per_draw import rates_per_draw
 
 _LEAST = 1e-100  # for an exact SER that underflows
@@ -52,53 +50,36 @@ def outage(
     labelled = dict(schemes) if isinstance(schemes, Mapping) else {"": schemes}
     if not labelled:
         raise ValueError(_checks.about("schemes", "must hold a scheme, and is empty"))
-    for scheme in labelled.values():
-        check_pair(link, scheme)
     found = [rates_per_draw(link, each, draws, seed, None, None) for each in labelled.values()]
     source, count = draws_of(link.channel), len(found[0][0])
     ax = style.axes_or_new(ax)
     earlier = sum(line.get_gid() == CURVE for line in ax.lines)
-    for number, (name, scheme) in enumerate(labelled.items()):
-        rates, is_bound = found[number]
+    for number, (name, scheme) in enumerate(labelled.items(), earlier):
+        rates, is_bound = found[number - earlier]
         x = np.sort(np.maximum(rates[rates > rates[is_bound].max(initial=0)], _LEAST))
         label = joined(str(name), "exact" if abilities_of(scheme).exact_ser else "simulated")
-        label += "" if x.size else " (too few errors seen)"
-        look = style.look(earlier + number)
-        look = look._replace(linestyle=style.DASHES[(earlier + number) % len(style.DASHES)])
+        label = style.plain(label if x.size else f"{label} (too few errors seen)")
+        look = style.look(number)._replace(linestyle=style.DASHES[number % len(style.DASHES)])
         look = look._replace(marker="none") if len(x) > _FEW else look
         above = np.arange(len(x), 0, -1)  # just to the left of each x
-        ax.step(
-            x, above / count, where="pre", gid=CURVE, label=style.plain(label), **look._asdict()
-        )
+        ax.step(x, above / count, where="pre", gid=CURVE, label=label, **look._asdict())
         if not (source and source.count):
-            low, high = _interval(above, count)
+            low, high = np.reshape([binomial_rate(n, count)[1:3] for n in above], (-1, 2)).T
             ax.fill_between(x, low, high, step="pre", color=look.color, alpha=0.15, linewidth=0)
     _set_limits(ax, count)
     settings = phrase("antennas", float(link.antennas)), phrase("snr_db", float(link.snr_db))
     title = joined(channel_in_words(link.channel), *settings, f"{count:,} draws")
-    if earlier and style.has_our_title(ax):  # it may be true of one alone
-        ax.set_title("")
-    y_label = "Share of draws with a higher SER"
-    style.label_axes(ax, "Symbol error rate", y_label, "" if earlier else title)
+    style.label_axes(ax, "Symbol error rate", "Share of draws with a higher SER", title, earlier)
     add_legend(ax)
     return ax
-
-
-def _interval(above: Floats, count: int) -> tuple[Floats, Floats]:
-    """Clopper and Pearson's."""
-    high = betaincinv(above + 1, np.maximum(count - above, 1e-9), 0.975)
-    return betaincinv(above, count - above + 1, 0.025), high
 
 
 def _set_limits(ax: Axes, count: int) -> None:
     curves = [np.asarray(line.get_xdata()) for line in ax.lines if line.get_gid() == CURVE]
     curves = [x for x in curves if x.size] or [np.array([1e-3])]
     left = max(min(x[0] for x in curves), min(x[-1] for x in curves) * 10.0**-_DECADES)
-    ax.set_xscale("log")
-    ax.xaxis.set_major_locator(ticks.RoundLog())
-    ax.xaxis.set_major_formatter(lambda value, _: ticks.power(value))
-    ax.xaxis.set_minor_formatter("")
+    ax.loglog()
+    ticks.label_log(ax.xaxis, ticks.power)
+    ticks.label_log(ax.yaxis, lambda share: f"{100 * share:.9g} %")
     ax.set_xlim(left / 1.5, min(1.5 * max(x[-1] for x in curves), 1))
-    ticks.log_y(ax)
-    ax.yaxis.set_major_formatter(lambda value, _: f"{100 * value:.9g} %")
     ax.set_ylim(0.7 / count, 1.2)

@@ -1,11 +1,11 @@
 """The figures of tables: a sweep's error rates, and the antennas that sizing found."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
@@ -13,18 +13,10 @@ from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.plot import style, ticks
 from ncsimo.plot.chart import Chart, plain_rows
-from ncsimo.plot.curves import SerAxis, checked_ylim, draw_curve, log10
+from ncsimo.plot.curves import SerAxis, checked_ylim, draw_columns, log10
 from ncsimo.study.columns import COLUMNS, ESTIMATES
 
 Y_COLUMNS = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
-_WHO_LACKS = {
-    "ser": "a row of a code or of the achievable rate has none",
-    "ber": "the paper's approximation has none, nor has a K that is not a power of two, nor a "
-    "row of the achievable rate or of ncsimo 0.1",
-    "bler": "only a row with a code has one, and Code.uncoded gives that of plain packets",
-    "achievable_rate": "only a sweep of the measure 'rate' has one",
-}
-_TOO_FEW_BLOCKS = "that takes the measure 'rate', and 100 blocks for 10 % or 1,000 for 1 %"
 _COUNTS = ["antennas", "antennas_low", "antennas_high"]
 _LEAST = 1e-300  # a rate below this is read from its logarithm
 _USUAL_DEPTH = -10  # log10 of the least rate that is shown for the sake of some curves alone
@@ -63,7 +55,11 @@ def ser(
     rows = _sweep_rows(table, _checks.choice("y", y, Y_COLUMNS))
     limits = checked_ylim(ylim, y)
     if COLUMNS[y].unit:
-        return _bit_rates(Chart(rows, x, y, ax), y, limits)
+        chart, top = Chart(rows, x, y, ax), np.nanmax(rows[[y, "high"]])
+        chart.ax.set_ylim(limits or (0, max(1.05 * top, chart.ax.get_ylim()[1])))
+        return chart.draw(
+            COLUMNS[y].axis_label, partial(draw_columns, chart.ax, [y, "low", "high"])
+        )
     chart = Chart(rows, x, "log10_ser", ax)
     axis = SerAxis(chart.ax, _in_view(chart), limits)
 
@@ -109,16 +105,11 @@ def antennas(
     ticks.log_y(ax)
     ax.set_ylim(limits or (low, high))
 
-    def draw(places: Floats, points: pd.DataFrame, look: style.Look) -> Line2D:
-        ax.update_datalim(np.column_stack([places, np.ones(len(places))]))  # the gaps stay in view
-        middle, fewest, most = points[_COUNTS].to_numpy().T
-        return draw_curve(ax, places, middle, fewest, most, look)
-
     def remark(points: pd.DataFrame) -> str:
         missing = int(points["antennas"].isna().sum())
         return f"out of reach at {missing} of {len(points)} points" if missing else ""
 
-    return chart.draw("Antennas needed, M", draw, remark)
+    return chart.draw("Antennas needed, M", partial(draw_columns, ax, _COUNTS), remark)
 
 
 def _size_rows(table: object) -> pd.DataFrame:
@@ -178,26 +169,18 @@ def _rows_with(rows: pd.DataFrame, y: str) -> pd.DataFrame:
     """Those that have a `y`. Rows that have only other results are left out aloud."""
     results = rows.filter([*Y_COLUMNS, "log10_ser"]).notna()
     has_y = results[y] | (results["log10_ser"] & (y == "ser"))
-    others = [name for name in Y_COLUMNS if name in results and results[name].any()]
-    reason, name = _WHO_LACKS.get(y, _TOO_FEW_BLOCKS), y if COLUMNS[y].unit else y.upper()
+    name = y if COLUMNS[y].unit else y.upper()
     if not has_y.any():
-        complaint = "table has no {} to draw: {}. Give {y} as {}"
-        hint = Message(complaint, name, reason, " or ".join(map(repr, others)))
+        others = " or ".join(
+            repr(each) for each in Y_COLUMNS if results.filter([each]).any(axis=None)
+        )
+        hint = Message("table has no {} to draw: give {y} as {}", name, others)
         raise ValueError(hint if others else "table has no row with a result to draw")
     if left_out := (results.any(axis=1) & ~has_y).sum():
-        count = f"{left_out:,} of the {len(rows):,} rows are left out"
-        warn(f"{count}, having no {name}: {reason}", NcsimoWarning)
+        warn(
+            f"{left_out:,} of the {len(rows):,} rows are left out, having no {name}", NcsimoWarning
+        )
     return rows[has_y].copy()
-
-
-def _bit_rates(chart: Chart, y: str, limits: tuple[float, float] | None) -> Axes:
-    def draw(places: Floats, points: pd.DataFrame, look: style.Look) -> Line2D:
-        middle, low, high = points[[y, "low", "high"]].to_numpy().T
-        return draw_curve(chart.ax, places, middle, low, high, look)
-
-    top = max(curve.rows[[y, "high"]].max(axis=None) for curve in chart.curves)
-    chart.ax.set_ylim(limits or (0, max(1.05 * top, chart.ax.get_ylim()[1])))
-    return chart.draw(COLUMNS[y].axis_label, draw, lambda points: "")
 
 
 def _in_view(chart: Chart) -> Floats:

@@ -61,7 +61,7 @@ class Chart:
         self,
         y_label: str,
         draw: Callable[[Floats, pd.DataFrame, style.Look], Line2D],
-        remark: Callable[[pd.DataFrame], str],
+        remark: Callable[[pd.DataFrame], str] = lambda rows: "",
     ) -> Axes:
         """`draw` each curve from its places and rows, and name it, with its `remark` if any."""
         ax, curves, title = self.ax, self.curves, self._title

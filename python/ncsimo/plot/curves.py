@@ -39,8 +39,10 @@ def checked_ylim(ylim: object, y: str = "ser") -> tuple[float, float] | None:
     return float(low), float(high)
 
 
-def draw_curve(ax: Axes, x: Floats, y: Floats, low: Floats, high: Floats, look: Look) -> Line2D:
-    """A line through the points, broken at each NaN, and a capped bar for each interval."""
+def draw_columns(ax: Axes, names: list[str], x: Floats, rows: pd.DataFrame, look: Look) -> Line2D:
+    """A line through the first column, broken at each NaN, and a bar between the other two."""
+    y, low, high = rows[names].to_numpy().T
+    ax.update_datalim(np.column_stack([x, x]), updatey=False)  # the gaps stay in view
     (line,) = ax.plot(x, y, gid=CURVE, **look._asdict())
     if len(y) > _MOST_MARKERS and look.linestyle != "none":
         drawn = np.pad(np.isfinite(y), 1)
@@ -108,7 +110,8 @@ class SerAxis:
         lows = self.heights(np.maximum(log10(low), self.log10_bottom - 1))  # zero is off the axis
         has_bar = ~is_bound & (values >= -300)  # below that, the interval has underflowed
         highs = np.where(has_bar, self.heights(log10(high)), np.nan)
-        line = draw_curve(self.ax, x, np.where(is_bound, np.nan, y), lows, highs, look)
+        heights = pd.DataFrame({"y": np.where(is_bound, np.nan, y), "low": lows, "high": highs})
+        line = draw_columns(self.ax, list(heights), x, heights, look)
         if is_bound.any():
             _draw_bounds(self.ax, x[is_bound], y[is_bound], look)
         return line

@@ -93,8 +93,6 @@ def _settings_in_words(rows: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
     known = [name for name in (*chosen, "channel_name", *_OF_THE_CHANNEL) if name in rows]
     own = _own_settings(rows, [name for name in known if name != x], x, y)
     words = {name: rows[name].astype(object).map(partial(phrase, name)) for name in (*chosen, *own)}
-    if "code" in words:
-        words["code"] = words["code"].replace(rows.attrs.get("codes", {}))
     if "channel_name" in rows and x != "channel_name":
         words |= _channel_parts(rows, [name for name in words if name not in COLUMNS])
     for name in (name for name in _OF_THE_CHANNEL if name in rows and name not in left_out):

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ncsimo._text import si_multiple
+from ncsimo.coding.code import words_of
 from ncsimo.designs.methods import METHODS
 from ncsimo.model.channel import Channel, parts_of
 from ncsimo.plot import style
@@ -37,6 +38,7 @@ def phrase(name: str, value: Any) -> str:
     if name == "method":
         return METHODS[text].label if text in METHODS else text
     if not isinstance(value, float):
+        text = words_of(text) if name == "code" else text
         return f"{name} = {text}" if column.dtype else column.phrase.format(text)
     if name in ("snr_db", "ebn0_db") and value == math.inf:
         return "no noise"

@@ -124,11 +124,16 @@ def room_inches(ax: Axes) -> float:
     return min(ax.bbox.width / figure.dpi + _MARGIN_INCHES, ax.bbox.x1 / figure.dpi)
 
 
-def label_axes(ax: Axes, x: str, y: str, title: str = "") -> None:
-    """Name the axes and add a light grid. `title` is plain text, and yields to one already set."""
+def label_axes(ax: Axes, x: str, y: str, title: str = "", earlier: int = 0) -> None:
+    """Name the axes and add a light grid. `title` is plain text, and yields to one already set.
+
+    Beside `earlier` curves there is none of ours, since it would be true of some alone.
+    """
     ax.set_xlabel(x)
     ax.set_ylabel(y)
-    if title and not ax.get_title():
+    if earlier and has_our_title(ax):
+        ax.set_title("")
+    elif title and not (earlier or ax.get_title()):
         set_title(ax, title)
     ax.grid(True, which="major", color="0.88", linewidth=0.6)
     ax.set_axisbelow(True)

@@ -1,10 +1,11 @@
 """Ticks for logarithmic axes of any span, which follow the limits when those are changed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import Locator, LogLocator, MaxNLocator
 
 
@@ -33,9 +34,13 @@ class RoundLog(Locator):
 def log_y(ax: Axes, as_powers: bool = False) -> None:
     """A logarithmic y axis, labelled 200 or else 2×10²."""
     ax.set_yscale("log")
-    ax.yaxis.set_major_locator(RoundLog())
-    ax.yaxis.set_major_formatter(lambda value, _: (power if as_powers else decimal)(value))
-    ax.yaxis.set_minor_formatter("")
+    label_log(ax.yaxis, power if as_powers else decimal)
+
+
+def label_log(axis: Axis, text: Callable[[float], str]) -> None:
+    axis.set_major_locator(RoundLog())
+    axis.set_major_formatter(lambda value, _: text(value))
+    axis.set_minor_formatter("")
 
 
 def decimal(value: float) -> str:

@@ -92,6 +92,7 @@ def _is_spaced_by_ratios(values: Floats) -> bool:
 def _scale_by_ratios(ax: Axes, values: Floats, scale: float, few: bool) -> None:
     positive = values[values > 0]
     ratios = np.diff(np.log10(positive))
+    text = ticks.power if positive[0] / scale < 0.005 else ticks.decimal
     if values[0] > 0:
         ax.set_xscale("log")
         ax.xaxis.set_major_locator(ticks.RoundLog())
@@ -100,7 +101,6 @@ def _scale_by_ratios(ax: Axes, values: Floats, scale: float, few: bool) -> None:
     if few and ratios.min() > 0.1 * ratios.sum():
         ax.set_xticks(values)
         ax.xaxis.set_minor_locator(NullLocator())
-    text = ticks.power if positive[0] / scale < 0.005 else ticks.decimal
     ax.xaxis.set_major_formatter(lambda x, _: text(x / scale))
     ax.xaxis.set_minor_formatter("")
 
