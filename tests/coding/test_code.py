@@ -124,7 +124,7 @@ def test_a_damaged_alist_file_is_refused(tmp_path, text, message):
         (lambda: nc.Code.from_parity_check(None), TypeError, "alist"),
         (lambda: nc.Code.uncoded(2).encode([1, -1]), ValueError, "0 or 1, got -1"),
         (lambda: nc.Code.uncoded(2).encode("01"), TypeError, "0s and 1s"),
-        (lambda: nc.Code.uncoded(2).encode([[0], [1]]), ValueError, "k = 2 entries"),
+        (lambda: nc.Code.uncoded(2).encode([[0], [1]]), ValueError, "bits must have 2 entries"),
         (lambda: check_decodable(nc.Code.nr_ldpc(40, 43)), ValueError, "even without noise"),
     ],
 )

@@ -83,7 +83,7 @@ def test_bad_llrs_are_refused():
     for opposite in (-llrs, -llrs[0], -hard, -np.inf * hard):
         with pytest.raises(ValueError, match="Sionna"):
             CODE.decode(opposite)
-    with pytest.raises(ValueError, match="n = 1,024 entries"):
+    with pytest.raises(ValueError, match="llrs must have 1,024 entries"):
         CODE.decode(llrs.T)
     for wrong in (llrs > 0, llrs + 0j, CODE.encode(np.ones(512))):
         with pytest.raises(TypeError, match="real numbers"):

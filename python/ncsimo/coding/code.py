@@ -4,6 +4,7 @@ import hashlib
 import math
 import os
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NoReturn, Self
 
@@ -22,7 +23,6 @@ DECODER_VERSION = 1
 """Raise it with any change to the decoder's decisions, so that a store never mixes two."""
 
 _ITERATIONS = 20
-_MAX_ITERATIONS = 1000
 _BATCH_BITS = 2**20  # bounds the memory, and the wait for Ctrl-C
 _SIGN_TEST_WORDS = 8
 _SIGN_TEST_NATS = 20
@@ -88,7 +88,7 @@ class Code(Value):
 
     @classmethod
     def _of_graph(cls, name: str, graph: Graph, iterations: int) -> Self:
-        limit = _checks.whole("iterations", iterations, 1, _MAX_ITERATIONS)
+        limit = _checks.whole("iterations", iterations, 1, 1000)
         k, n = len(graph.information), len(graph.sent)
         name = name.format(k=k, n=n) + (f" ({limit} iterations)" if limit != _ITERATIONS else "")
         return cls._of(name=name, k=k, n=n, iterations=limit, _graph=graph)
@@ -103,10 +103,7 @@ class Code(Value):
 
     def encode(self, bits: ArrayLike) -> Bits:
         """The n bits to send for each k `bits` along the last axis."""
-        array = checked_bits(bits)
-        batches = self._batches(array, "bits", "k", self.k)
-        words = [kernel_code(self).encode(np.ascontiguousarray(batch)) for batch in batches]
-        return _joined(words, (*array.shape[:-1], self.n))
+        return self._on_words(kernel_code(self).encode, checked_bits(bits), "bits", self.k, self.n)
 
     def decode(self, llrs: ArrayLike) -> Bits:
         """The k information bits for each n `llrs` along the last axis.
@@ -120,25 +117,35 @@ class Code(Value):
         if array.size and np.isnan(array.min()):
             where = ", ".join(map(str, np.argwhere(np.isnan(array))[0]))
             raise ValueError(f"llrs[{where}] is NaN: give 0 for a bit of which nothing is known")
-        words: list[Bits] = []
-        for batch in self._batches(array, "llrs", "n", self.n):
-            single = _single(batch)
-            bits, converged = kernel_code(self).decode(single)
-            if not words and 2 * converged <= len(batch):
-                _refuse_opposite_sign(self, single[:_SIGN_TEST_WORDS])
-            words.append(bits)
-        return _joined(words, (*array.shape[:-1], self.k))
+        return self._on_words(self._decode_batch, array, "llrs", self.n, self.k)
 
-    def _batches(
-        self, array: NDArray[Any], name: str, size: str, length: int
-    ) -> list[NDArray[Any]]:
-        if array.shape[-1] != length:
+    def _decode_batch(self, llrs: NDArray[Any]) -> Bits:
+        with np.errstate(over="ignore"):
+            llrs = llrs.astype(np.float32, copy=False)
+        bits, converged = kernel_code(self).decode(llrs)
+        some = llrs[:_SIGN_TEST_WORDS]
+        is_suspect = 2 * converged <= len(llrs)
+        if is_suspect and _evidence(self, -some) > _SIGN_TEST_NATS + 2 * _evidence(self, some):
             raise ValueError(
-                f"{name} must have {size} = {length:,} entries along the last axis for "
-                f"{self.name}, got the shape {array.shape}"
+                "these llrs fit the code only when negated: give ln P(0)/P(1), which is the "
+                "negative of Sionna's LLRs"
             )
-        rows, step = array.reshape(-1, length), 32 * math.ceil(_BATCH_BITS / self.n / 32)
-        return [rows[first : first + step] for first in range(0, len(rows), step)]
+        return bits
+
+    def _on_words(
+        self, work: Callable[[Any], Bits], array: NDArray[Any], name: str, given: int, made: int
+    ) -> Bits:
+        """`work` makes `made` bits of each `given` entries along the last axis."""
+        if array.shape[-1] != given:
+            raise ValueError(
+                f"{name} must have {given:,} entries along the last axis for {self.name}, "
+                f"got the shape {array.shape}"
+            )
+        rows, step = array.reshape(-1, given), 32 * math.ceil(_BATCH_BITS / self.n / 32)
+        words = np.empty((len(rows), made), np.uint8)
+        for first in range(0, len(rows), step):
+            words[first : first + step] = work(np.ascontiguousarray(rows[first : first + step]))
+        return words.reshape(*array.shape[:-1], made)
 
     def _state(self) -> dict[str, Any]:
         fields = {name: field for name, field in vars(self).items() if not name.startswith("_")}
@@ -175,31 +182,13 @@ def word_ns(code: Code) -> float:
 def check_decodable(code: Code) -> None:
     """Refuse a code that leaves out so many bits that no number of antennas would serve it."""
     bits = np.random.default_rng(0).integers(2, size=(_SIGN_TEST_WORDS, code.k))
-    if not np.array_equal(
-        kernel_code(code).decode(_single(50 - 100.0 * code.encode(bits)))[0], bits
-    ):
+    llrs = np.where(code.encode(bits), -50, 50).astype(np.float32)
+    if (kernel_code(code).decode(llrs)[0] != bits).any():
         complaint = (
             "at the rate of {code} {}, the decoder cannot recover the bits that are not sent, "
             "even without noise: give a larger n, or more iterations"
         )
         raise ValueError(Message(complaint, code.name))
-
-
-def _single(llrs: NDArray[Any]) -> NDArray[np.float32]:
-    with np.errstate(over="ignore"):
-        return np.ascontiguousarray(llrs, np.float32)
-
-
-def _joined(words: list[Bits], shape: tuple[int, ...]) -> Bits:
-    return np.concatenate(words).reshape(shape) if words else np.empty(shape, np.uint8)
-
-
-def _refuse_opposite_sign(code: Code, llrs: NDArray[np.float32]) -> None:
-    if _evidence(code, -llrs) > _SIGN_TEST_NATS + 2 * _evidence(code, llrs):
-        raise ValueError(
-            "these llrs fit the code only when negated: give ln P(0)/P(1), which is the "
-            "negative of Sionna's LLRs"
-        )
 
 
 def _evidence(code: Code, llrs: NDArray[np.float32]) -> float:

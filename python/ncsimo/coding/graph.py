@@ -1,15 +1,12 @@
 """A code as the kernel takes it, and how a parity-check matrix becomes one."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ncsimo import _checks
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 Positions = NDArray[np.uint32]
 Rows = tuple[Positions, Positions]
@@ -58,13 +55,10 @@ def graph_of_matrix(matrix: object) -> Graph:
     )
 
 
-def _checked_matrix(matrix: Any) -> "csr_array":
-    from scipy.sparse import csr_array, issparse
+def _checked_matrix(matrix: Any) -> Any:
+    from scipy.sparse import csr_array, issparse  # which only this kind of code needs
 
-    try:
-        array: Any = matrix if issparse(matrix) else np.asarray(matrix)
-    except ValueError:
-        raise ValueError("H must be a matrix, but its rows differ in length") from None
+    array: Any = matrix if issparse(matrix) else np.asarray(matrix)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"H must be a matrix or an alist file's path, got {_checks.shown(matrix)}")
     if array.ndim != 2 or not 2 <= array.shape[1] <= _MAX_MATRIX_BITS:

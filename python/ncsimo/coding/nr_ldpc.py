@@ -37,7 +37,7 @@ def nr_graph(k: int, n: int) -> Graph:
     needed = (column * lifting < k) | (column >= first_parity)
     rows = [(column * lifting + shift)[needed & (row == index)] for index in range(count)]
 
-    steps = [_solved(step, lifting) for step in _encoding_steps(rows)]
+    steps = _encoding_steps(rows, lifting)
     # Rows with fewer punctured bits and fewer edges can tell something sooner.
     checks = sorted(rows, key=lambda row: (np.sum(row < _PUNCTURED_COLUMNS * lifting), len(row)))
     fillers = positions(range(k, k + -k % lifting))
@@ -80,17 +80,13 @@ def _base_graph(number: int) -> Ints:
     return np.asarray(table[table[:, 0] == number, 1:])
 
 
-def _encoding_steps(rows: list[Ints]) -> list[Ints]:
-    """Checks that each end in one new parity column.
+def _encoding_steps(rows: list[Ints], lifting: int) -> list[Ints]:
+    """Checks that each end in the start of one new parity column.
 
     In the sum of the core rows all parity columns but the first cancel. The core's last row then
     follows from the others.
     """
     counts = Counter(np.concatenate(rows[:_CORE_ROWS]).tolist())
     total = np.array(sorted(position for position, count in counts.items() if count % 2))
-    return [total, *rows[: _CORE_ROWS - 1], *rows[_CORE_ROWS:]]
-
-
-def _solved(check: Ints, lifting: int) -> Ints:
-    """The same checks, shifted so that the last position is the start of its column."""
-    return np.asarray(check - check % lifting + (check - check[-1]) % lifting)
+    steps = [total, *rows[: _CORE_ROWS - 1], *rows[_CORE_ROWS:]]
+    return [step - step % lifting + (step - step[-1]) % lifting for step in steps]

@@ -5,23 +5,20 @@ check's, each bit's checks, and each check's bits. Indices start at 1, and zeros
 """
 
 import re
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from ncsimo._checks import Ints, shown
 from ncsimo.formats import text_file
 
-if TYPE_CHECKING:
-    from scipy.sparse import coo_array
-
 _MAX_BYTES = 50_000_000
 _COMMENT = re.compile(r"(#|%|//|```).*")
 _WHOLE = re.compile(r"[0-9]{1,9}(\.0*)?")
 
 
-def read_alist(path: object) -> "coo_array":
-    """The matrix, as checks × bits."""
+def read_alist(path: object) -> Any:
+    """The matrix, sparse, as checks × bits."""
     file = text_file.checked_path(path)
     try:
         return _matrix(_numbers(text_file.decode(text_file.read_bytes(file, _MAX_BYTES))))
@@ -42,7 +39,7 @@ def _numbers(text: str) -> Ints:
     return np.array(numbers, np.int64)
 
 
-def _matrix(numbers: Ints) -> "coo_array":
+def _matrix(numbers: Ints) -> Any:
     from scipy.sparse import coo_array
 
     if len(numbers) < 4 or not numbers[:4].all() or len(numbers) < 4 + numbers[:2].sum():

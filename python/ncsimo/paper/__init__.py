@@ -20,101 +20,50 @@ number in `pam` and `algorithm1`. The arguments that many functions share:
 SER [2.553e-05, 3.909e-34] (the paper's approximation, equation 41)
 """
 
-from ncsimo.paper._designs import (
-    Algorithm1,
-    DecisionRegions,
-    Pam,
-    Quadratic,
-    Recursion,
-    algorithm1,
-    decision_regions,
-    energy_quadratic,
-    energy_recursion,
-    next_energy,
-    pam,
-    t_limit,
-    total_energy,
-)
-from ncsimo.paper._metric import (
-    EnergyTerms,
-    ErrorRate,
-    LevelErrors,
-    Moments,
-    ZeroForcing,
-    energy_moments,
-    energy_terms,
-    level_errors,
-    metric_moments,
-    ser,
-    variance_factor,
-    zero_forcing,
-)
-from ncsimo.paper._tails import (
-    chernoff_bound,
-    descent,
-    flat_ser,
-    rate_function,
-    rate_function_bound,
-)
-from ncsimo.paper._trends import (
-    AntennaLaw,
-    algorithm1_separation,
-    algorithm1_ser,
-    antenna_law,
-    descent_case,
-    error_floor,
-    floor_t_max,
-    normalized_distance,
-    pam_end_ratio,
-    pam_separation,
-    pam_ser,
-    separation_case,
-)
+from ncsimo.paper._designs import Algorithm1 as Algorithm1
+from ncsimo.paper._designs import DecisionRegions as DecisionRegions
+from ncsimo.paper._designs import Pam as Pam
+from ncsimo.paper._designs import Quadratic as Quadratic
+from ncsimo.paper._designs import Recursion as Recursion
+from ncsimo.paper._designs import algorithm1 as algorithm1
+from ncsimo.paper._designs import decision_regions as decision_regions
+from ncsimo.paper._designs import energy_quadratic as energy_quadratic
+from ncsimo.paper._designs import energy_recursion as energy_recursion
+from ncsimo.paper._designs import next_energy as next_energy
+from ncsimo.paper._designs import pam as pam
+from ncsimo.paper._designs import t_limit as t_limit
+from ncsimo.paper._designs import total_energy as total_energy
+from ncsimo.paper._metric import EnergyTerms as EnergyTerms
+from ncsimo.paper._metric import ErrorRate as ErrorRate
+from ncsimo.paper._metric import LevelErrors as LevelErrors
+from ncsimo.paper._metric import Moments as Moments
+from ncsimo.paper._metric import ZeroForcing as ZeroForcing
+from ncsimo.paper._metric import energy_moments as energy_moments
+from ncsimo.paper._metric import energy_terms as energy_terms
+from ncsimo.paper._metric import level_errors as level_errors
+from ncsimo.paper._metric import metric_moments as metric_moments
+from ncsimo.paper._metric import ser as ser
+from ncsimo.paper._metric import variance_factor as variance_factor
+from ncsimo.paper._metric import zero_forcing as zero_forcing
+from ncsimo.paper._tails import chernoff_bound as chernoff_bound
+from ncsimo.paper._tails import descent as descent
+from ncsimo.paper._tails import flat_ser as flat_ser
+from ncsimo.paper._tails import rate_function as rate_function
+from ncsimo.paper._tails import rate_function_bound as rate_function_bound
+from ncsimo.paper._trends import AntennaLaw as AntennaLaw
+from ncsimo.paper._trends import algorithm1_separation as algorithm1_separation
+from ncsimo.paper._trends import algorithm1_ser as algorithm1_ser
+from ncsimo.paper._trends import antenna_law as antenna_law
+from ncsimo.paper._trends import descent_case as descent_case
+from ncsimo.paper._trends import error_floor as error_floor
+from ncsimo.paper._trends import floor_t_max as floor_t_max
+from ncsimo.paper._trends import normalized_distance as normalized_distance
+from ncsimo.paper._trends import pam_end_ratio as pam_end_ratio
+from ncsimo.paper._trends import pam_separation as pam_separation
+from ncsimo.paper._trends import pam_ser as pam_ser
+from ncsimo.paper._trends import separation_case as separation_case
 
-__all__ = [
-    "Algorithm1",
-    "AntennaLaw",
-    "DecisionRegions",
-    "EnergyTerms",
-    "ErrorRate",
-    "LevelErrors",
-    "Moments",
-    "Pam",
-    "Quadratic",
-    "Recursion",
-    "ZeroForcing",
-    "algorithm1",
-    "algorithm1_separation",
-    "algorithm1_ser",
-    "antenna_law",
-    "chernoff_bound",
-    "decision_regions",
-    "descent",
-    "descent_case",
-    "energy_moments",
-    "energy_quadratic",
-    "energy_recursion",
-    "energy_terms",
-    "error_floor",
-    "flat_ser",
-    "floor_t_max",
-    "level_errors",
-    "metric_moments",
-    "next_energy",
-    "normalized_distance",
-    "pam",
-    "pam_end_ratio",
-    "pam_separation",
-    "pam_ser",
-    "rate_function",
-    "rate_function_bound",
-    "separation_case",
-    "ser",
-    "t_limit",
-    "total_energy",
-    "variance_factor",
-    "zero_forcing",
-]
+__all__ = sorted(name for name, value in vars().items() if callable(value))
 
 
 def __dir__() -> list[str]:

@@ -1,7 +1,7 @@
 """Designs and error rates on one channel, each computed once for all figures and claims."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from copy import copy
 from functools import partial
@@ -139,11 +139,8 @@ class Workbench:
         self, work: Callable[["Workbench", _Step], _Result], steps: Sequence[_Step]
     ) -> list[_Result]:
         """`work` on each step, side by side if there is an executor, and with progress."""
-        outcomes: Iterable[tuple[Workbench, _Result, list[Notice]]]
-        if self.executor is None:
-            outcomes = (_perform(self, work, step) for step in steps)
-        else:
-            outcomes = self.executor.map(partial(_perform, self.detached(), work), steps)
+        perform = partial(_perform, self.detached(), work)
+        outcomes = self.executor.map(perform, steps) if self.executor else map(perform, steps)
         results: list[_Result] = []
         digest = Digest()
         for bench, result, notices in outcomes:

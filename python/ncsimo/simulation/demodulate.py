@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo.coding.labels import bits_per_symbol
-from ncsimo.model.constellation import Constellation, abilities_of
+from ncsimo.model.constellation import Constellation
 from ncsimo.model.link import Link
 from ncsimo.model.recording import Expected
 from ncsimo.model.samples import sample_energies
@@ -39,8 +39,8 @@ def demodulate(
     """
     check_pair(link, scheme)
     bits_per_symbol(len(scheme.energies))
-    soft = receiver_of(scheme).soft(link) if abilities_of(scheme).soft else None
-    if soft is None:
+    receiver = receiver_of(scheme)
+    if (soft := receiver.soft(link)) is None:
         raise TypeError(
             f"a {type(scheme).__name__} gives hard decisions only: "
             "demodulate takes a linear or an adaptive scheme"
@@ -52,6 +52,6 @@ def demodulate(
         )
     noise_power = link.noise_power * _checks.positive("gain", gain)
     power = float(link.channel.powers.sum())
-    tolerance = 2 if receiver_of(scheme).frame > 1 else 1  # a frame's receiver learns the power
+    tolerance = 2 if receiver.frame > 1 else 1  # a frame's receiver learns the power
     expected = Expected(scheme.energies, (power / tolerance, power * tolerance), link.antennas)
     return soft.demodulate(sample_energies(samples, noise_power, gain, expected)[0])

@@ -41,8 +41,7 @@ def by_share(outcomes: Iterable[object]) -> Verdict:
     >>> print(by_share([True, False]))
     holds in part
     """
-    results = [bool(outcome) for outcome in outcomes]
-    if not results:
+    if not (results := list(outcomes)):
         return Verdict.UNDECIDED
     return Verdict.HOLDS if all(results) else Verdict.PARTLY if any(results) else Verdict.FAILS
 
