@@ -98,12 +98,12 @@ def first_failure(tests):
 
 
 def is_caught(name, fault):
-    update_copy()
     path = file_of(fault, COPY)
-    faulty = path.read_text(encoding="utf-8").replace(fault["old"], fault["new"])
-    path.write_text(faulty, encoding="utf-8")
+    original = path.read_text(encoding="utf-8")
+    path.write_text(original.replace(fault["old"], fault["new"]), encoding="utf-8")
     build()
     failure = first_failure(tuple(fault.get("tests", ENGINE_TESTS)))
+    path.write_text(original, encoding="utf-8")
     if failure is None:
         print(f"SURVIVED  {name}", flush=True)
         return False
