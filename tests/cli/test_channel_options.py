@@ -155,7 +155,7 @@ def test_a_matrix_gives_the_antennas(ncsimo):
     (array,) = ncsimo("channel --correlation R.npy --format json").json["effective_antennas"]
     assert array == {"antennas": 3, "effective": pytest.approx(9 / np.sum(abs(R) ** 2))}
     assert "--antennas: the" in ncsimo("sweep --correlation R.npy --antennas 4", status=2).err
-    assert ncsimo("size --correlation R.npy", status=2).err.startswith("Error: --correlation")
+    assert "or a scattering --correlation" in ncsimo("size --correlation R.npy", status=2).err
 
 
 @pytest.mark.spec("CMD-13")
@@ -240,9 +240,7 @@ def test_a_files_arrays_are_chosen_by_name(ncsimo, channels_of, gains):
 def test_the_report_of_draws_is_for_the_antennas_that_they_have(ncsimo, gains):
     np.save("h.npy", gains)
     report = ncsimo("channel --channel h.npy --no-normalize --format json").json
-    low, middle, high = np.percentile((abs(gains) ** 2).sum(axis=2).mean(axis=1), [5, 50, 95])
     assert report["draws"] == 40
-    assert report["draw_powers"] == [
-        pytest.approx({"antennas": 8, "p5": low, "p50": middle, "p95": high})
-    ]
+    assert report["powers"] == pytest.approx((abs(gains) ** 2).mean(axis=(0, 1)))
+    assert [array["antennas"] for array in report["effective_antennas"]] == [8]
     assert "the mean over 40 draws" in ncsimo("channel --channel h.npy --plot taps.png").words

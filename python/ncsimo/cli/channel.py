@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 import ncsimo as nc
 from ncsimo._checks import MAX_EQUALIZER_TAPS
 from ncsimo._warnings import NcsimoWarning, warn
@@ -15,15 +13,12 @@ from ncsimo.cli.figures import figure_of
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import unused
 from ncsimo.model.channel import draws_of
-from ncsimo.model.draws import Draws
 from ncsimo.model.profile import rms_delay_spread
 from ncsimo.model.statistics import statistics_of
 from ncsimo.model.zero_forcing import RESIDUAL_TARGET, default_length, zero_forcing
 from ncsimo.study import writing
 
 _TIME_UNITS = ((1e-3, "ms"), (1e-6, "us"), (1e-9, "ns"))
-_PERCENTILES = (5, 50, 95)
-_SAMPLED_DRAWS = 1024
 _NEGLIGIBLE = 1e-12  # zero forcing takes all residuals below this as equal
 _HALF_CORRELATION = 1.52114  # J₀ first falls to 1/2 here
 
@@ -100,16 +95,6 @@ def _report(variant: Variant, antennas: list[int], lengths: list[int] | None) ->
             for count in antennas
         ],
         "draws": draws and draws.count,
-        "draw_powers": draws and [_draw_powers(draws, count) for count in antennas],
-    }
-
-
-def _draw_powers(draws: Draws, antennas: int) -> dict[str, float]:
-    """The percentiles of a draw's received power, which show the fades that the array leaves."""
-    grams = draws.grams(antennas, draws.sample(_SAMPLED_DRAWS))
-    powers = np.percentile(np.trace(grams, axis1=1, axis2=2), _PERCENTILES).tolist()
-    return {"antennas": antennas} | {
-        f"p{at}": x for at, x in zip(_PERCENTILES, powers, strict=True)
     }
 
 
@@ -134,8 +119,6 @@ def _text(heading: str, report: Report) -> str:
         {"antennas": str(array["antennas"]), "effective antennas": f"{array['effective']:.1f}"}
         for array in report["effective_antennas"]
     ]
-    for array, powers in zip(arrays, report["draw_powers"] or (), strict=False):
-        array |= {f"{at} % (dB)": tables.decibels(powers[f"p{at}"]) for at in _PERCENTILES}
     trials = [
         {
             "equalizer length": str(trial["equalizer_length"]),
@@ -150,24 +133,22 @@ def _text(heading: str, report: Report) -> str:
     taps = _taps(report, scale, unit)
     blocks = [
         heading + "\n" + tables.prose(f"{spread}.", *_effects(report)),
-        tables.table(taps, left=()),
+        tables.table(taps),
     ]
     if any(tap["correlation"] for tap in taps):
         blocks.append(
             tables.prose("correlation is that of each tap's fading with the strongest's.")
         )
     if arrays:
-        meaning = "So many independent antennas would average the fading equally well"
-        meaning += ", and these are the percentiles of a draw's power" * bool(report["draw_powers"])
-        blocks += [tables.prose(f"{meaning}:"), tables.table(arrays)]
+        meaning = "So many independent antennas would average the fading equally well:"
+        blocks += [tables.prose(meaning), tables.table(arrays)]
     return "\n\n".join([*blocks, tables.prose(_verdict(report)), tables.table(trials)])
 
 
 def _effects(report: Report) -> list[str]:
     sentences = []
-    if report["draw_powers"]:
-        draws = tables.count(report["draws"], "draw") if report["draws"] else "the rays' draws"
-        sentences.append(f"The taps are the mean over {draws}.")
+    if report["draws"]:
+        sentences.append(f"The taps are the mean over {tables.count(report['draws'], 'draw')}.")
     if report["timing"] is not None:
         sentences.append(
             f"The timing is {report['timing']:g} symbols after the earliest path. The delays "

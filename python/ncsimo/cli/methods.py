@@ -1,11 +1,15 @@
-"""--method, and the options that only some methods take."""
+"""What is sent and how it is received: --method with each method's own options, and --code."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from ncsimo.cli.given import Given
-from ncsimo.cli.messages import InputError
+import ncsimo as nc
+from ncsimo.cli import units, values
+from ncsimo.cli.given import Given, path
+from ncsimo.cli.messages import InputError, blame, unused
 from ncsimo.designs.methods import METHODS, Method
+
+_CODES = "nr:K,N such as nr:512,1024, uncoded:K, none, or an alist file that exists"
 
 
 def methods_of(given: Given) -> list[Method]:
@@ -44,3 +48,25 @@ def either(methods: Sequence[Method]) -> str:
 
 def simulated() -> list[Method]:
     return [method for method in METHODS.values() if not method.abilities.exact_ser]
+
+
+def codes_of(given: Given) -> "list[nc.Code | None]":
+    """The distinct codes. None is the link with no code, whose measure is the SER."""
+    texts = given.texts("--code")
+    decoder = {"iterations": given.number("--iterations")} if "--iterations" in given else {}
+    if decoder and all(text.lower().startswith(("uncoded:", "none")) for text in texts):
+        unused("--iterations", "no --code has a decoder")
+    with blame("--code"):
+        return list(dict.fromkeys(_code(text, decoder) for text in texts))
+
+
+def _code(text: str, decoder: dict[str, int]) -> "nc.Code | None":
+    family, _, rest = text.strip().lower().partition(":")
+    if family == "none" and not rest:
+        return None
+    if (family, rest.count(",")) in (("nr", 1), ("uncoded", 0)) and rest:
+        bits: list[Any] = [values.number("--code", item, units.COUNT) for item in rest.split(",")]
+        return nc.Code.nr_ldpc(*bits, **decoder) if family == "nr" else nc.Code.uncoded(*bits)
+    if not text or not path(text).exists():
+        raise InputError(f"--code must be {_CODES}, got {text!r}")
+    return nc.Code.from_parity_check(path(text), **decoder)

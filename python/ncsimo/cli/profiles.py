@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple
 
 import ncsimo as nc
 from ncsimo.cli import units, values
@@ -24,7 +24,7 @@ _POWERS = re.compile(r"\[?(?:[\d\s.,+\-−]|(?<=[\d.])e|nan|inf|db)*\]?", re.IGN
 _POWER = units.Kind("linear tap powers between commas, such as 0.7,0.2,0.1")
 _EXPONENTIAL = units.Kind("exp:TAPS:DECAY with two numbers, such as exp:4:2")
 _CORRELATION = re.compile(r"\s*(exp:|scattering:|none\s*$)?(.*)", re.IGNORECASE | re.DOTALL)
-_ARRAYS = re.compile(r"(linear,|planar:([\d:]+,)+)+", re.IGNORECASE)
+_ARRAYS = re.compile(r"(linear,|planar:(\d{1,9},)+)+", re.IGNORECASE)
 _MODELS: dict[str, tuple[units.Kind, Callable[..., nc.Correlation]]] = {
     "exp:": (units.PLAIN, nc.Correlation.exponential),
     "scattering:": (units.DEGREES, nc.Correlation.local_scattering),
@@ -105,12 +105,11 @@ def arrays_in(texts: list[str]) -> "dict[str, Callable[..., nc.AntennaArray]]":
                 )
             found[text] = partial(array_from_file, path(text))
             continue
-        for item in values.items("--array", [text.lower().replace(" ", "")]):
+        for item in re.findall(r"linear|\d+", text.lower()):
             if item == "linear":
                 found[item] = nc.AntennaArray.linear
-                continue
-            for rows in values.many("--array", [item.removeprefix("planar:")], units.COUNT, float):
-                found[f"planar:{rows}"] = partial(nc.AntennaArray.planar, cast(int, rows))
+            else:
+                found[f"planar:{item}"] = partial(nc.AntennaArray.planar, int(item))
     return found
 
 

@@ -14,13 +14,12 @@ from ncsimo.analysis.ser import MODELS
 from ncsimo.cli import rates, tables
 from ncsimo.cli.channel_options import channels_of
 from ncsimo.cli.channels import Channels
-from ncsimo.cli.codes import codes_of
 from ncsimo.cli.given import Given
-from ncsimo.cli.messages import InputError, blame, in_options, unused
-from ncsimo.cli.methods import either, method_options, methods_of, simulated
+from ncsimo.cli.messages import InputError, in_options, unused
+from ncsimo.cli.methods import codes_of, either, method_options, methods_of, simulated
+from ncsimo.cli.options import FLAGS
 from ncsimo.cli.rates import Rate
 from ncsimo.cli.studies import Study
-from ncsimo.designs.sizing import check_sizable
 from ncsimo.study import writing
 from ncsimo.study.size import reporting_rows
 from ncsimo.study.writing import Row
@@ -29,11 +28,7 @@ _ERASE_LINE = "\r\x1b[2K"
 
 
 def run(given: Given) -> None:
-    output_format, channels = given.output_format(), channels_of(given)
-    with blame("--correlation"):
-        for each in channels.each:
-            check_sizable(each)
-    methods, codes = methods_of(given), codes_of(given)
+    channels, methods, codes = channels_of(given), methods_of(given), codes_of(given)
     grid: dict[str, Any] = {
         **given.noise(),
         "levels": given.numbers("--levels"),
@@ -43,21 +38,13 @@ def run(given: Given) -> None:
     }
     model, precision = given.name("--model", MODELS), given.number("--precision")
     by_simulation = [method.name for method in methods if any(codes) or method in simulated()]
-    if model == "paper" and (precision or by_simulation):
-        other = "--code" if any(codes) else f"--method {next(iter(by_simulation), '')}"
-        raise InputError(
-            f"{'--precision' if precision else other} cannot go with --model paper, a formula for "
-            "the SER of linear schemes"
-        )
     rows = sum(len(grid["target_bler" if code else "target_ser"]) for code in codes or [None])
     rows *= math.prod(len(grid[name]) for name in grid if name not in ("code", *rates.TARGETS))
     study = Study(given, channels, grid, len(channels.each) * rows)
     if "--seed" in given and not by_simulation:
         unused("--seed", f"only a --code, or --method {either(simulated())}, is simulated")
 
-    output = SizeOutput(
-        output_format, channels, grid, model, by_simulation, precision or rates.PRECISION
-    )
+    output = SizeOutput(given, channels, grid, by_simulation)
     size = partial(nc.size, model=model, precision=precision)
     with reporting_rows(output.add):
         study.run(size, output.finish, simulates=bool(by_simulation))
@@ -65,15 +52,13 @@ def run(given: Given) -> None:
 
 def _targets(given: Given, codes: "list[nc.Code | None]") -> dict[str, Any]:
     """A link with a code is sized for a BLER, and one without for an SER."""
-    found: dict[str, Any] = {}
+    found: dict[str, Any] = {"code": codes} if any(codes) else {}
+    if any(codes) or "--target-bler" in given:
+        found["target_bler"] = given.numbers("--target-bler")
     if not all(codes or [None]):
         found["target_ser"] = given.numbers("--target-ser")
     elif "--target-ser" in given:
         raise InputError("--target-ser is for no code: give --target-bler, or add --code none")
-    if any(codes):
-        found |= {"code": codes, "target_bler": given.numbers("--target-bler")}
-    elif "--target-bler" in given:
-        raise InputError("--target-bler needs a --code, such as nr:512,1024 or uncoded:512")
     return found
 
 
@@ -81,27 +66,16 @@ class SizeOutput:
     """Prints nothing until a row reaches its target, since if none does, that is an error."""
 
     def __init__(
-        self,
-        output_format: str,
-        channels: Channels,
-        grid: dict[str, Any],
-        model: str,
-        simulated: list[str],
-        precision: float,
+        self, given: Given, channels: Channels, grid: dict[str, Any], simulated: list[str]
     ) -> None:
-        self._format, self._channels, self._model = output_format, channels, model
-        names = [code and code.name for code in grid.get("code", ())]
-        self._axes = {
-            name: [tables.setting({name: value}, name) for value in values]
-            for name, values in (grid | {"code": names}).items()
-            if name != "method" and values
-        }
-        self._measures = [name.removeprefix("target_") for name in rates.TARGETS if name in grid]
-        self._methods: list[str] = grid["method"]
-        self._simulated, self._precision = simulated, precision
+        self._format, self._given, self._channels = given.output_format(), given, channels
+        self._grid, self._simulated = grid, simulated
+        self._rate = "/".join(
+            at.removeprefix("target_").upper() for at in rates.TARGETS if at in grid
+        )
         self._rows: list[Row] = []
         self._printed = 0
-        self._table = tables.GrowingTable(self._widest_cases(), self._widest_results())
+        self._table = tables.GrowingTable(self._widest_results())
 
     def add(self, row: Row, columns: Sequence[str]) -> None:
         self._rows.append({**row, "note": row["note"] and in_options(row["note"])})
@@ -110,7 +84,7 @@ class SizeOutput:
 
     def finish(self, table: pd.DataFrame, is_whole: bool) -> None:
         if is_whole and not self._printed:
-            targets = " or ".join(f"--target-{name}" for name in self._measures)
+            targets = " or ".join(FLAGS[name] for name in rates.TARGETS if name in self._grid)
             raise InputError(f"no method reaches {targets}", *self._reasons())
         columns = list(table.columns)
         self._print_waiting(columns)
@@ -135,53 +109,49 @@ class SizeOutput:
     def _text(self, row: Row, columns: Sequence[str], is_first: bool) -> str:
         if self._format == "table":
             lines = self._table.lines(self._case(row), self._results(row))
-            return "\n".join([self._heading(), "", *lines] if is_first else lines) + "\n"
+            return "\n".join([self._heading(row), "", *lines] if is_first else lines) + "\n"
         whole = writing.rows_text(self._format, columns, [row])
         if self._format == "csv":
             return whole if is_first else whole.partition("\n")[2]
         return ("[" if is_first else ",") + whole.strip()[1:-1].rstrip()
 
-    def _heading(self) -> str:
-        shared = tables.phrases({name: at[0] for name, at in self._axes.items() if len(at) == 1})
-        model = [] if self._methods == self._simulated else [f"model {self._model}"]
-        return f"{self._channels.heading()}\n{tables.sentence([*model, *shared])}".rstrip()
+    def _heading(self, row: Row) -> str:
+        lone = (
+            name for name, values in self._grid.items() if len(values) == 1 and name != "method"
+        )
+        # Where only some rows have a setting, the first may lack it.
+        shared = {name: tables.setting(row, name) or f"{self._grid[name][0]:g}" for name in lone}
+        if self._grid["method"] != self._simulated:
+            shared = {"model": self._given.name("--model", MODELS)} | shared
+        return f"{self._channels.heading()}\n{tables.sentence(tables.phrases(shared))}"
 
     def _case(self, row: Row) -> dict[str, str]:
         """The settings that differ among the rows, but for the method."""
-        varying = (name for name, texts in self._axes.items() if len(texts) > 1)
-        return self._channels.cells(row["channel_name"]) | {
-            at: tables.setting(row, at) for at in varying
-        }
-
-    def _widest_cases(self) -> dict[str, str]:
-        cells = [self._channels.cells(name) for name in self._channels.variants]
-        texts = {flag: [each[flag] for each in cells] for flag in cells[0]}
-        texts |= {name: each for name, each in self._axes.items() if len(each) > 1}
-        return {name: max(each, key=len) for name, each in texts.items()}
+        varying = (at for at, values in self._grid.items() if len(values) > 1 and at != "method")
+        own = {name: tables.setting(row, name) for name in varying}
+        return self._channels.cells(row["channel_name"]) | own
 
     def _widest_results(self) -> dict[str, str]:
         """Likely cells, so that the columns seldom have to move."""
-        (first, *others), simulates = self._methods, bool(self._simulated)
-        return {
-            "method": max(self._methods, key=len),
-            "antennas": "1000",
-            "range": "100-100" * simulates,
-            **dict.fromkeys(map(str.upper, self._measures), "1.00e-04"),
-            "low": "1.00e-04" * simulates,
-            "high": "1.00e-04" * simulates,
+        first, *others = self._grid["method"]
+        likely = (
+            {"range": "100-100", "low": "1.00e-04", "high": "1.00e-04"} if self._simulated else {}
+        )
+        return likely | {
+            "method": max(self._grid["method"], key=len),
+            self._rate: "1.00e-04",
             "comparison": f"99 % fewer than {first}" if others else "",
         }
 
     def _results(self, row: Row) -> dict[str, str]:
         antennas, low, high = row["antennas"], row["antennas_low"], row["antennas_high"]
         mark = "~ " if row["model"] == "paper" else ""
-        name = next(name for name in self._measures if row.get(f"target_{name}")).upper()
+        rate = dict.fromkeys((self._rate, "low", "high"), "")
         return {
             "method": row["method"],
             "antennas": "none" if antennas is None else f"{mark}{antennas}",
             "range": "" if low == high else f"{low}-{high}",
-            **dict.fromkeys((*map(str.upper, self._measures), "low", "high"), ""),
-            **({} if antennas is None else Rate.of(row["result"]).cells(name, 3)),
+            **(rate if antennas is None else Rate.of(row["result"]).cells(self._rate, 3)),
             "comparison": _comparison(row),
         }
 
@@ -198,19 +168,20 @@ class SizeOutput:
         notes = rates.notes([Rate.of(row["result"]) for row in rows])
         if any(row["antennas_low"] != row["antennas_high"] for row in rows):
             notes.append("range has the numbers of antennas that the interval allows.")
-        for seed in {row["seed"] for row in rows} - {None}:
-            names = ", ".join(dict.fromkeys(at["method"] for at in rows if at["seed"] is not None))
-            subject = " or ".join(map(str.upper, self._measures))
-            notes.append(f"The {subject} of {names} is simulated, with seed {seed}.")
-        for row in rows:
-            precision = estimate_of(row["result"]).precision
-            is_settled = row["antennas_low"] == row["antennas_high"] and not row["note"]
-            if row["seed"] is not None and is_settled and self._precision < precision < math.inf:
-                notes.append(
-                    f"An interval is wider than the +/-{100 * self._precision:g} % asked for where "
-                    "more symbols would not change the antennas."
-                )
-                break
+        if counted := [row for row in rows if row["seed"] is not None]:
+            names = ", ".join(dict.fromkeys(row["method"] for row in counted))
+            notes.append(
+                f"The {self._rate} of {names} is simulated, with seed {counted[0]['seed']}."
+            )
+        asked = self._given.number("--precision") or rates.PRECISION
+        settled = (
+            at for at in counted if at["antennas_low"] == at["antennas_high"] and not at["note"]
+        )
+        if any(asked < estimate_of(row["result"]).precision < math.inf for row in settled):
+            notes.append(
+                f"An interval is wider than the +/-{100 * asked:g} % asked for where more symbols "
+                "would not change the antennas."
+            )
         if any(row["model"] == "paper" for row in rows):
             notes.append(
                 f"{rates.APPROXIMATION_NOTE} The SER shown is exact: it is what so many antennas "

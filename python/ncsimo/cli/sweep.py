@@ -11,10 +11,9 @@ from ncsimo.analysis.ser import MODELS
 from ncsimo.cli import rates, tables
 from ncsimo.cli.channel_options import channels_of
 from ncsimo.cli.channels import Channels
-from ncsimo.cli.codes import codes_of
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame, unused
-from ncsimo.cli.methods import method_flags, method_options, methods_of
+from ncsimo.cli.methods import codes_of, method_flags, method_options, methods_of
 from ncsimo.cli.options import DRAWN, STOP
 from ncsimo.cli.rates import Rate
 from ncsimo.cli.studies import Study
@@ -47,8 +46,6 @@ def run(given: Given) -> None:
     rules = {each.keyword: given.number(each.flag) for each in STOP if each.flag in given}
     measure, y = given.name("--measure", ("ser", "rate")), given.name("--y", DRAWN)
     stop = nc.Stop(**rules) if rules else MEASURES[measure].default_stop
-    if any(codes) and measure != "ser":
-        raise InputError(f"--measure {measure} is that of the best code: leave out --code")
     y = _checked_y(y, ["bler" if code else measure for code in codes or [None]])
     if y == "ber" and (estimators == ["paper"] or all(at.bit_count() > 1 for at in levels)):
         raise InputError("--y ber needs levels that are a power of two, and an estimator but paper")
@@ -175,16 +172,9 @@ def _is_linear(row: Row) -> bool:
 
 def _settings(row: Row, grid: dict[str, Any]) -> dict[str, str]:
     noise = "ebn0_db" if "ebn0_db" in grid else "snr_db"
-    cells = {
-        "antennas": str(row["antennas"]),
-        noise: f"{row[noise]:.12g}",
-        "levels": str(row["levels"]),
-        "method": row["method"],
-    }
-    for name in grid:
-        if name not in (*_ALWAYS, noise):
-            cells[name.removeprefix("equalizer_")] = tables.setting(row, name)
-    return cells | {"estimator": row["estimator"]}
+    others = (name for name in grid if name not in _ALWAYS)
+    names = ("antennas", noise, "levels", "method", *others, "estimator")
+    return {name.removeprefix("equalizer_"): tables.setting(row, name) for name in names}
 
 
 def _cut_short(rows: list[Row], stop: nc.Stop) -> list[str]:

@@ -1,9 +1,10 @@
 """Tables and notes for people to read. No cell is ever cut or wrapped, whatever the width."""
 
 import math
+import re
 import shutil
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rich.cells import cell_len
@@ -12,20 +13,9 @@ from ncsimo._text import printable
 from ncsimo.cli.messages import wrapped
 
 _WIDTH = 79
-_LEFT = (
-    "channel",
-    "array",
-    "correlation",
-    "method",
-    "estimator",
-    "code",
-    "SER",
-    "BLER",
-    "comparison",
-)
+_NUMBER = re.compile(r"[<~ ]*([\d.e+-]*|-?inf|none)")
 _PHRASES = {
-    "delay-spread": "delay spread {}",
-    "symbol-rate": "symbol rate {}",
+    "roll-off": "roll-off {}",
     "k-factor": "K-factor {}",
     "antennas": "{} antennas",
     "snr_db": "SNR {} dB",
@@ -33,81 +23,67 @@ _PHRASES = {
     "levels": "{} levels",
     "target_ser": "target SER {}",
     "target_bler": "target BLER {}",
-    "frame_length": "frame length {}",
     "pilots": "{} pilots",
-    "subcarrier-spacing": "subcarrier spacing {}",
     "length": "equalizer length {}",
-    "equalizer_length": "equalizer length {}",
 }
 
 
-def table(rows: Sequence[Mapping[str, str]], left: Collection[str] = _LEFT) -> str:
+def table(rows: Sequence[Mapping[str, str]]) -> str:
     """Aligned columns under their names. One that is empty in every row is left out.
 
     >>> print(table([{"method": "pam", "antennas": "328", "note": ""}]))
     method  antennas
     pam          328
     """
-    names = [name for name in rows[0] if any(row[name] for row in rows)]
-    widths = {name: max(_width(name, row[name]) for row in rows) for name in names}
+    layout = _Layout(rows)
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
-    gap = "  " if _fits(widths, room) else " "
-    return "\n".join(
-        _line(row, widths, gap, left) for row in [{name: name for name in names}, *rows]
-    )
+    return "\n".join(layout.line(row, room) for row in [layout.header, *rows])
+
+
+class _Layout:
+    """The columns that hold these `rows`. Numbers stand on the right, and text on the left."""
+
+    def __init__(self, rows: Sequence[Mapping[str, str]]) -> None:
+        columns = {name: [printable(row[name]) for row in rows] for name in rows[0]}
+        self.header = {name: name for name, cells in columns.items() if any(cells)}
+        self._widths = {name: max(map(cell_len, [name, *columns[name]])) for name in self.header}
+        self._texts = {at for at in self.header if not all(map(_NUMBER.fullmatch, columns[at]))}
+        self.width = sum(self._widths.values()) + 2 * (len(self._widths) - 1)
+
+    def line(self, cells: Mapping[str, str], room: float) -> str:
+        padded = []
+        for name, width in self._widths.items():
+            cell = printable(cells[name])
+            padding = " " * (width - cell_len(cell))
+            padded.append(cell + padding if name in self._texts else padding + cell)
+        return ("  " if self.width <= room else " ").join(padded).rstrip()
 
 
 class GrowingTable:
     """Each row has a case and results. Where both do not fit, the case heads a group of rows.
 
-    The header is printed again when a cell needs more room than those before it.
-
-    Args:
-        cases, results: The widest cell that each column is likely to have. A column stays out
-            while it is empty.
+    `likely` has the widest result that each column is likely to have. The header is printed again
+    when a cell needs more room than those before it.
     """
 
-    def __init__(self, cases: dict[str, str], results: dict[str, str]) -> None:
-        self._widths = {name: _width(name, cell) for name, cell in (cases | results).items()}
-        self._header = ""
+    def __init__(self, likely: dict[str, str]) -> None:
+        self._widest, self._header = likely, ""
         self._case: dict[str, str] = {}
 
     def lines(self, case: dict[str, str], results: dict[str, str]) -> list[str]:
         """The row, after any header and heading that it needs."""
-        cells = case | results
-        for name, cell in cells.items():
-            self._widths[name] = max(self._widths[name], _width(name, cell))
-        widths = {name: width for name, width in self._widths.items() if width}
-        is_grouped = not _fits(widths, _WIDTH)
-        if is_grouped:
-            widths = {name: width for name, width in widths.items() if name in results}
-        gap, lines = "  " if _fits(widths, _WIDTH) else " ", []
-        if (header := _line({name: name for name in widths}, widths, gap)) != self._header:
+        cells, lines = case | results, []
+        self._widest = {at: max(self._widest.get(at, ""), cells[at], key=len) for at in cells}
+        layout = _Layout([self._widest])
+        if is_grouped := layout.width > _WIDTH:
+            layout = _Layout([{name: self._widest[name] for name in results}])
+        if (header := layout.line(layout.header, _WIDTH)) != self._header:
             lines += ["", header] if self._header else [header]
             self._header, self._case = header, {}
         if is_grouped and case != self._case:
             lines += ["", sentence(phrases(case)).removesuffix(".") + ":"] if phrases(case) else []
         self._case = case
-        return [*lines, _line(cells, widths, gap)]
-
-
-def _width(name: str, cell: str) -> int:
-    return max(len(name), cell_len(printable(cell))) if cell else 0
-
-
-def _fits(widths: dict[str, int], room: float) -> bool:
-    return sum(widths.values()) + 2 * (len(widths) - 1) <= room
-
-
-def _line(
-    cells: Mapping[str, str], widths: dict[str, int], gap: str, left: Collection[str] = _LEFT
-) -> str:
-    padded = []
-    for name, width in widths.items():
-        cell = printable(cells.get(name, ""))
-        padding = " " * (width - cell_len(cell))
-        padded.append(cell + padding if name in left else padding + cell)
-    return gap.join(padded).rstrip()
+        return [*lines, layout.line(cells, _WIDTH)]
 
 
 def setting(row: Mapping[str, Any], name: str) -> str:
@@ -119,7 +95,8 @@ def setting(row: Mapping[str, Any], name: str) -> str:
 
 def phrases(cells: Mapping[str, str]) -> list[str]:
     """The cells that are not empty, as prose."""
-    return [_PHRASES.get(name, name + " {}").format(cell) for name, cell in cells.items() if cell]
+    forms = {name: _PHRASES.get(name, re.sub("[-_]", " ", name) + " {}") for name in cells}
+    return [forms[name].format(cell) for name, cell in cells.items() if cell]
 
 
 def prose(*paragraphs: str) -> str:

@@ -13,6 +13,8 @@ class Kind(NamedTuple):
     shown_in: tuple[str, ...] = ()
     """The units that tables use, smallest first."""
     needs_unit: bool = False
+    suffix: str = ""
+    """That of the library's arguments."""
     plausible: tuple[float, float] = (0, math.inf)
     """A number other than 0 outside these limits is taken for a slip of units."""
 
@@ -24,7 +26,7 @@ def _prefixed(*units: str) -> dict[str, str]:
 
 COUNT = Kind("a whole number, such as 200 or 1e6")
 PLAIN = Kind("a number, such as 0.5 or 1e-4")
-DECIBELS = Kind("a number of dB, such as 6, -2.5 or inf", {"db": "1"}, ("dB",))
+DECIBELS = Kind("a number of dB, such as 6, -2.5 or inf", {"db": "1"}, ("dB",), suffix="_db")
 SHARE = Kind("a share, such as 0.05 or 5%", {"%": "0.01"})
 DURATION = Kind("a time, such as 30, 30s, 5min or 2h", {"s": "1", "min": "60", "h": "3600"})
 DELAY = Kind(
@@ -56,7 +58,7 @@ SPEED = Kind(
     needs_unit=True,
     plausible=(0.001, 1e5),  # a satellite in low orbit does 28,000 km/h
 )
-DEGREES = Kind("a number of degrees, such as 10", {"deg": "1", "°": "1"})
+DEGREES = Kind("a number of degrees, such as 10", {"deg": "1", "°": "1"}, suffix="_deg")
 SYMBOLS = Kind("a number of symbols, such as 0.1")
 WAVELENGTHS = Kind("a number of wavelengths, such as 0.5")
 DOPPLER = Kind("a ratio to the symbol rate such as 1e-4, or a shift such as 500Hz")
