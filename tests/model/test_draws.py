@@ -287,3 +287,9 @@ def test_the_remedies_work():
     assert sounded(GUARDED * (FREQUENCIES != 0)).powers.max() == pytest.approx(
         sounded().powers.max(), rel=0.02
     )
+
+
+@pytest.mark.parametrize("draws", [1, 3, 50])
+def test_fading_alone_casts_no_doubt_on_the_axes(draws):
+    for gains in np.random.default_rng(1).normal(size=(20, draws, 48, 2, 2)) @ [1, 1j]:
+        nc.Channel.from_draws(gains)  # a warning would be an error

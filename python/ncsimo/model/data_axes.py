@@ -94,11 +94,12 @@ def arranged_delays(given: object, shape: tuple[int, ...]) -> Floats:
     return seconds
 
 
-def check_order(powers: Floats, *, are_taps: bool) -> None:
+def check_order(powers: Floats, draws: int, *, are_taps: bool) -> None:
     """Warn unless the mean `powers`, antennas × paths, are even along the first axis alone."""
     antennas, paths = powers.shape
     across, along = _unevenness(powers.sum(axis=1)), _unevenness(powers.sum(axis=0))
-    if across > max(3, 2 * along) and paths > 1:
+    # In one draw, Rayleigh fading alone spreads the antennas' powers by 5.6 dB.
+    if across > max(3, 8 / math.sqrt(draws), 2 * along) and paths > 1:
         sign = f"the power varies more among the {antennas:,} antennas than the {paths:,} paths"
     elif are_taps and paths >= 16 and along < 3:
         sign = Message(

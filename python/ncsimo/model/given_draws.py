@@ -41,14 +41,14 @@ def fields_of_gains(
             unused = "{symbol_rate} has no effect without {delays}: the paths are taken as taps"
             warn(Message(unused), NcsimoWarning)
         sha256, powers = _scanned("gains", values, None, normalize)
-        data_axes.check_order(powers, are_taps=True)
+        data_axes.check_order(powers, len(values), are_taps=True)
         return _fields(GivenDraws(sha256, values.mT), None, normalize)
     if rate is None:
         raise ValueError(Message("{delays} are times, so they need a {symbol_rate}, in hertz"))
     rate = profile.checked_quantity("symbol_rate", rate)
     seconds = data_axes.arranged_delays(delays, values.shape)
     sha256, powers = _scanned("gains", values, seconds, normalize, rate, pulse and record(pulse))
-    data_axes.check_order(powers, are_taps=False)
+    data_axes.check_order(powers, len(values), are_taps=False)
     pulses, pulse_of_draw = _pulses(values, _in_symbols(seconds, rate, pulse), pulse)
     return _fields(GivenDraws(sha256, values.mT, pulses, pulse_of_draw), pulse, normalize)
 
