@@ -71,7 +71,7 @@ def _in_matlab_file(path: Path) -> dict[str, NDArray[Any]]:
     from scipy.io import loadmat, whosmat
 
     _check_size(math.prod(shape) for _, shape, _ in whosmat(path, appendmat=False))
-    found = {}
+    found: dict[str, object] = {}
     for name, value in loadmat(path, appendmat=False).items():
         if isinstance(value, np.ndarray):
             fields = value.dtype.names if value.size == 1 else None  # those of a struct

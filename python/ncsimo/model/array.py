@@ -68,7 +68,7 @@ class AntennaArray(Value):
         if self._xyz is not None:
             return self._xyz.reshape(-1, 3)[:count]
         column, row = np.divmod(np.arange(count), self._rows)
-        return self._spacing * np.column_stack([0.0 * row, column, row])
+        return np.column_stack([0 * row, column, row]).astype(np.float64) * self._spacing
 
     def __repr__(self) -> str:
         pattern = f"pattern={self.pattern!r}"

@@ -79,7 +79,7 @@ class Channel(Value):
     ) -> None:
         taps = profile.checked_powers(powers, _checks.MAX_TAPS)
         self._set_taps(Profile(np.arange(float(len(taps))), taps), None, k_factor_db, normalize)
-        source = naming.source_of_taps(taps)
+        source = naming.name_of_taps(taps)
         self._finish(name, source, fading, correlation, doppler, k_factor_db=k_factor_db)
 
     @classmethod
@@ -106,7 +106,7 @@ class Channel(Value):
             raise ValueError(f"decay must be finite and not negative, got {rate:g}")
         powers = [math.exp(-rate * tap) for tap in range(count)]
         channel = cls(powers, normalize=normalize, k_factor_db=k_factor_db)
-        source = naming.exponential_source(count, rate)
+        source = f"exp:{count}:{rate:g}"
         return channel._finish(name, source, fading, correlation, doppler, k_factor_db=k_factor_db)
 
     @classmethod
@@ -140,13 +140,13 @@ class Channel(Value):
         """
         if profile is None:
             profile, name = name, None
-        source = naming.Source(standard_profiles.checked_name(profile))
-        paths = standard_profiles.standard_profile(source.name, symbol_rate, delay_spread)
+        source = standard_profiles.checked_name(profile)
+        paths = standard_profiles.standard_profile(source, symbol_rate, delay_spread)
         channel = cls._of()
         numbers = {"symbol_rate": paths.symbol_rate, "delay_spread": delay_spread}
-        if source.name in standard_profiles.CLUSTERED_NAMES:
-            _refuse_effects(source.name, fading=fading, correlation=correlation, doppler=doppler)
-            clusters = rays.standard_clusters(source.name)
+        if source in standard_profiles.CLUSTERED_NAMES:
+            _refuse_effects(source, fading=fading, correlation=correlation, doppler=doppler)
+            clusters = rays.standard_clusters(source)
             channel._set(**rays.ray_fields(paths, clusters, array, pulse, normalize))
         elif array is None:
             channel._set_taps(paths, pulse, None, normalize)
@@ -154,7 +154,7 @@ class Channel(Value):
             remedy = (
                 "{} has no angles, so leave {array} out and give a {correlation}, or take a CDL"
             )
-            raise ValueError(Message(remedy, source.name))
+            raise ValueError(Message(remedy, source))
         numbers |= array_settings(array) if array else {}
         return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
@@ -239,7 +239,7 @@ class Channel(Value):
             raise ValueError(cause) from None
         numbers = {"symbol_rate": paths.symbol_rate, "k_factor_db": k_factor_db}
         numbers |= {"floor_db": floor_db}
-        source = naming.Source(file.name.encode(errors="replace").decode())
+        source = file.name.encode(errors="replace").decode()
         return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
     @classmethod
@@ -366,7 +366,7 @@ class Channel(Value):
     def _finish(
         self,
         name: object,
-        source: naming.Source,
+        source: str,
         fading: object,
         correlation: Correlation | None,
         doppler: object,
@@ -427,7 +427,7 @@ def taps_of(channel: Channel) -> Taps:
 
 def draws_of(channel: Channel) -> Draws | None:
     """The rays or a user's draws. None for a Gaussian channel."""
-    return channel._data or (channel._draws and draws_with(channel._draws))
+    return channel._data or (draws_with(channel._draws) if channel._draws else None)
 
 
 def without_data(channel: Channel) -> Channel:

@@ -18,7 +18,6 @@ from ncsimo.formats.tables.reader import table_in
 from ncsimo.model.array import AntennaArray
 from ncsimo.model.channel import Channel
 from ncsimo.model.data_axes import arranged
-from ncsimo.model.naming import Source
 
 Arrays = dict[str, NDArray[Any]]
 _COUNTED = re.compile("sampl|norm|index|idx|bins", re.IGNORECASE)  # delays that are no times
@@ -55,8 +54,8 @@ def channel_from_data(
     except ValueError as error:
         cause = Message("cannot read draws from {!r}: {}", str(path), message_of(error))
         raise ValueError(cause) from None
-    source = Source(path.name.encode(errors="replace").decode())
-    channel._set(_description=channel._description._replace(source=source).named(name))
+    source = path.name.encode(errors="replace").decode()
+    channel._set(_description=channel._description._replace(profile=source).named(name))
     return channel
 
 

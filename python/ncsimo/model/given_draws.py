@@ -154,7 +154,7 @@ def _pulses(
     span, synchronized = (pulse.span, pulse.timing is None) if pulse else (0, False)
     first = min(math.ceil(np.nanmin(delays)), 0) if synchronized else 0
     last = math.ceil(np.nanmax(delays) + ((pulse and pulse.timing) or 0))
-    lags = np.arange(first - span, max(last, 0) + span + 1)
+    lags: Floats = np.arange(first - span, max(last, 0) + span + 1, dtype=np.float64)
     _check_size(len(values), len(lags))
     rows, numbers = np.unique(np.nan_to_num(delays, nan=math.inf), axis=0, return_inverse=True)
     shape = len(rows), len(lags), rows.shape[1]

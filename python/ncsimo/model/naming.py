@@ -1,6 +1,7 @@
 """What tables and figures show of the way that a channel was made. It is no part of any key."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import NamedTuple, Self
 
@@ -32,16 +33,8 @@ _PHRASES = {
 }
 
 
-class Source(NamedTuple):
-    """Where a channel's profile came from."""
-
-    name: str
-    in_words: str = ""
-    """For figures, where the name is a code such as exp:4:1."""
-
-
 class Description(NamedTuple):
-    source: Source
+    profile: str
     settings: Settings
     effects: Parts
     label: str | None = None
@@ -54,8 +47,9 @@ class Description(NamedTuple):
     def parts(self, in_words: bool = False) -> Parts:
         if self.label:
             parts = split_name(self.label, self.settings)
-            return parts if parts.keys() & self.settings.keys() else {"profile": self.label}
-        return {"profile": (in_words and self.source.in_words) or self.source.name, **self.effects}
+            is_ours = len(parts) == 1 or parts.keys() & self.settings.keys()
+            return parts if in_words and is_ours else {"profile": self.label}
+        return {"profile": _spelled_out(self.profile) if in_words else self.profile, **self.effects}
 
     def named(self, name: object) -> Self:
         if name is None:
@@ -92,7 +86,7 @@ def joined(parts: Parts) -> str:
 
 
 def split_name(name: str, settings: Mapping[str, float]) -> Parts:
-    """The inverse of `joined`, for a file that kept only a name and some of its settings.
+    """The parts in words, for a file that kept only a name and some of its settings.
 
     >>> split_name("TDL-A 100 ns, 5 MBd", {"delay_spread": 1e-7})
     {'profile': 'TDL-A', 'delay_spread': '100 ns', '5 MBd': '5 MBd'}
@@ -102,32 +96,40 @@ def split_name(name: str, settings: Mapping[str, float]) -> Parts:
     for phrase, key in keys.items():
         if key == "delay_spread" and first.endswith(f" {phrase}"):
             first, others = first.removesuffix(f" {phrase}"), [phrase, *others]
-    return {"profile": first} | {keys.get(part, part): part for part in others}
+    return {"profile": _spelled_out(first)} | {keys.get(part, part): part for part in others}
 
 
-def counted(count: int, noun: str) -> Source:
-    return Source(f"{count} {noun}{'s' * (count > 1)}")
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count > 1)}"
 
 
-def exponential_source(taps: int, decay: float) -> Source:
-    words = f"{taps} exponential taps, decay {decay:g}" if decay else f"{taps} equal taps"
-    return Source(f"exp:{taps}:{decay:g}", words if taps > 1 else "flat")
+def name_of_taps(powers: Floats) -> str:
+    """A name from the taps' shares of the power alone, which the command takes as a channel.
 
-
-def source_of_taps(powers: Floats) -> Source:
-    """A name from the taps' shares of the power alone.
-
-    >>> source_of_taps(np.exp(-np.arange(4.0))).name, source_of_taps(np.array([3.0, 1.0]))
-    ('exp:4:1', Source(name='0.75,0.25', in_words='tap powers 0.75, 0.25'))
+    >>> name_of_taps(np.exp(-np.arange(4.0))), name_of_taps(np.array([3.0, 1.0]))
+    ('exp:4:1', '0.75,0.25')
     """
     shares = powers / powers.max() / np.sum(powers / powers.max())
     if len(shares) == 1:
-        return Source("flat")
+        return "flat"
     if len(shares) > 2 and shares[0] >= shares[1] > 0:
         decay = float(f"{np.log(shares[0]) - np.log(shares[1]):.4g}")
         if np.allclose(shares, shares[0] * np.exp(-decay * np.arange(len(shares))), 1e-9, 0):
-            return exponential_source(len(shares), decay)
+            return f"exp:{len(shares)}:{decay:g}"
     if len(shares) <= 4:
-        texts = [f"{share:.3g}" for share in shares]
-        return Source(",".join(texts), f"tap powers {', '.join(texts)}")
-    return Source(f"{len(shares)} taps, rms delay {rms_delay_spread(shares):.3g}")
+        return ",".join(f"{share:.3g}" for share in shares)
+    return f"{len(shares)} taps, rms delay {rms_delay_spread(shares):.3g}"
+
+
+def _spelled_out(profile: str) -> str:
+    """The command's two short forms in words, for figures.
+
+    >>> _spelled_out("exp:4:1"), _spelled_out("0.75,0.25")
+    ('4 exponential taps, decay 1', 'tap powers 0.75, 0.25')
+    """
+    if form := re.fullmatch(r"exp:(\d+):([-+.\de]+)", profile):
+        taps, decay = form.groups()
+        words = f"{taps} equal taps" if decay == "0" else f"{taps} exponential taps, decay {decay}"
+        return "flat" if taps == "1" else words
+    is_powers = re.fullmatch(r"\d[-.\de]*(,\d[-.\de]*)+", profile)
+    return f"tap powers {profile.replace(',', ', ')}" if is_powers else profile

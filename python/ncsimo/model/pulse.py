@@ -67,7 +67,7 @@ def amplitude(pulse: RaisedCosine, x: Floats) -> Floats:
 def spectrum(pulse: RaisedCosine, frequencies: Floats) -> Floats:
     """The Fourier transform of c, for frequencies in units of the symbol rate."""
     beyond = (abs(frequencies) - 0.5) / max(pulse.roll_off, 1e-9)
-    return np.asarray(1 - np.sin(np.pi * np.clip(beyond, -0.5, 0.5))) / 2
+    return np.asarray((1 - np.sin(np.pi * np.clip(beyond, -0.5, 0.5))) / 2)
 
 
 def best_timing(pulse: RaisedCosine, delays: Floats, powers: Floats) -> float:

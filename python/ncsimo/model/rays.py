@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ncsimo import _checks, _kernel
 from ncsimo._checks import Floats
@@ -89,16 +89,16 @@ def standard_clusters(name: str) -> list[Cluster]:
 
 
 def traced_rays(
-    delays: object, powers: object, angles: tuple[object, object], rate: object, floor_db: object
+    delays: ArrayLike, powers: object, angles: tuple[Any, Any], rate: object, floor_db: object
 ) -> tuple[Profile, list[Cluster]]:
     """A user's rays, each a cluster of its own. Those of no power are padding, and may hold NaN."""
     strengths = profile.checked_powers(powers, MAX_PATHS)
     given = {"delays": delays, "azimuths_deg": angles[0], "zeniths_deg": angles[1]}
     for name, values in given.items():
-        if np.shape(values) != strengths.shape:  # type: ignore[arg-type]
+        if np.shape(values) != strengths.shape:
             raise ValueError(
                 f"{name} must have an entry for each of the {len(strengths):,} powers, "
-                f"got the shape {np.shape(values)}"  # type: ignore[arg-type]
+                f"got the shape {np.shape(values)}"
             )
     kept = profile.within_floor(strengths, floor_db) & (strengths > 0)
     if kept.sum() > _MAX_RAYS:
