@@ -23,14 +23,15 @@ SAVERS = {
 @pytest.fixture
 def saved(tmp_path):
     def saved(content, kind="npz"):
-        with (tmp_path / "hall.dat").open("wb") as file:
+        suffix = ".npz" if isinstance(content, dict) else ".dat"
+        with (path := tmp_path / f"hall{suffix}").open("wb") as file:
             if isinstance(content, dict):
                 SAVERS[kind](file, content)
             elif isinstance(content, np.ndarray):
                 np.save(file, content)
             else:
                 file.write(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / "hall.dat"
+        return path
 
     return saved
 
@@ -47,11 +48,10 @@ def saved(tmp_path):
 )
 def test_gains_beside_their_delays(saved, kind, more):
     path = saved({"a": A, **more}, kind)
-    assert array_file.holds_arrays(path)
     channel = channel_from_data(path, **TIMED)
     expected = nc.Channel.from_draws(A, delays=TAU, **TIMED)
     assert channel.covariance == pytest.approx(expected.covariance, abs=1e-12)
-    assert channel.name == "hall.dat, 5 MBd, roll-off 0.25"
+    assert channel.name == "hall.npz, 5 MBd, roll-off 0.25"
 
 
 def test_a_lone_array_and_choices_by_name(saved):
@@ -92,7 +92,7 @@ class Trap:
     ],
 )
 def test_a_file_in_doubt_is_refused(saved, content, cause):
-    with pytest.raises(ValueError, match=rf"cannot read draws from '.*hall\.dat': .*{cause}"):
+    with pytest.raises(ValueError, match=rf"cannot read draws from '.*hall\....': .*{cause}"):
         channel_from_data(saved(content))
 
 

@@ -1,8 +1,6 @@
 """The arrays of numbers in a .npy, .npz or MATLAB .mat file. Nothing is ever unpickled."""
 
 import math
-import zipfile
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,23 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 MAX_ENTRIES = 2**30
-_NPY, _ZIP, _MATLAB, _HDF5 = b"\x93NUMPY", b"PK\x03\x04", b"MATLAB ", b"\x89HDF"
+_NPY, _ZIP, _HDF5 = b"\x93NUMPY", b"PK\x03\x04", b"\x89HDF"
+_MARKS = (_NPY, _HDF5, b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")
 _TEXT_MAT = b"# Created by Octave"
-
-
-class _Refusal(ValueError):
-    pass
 
 
 def holds_arrays(path: Path) -> bool:
     """Whether the file is of these kinds, by its name or else by its content."""
-    if path.suffix.lower() in (".npy", ".npz", ".mat"):
-        return True
     start = _start_of(path) if path.is_file() else b""  # a pipe can be read only once
-    if start.startswith(_ZIP) and zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            return any(name.endswith(".npy") for name in archive.namelist())
-    return start.startswith((_NPY, _HDF5)) or (start.startswith(_MATLAB) and b"MAT-file" in start)
+    return path.suffix.lower() in (".npy", ".npz", ".mat") or start.startswith(_MARKS)
 
 
 def arrays_in(path: Path) -> dict[str, NDArray[Any]]:
@@ -44,8 +34,10 @@ def arrays_in(path: Path) -> dict[str, NDArray[Any]]:
             found = {"": np.load(path, mmap_mode="r", allow_pickle=False)}
         else:
             found = _in_archive(path) if start.startswith(_ZIP) else _in_matlab_file(path)
-    except _Refusal:
-        raise
+    except MemoryError:
+        raise ValueError(
+            f"it holds over the limit of {MAX_ENTRIES:,} numbers: save fewer"
+        ) from None
     except Exception as error:  # a damaged file raises errors of every kind, from zlib to numpy
         if "object" in str(error).lower() and isinstance(error, ValueError):
             raise ValueError(
@@ -63,14 +55,16 @@ def _start_of(path: Path) -> bytes:
 
 def _in_archive(path: Path) -> dict[str, NDArray[Any]]:
     with np.load(path, allow_pickle=False) as archive:
-        _check_size(entry.file_size // 8 for entry in archive.zip.infolist())
+        if sum(entry.file_size for entry in archive.zip.infolist()) > 9 * MAX_ENTRIES:
+            raise MemoryError
         return {name: np.asarray(archive[name]) for name in archive.files}
 
 
 def _in_matlab_file(path: Path) -> dict[str, NDArray[Any]]:
     from scipy.io import loadmat, whosmat
 
-    _check_size(math.prod(shape) for _, shape, _ in whosmat(path, appendmat=False))
+    if max(math.prod(shape) for _, shape, _ in whosmat(path, appendmat=False)) > MAX_ENTRIES:
+        raise MemoryError
     found: dict[str, object] = {}
     for name, value in loadmat(path, appendmat=False).items():
         if isinstance(value, np.ndarray):
@@ -78,8 +72,3 @@ def _in_matlab_file(path: Path) -> dict[str, NDArray[Any]]:
             found |= {f"{name}.{field}": value[field].item() for field in fields or ()}
             found[name] = value
     return {name: value for name, value in found.items() if isinstance(value, np.ndarray)}
-
-
-def _check_size(entries: Iterable[int]) -> None:
-    if sum(entries) > 1.1 * MAX_ENTRIES:  # with room for the delays
-        raise _Refusal(f"it holds over the limit of {MAX_ENTRIES:,} numbers: save fewer draws")

@@ -23,15 +23,13 @@ _LITERAL = re.compile(r"\A[^\[]*\[([-+−.,;()\[\]\d\seijm]+)\][^\n\[]*\s*\Z")
 
 def read_matrix(path: Path) -> NDArray[Any]:
     """The numbers in the file. The content decides the format, not the file's name."""
-    try:
+    with text_file.reading("a matrix", path):
         content = text_file.read_bytes(path, _MAX_BYTES)
         if content.startswith(_OTHER_FORMATS):
             raise ValueError("it is neither text nor .npy: save it with writematrix or numpy.save")
         if content.startswith(_NPY):
             return np.asarray(np.load(io.BytesIO(content), allow_pickle=False))
         return _from_text(text_file.decode(content))
-    except (ValueError, EOFError, MemoryError) as error:
-        raise ValueError(f"cannot read a matrix from {str(path)!r}: {error}") from None
 
 
 def _from_text(text: str) -> NDArray[np.complex128]:

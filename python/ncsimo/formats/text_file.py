@@ -3,9 +3,12 @@
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ncsimo import _checks
+from ncsimo._errors import Message, message_of
 
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,6 +23,16 @@ def checked_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file's name or a Path, got {_checks.shown(path)}")
     return Path(path).expanduser() if str(path).startswith("~/") else Path(path)
+
+
+@contextmanager
+def reading(what: str, path: Path) -> Iterator[str]:
+    """Blames the file for what is refused inside. It gives the file's name, fit for a table."""
+    try:
+        yield path.name.encode(errors="replace").decode()
+    except (ValueError, EOFError, MemoryError) as error:
+        cause = Message("cannot read {} from {!r}: {}", what, str(path), message_of(error))
+        raise ValueError(cause) from None
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

@@ -11,7 +11,6 @@ from ncsimo._value import Value
 from ncsimo.model.correlation import MAX_CORRELATED_ANTENNAS, checked_spacing
 
 PATTERNS = ("isotropic", "38.901")
-_FARTHEST = 1e5  # wavelengths from the first antenna: float32 then holds a phase to about 3°
 
 
 class AntennaArray(Value):
@@ -44,7 +43,7 @@ class AntennaArray(Value):
         """A panel in the y–z plane, which up to 4,096 antennas fill column by column."""
         return cls._of(
             _rows=_checks.whole("rows", rows, 1, MAX_CORRELATED_ANTENNAS),
-            _spacing=checked_spacing(spacing, below=_FARTHEST / MAX_CORRELATED_ANTENNAS),
+            _spacing=checked_spacing(spacing),
             pattern=_checks.choice("pattern", pattern, PATTERNS),
         )
 
@@ -59,7 +58,9 @@ class AntennaArray(Value):
                 f"antennas, got the shape {shape}{hint}"
             )
         entries = _checks.vector("xyz", np.ravel(xyz), 3, 3 * shape[0])
-        _check_unit(entries.reshape(shape))
+        steps = np.linalg.norm(np.diff(entries.reshape(shape), axis=0), axis=1)
+        if steps.any():
+            checked_spacing(np.median(steps[steps > 0]), "the antennas' usual distance")
         return cls._of(_xyz=entries, pattern=_checks.choice("pattern", pattern, PATTERNS))
 
     def positions(self, antennas: int) -> Floats:
@@ -69,12 +70,6 @@ class AntennaArray(Value):
             return self._xyz.reshape(-1, 3)[:count]
         column, row = np.divmod(np.arange(count), self._rows)
         return np.column_stack([0 * row, column, row]).astype(np.float64) * self._spacing
-
-    def __repr__(self) -> str:
-        pattern = f"pattern={self.pattern!r}"
-        if self._xyz is not None:
-            return f"AntennaArray.from_positions(<{most_antennas(self)} antennas>, {pattern})"
-        return f"AntennaArray.planar({self._rows}, spacing={self._spacing!r}, {pattern})"
 
 
 def most_antennas(array: AntennaArray) -> int:
@@ -93,14 +88,3 @@ def power_gain(array: AntennaArray, azimuths_deg: Floats, zeniths_deg: Floats) -
         return np.ones_like(off_axis)
     # The standard also caps each plane's loss at 30 dB, which the cap on their sum implies.
     return np.asarray(10 ** ((8 - np.minimum(12 * off_axis / 65**2, 30)) / 10))
-
-
-def _check_unit(positions: Floats) -> None:
-    from scipy.spatial import KDTree
-
-    if np.ptp(positions, axis=0).max() > _FARTHEST:
-        raise ValueError(f"xyz is in wavelengths, and may span {_FARTHEST:g} of them at most")
-    distinct = np.unique(positions, axis=0)
-    if len(distinct) > 1:
-        nearest = KDTree(distinct).query(distinct, k=[2])[0]
-        checked_spacing(float(np.median(nearest)), name="the antennas' usual distance")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ncsimo import _checks
 from ncsimo._checks import Floats, about
-from ncsimo._errors import Message, message_of
+from ncsimo._errors import Message
 from ncsimo._value import Record, Value
 from ncsimo.formats import text_file
 from ncsimo.formats.profile_file import Profile, profile_in
@@ -230,16 +230,12 @@ class Channel(Value):
         """
         file, channel = text_file.checked_path(path), cls._of()
         rate = None if symbol_rate is None else profile.checked_quantity("symbol_rate", symbol_rate)
-        try:
+        with text_file.reading("a profile", file) as source:
             rows = profile_in(text_file.read_bytes(file, _checks.MAX_PROFILE_BYTES), rate)
             paths = profile.above_floor(rows, floor_db)
             channel._set_taps(paths, pulse, k_factor_db, normalize)
-        except ValueError as error:
-            cause = Message("cannot read a profile from {!r}: {}", str(file), message_of(error))
-            raise ValueError(cause) from None
         numbers = {"symbol_rate": paths.symbol_rate, "k_factor_db": k_factor_db}
         numbers |= {"floor_db": floor_db}
-        source = file.name.encode(errors="replace").decode()
         return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
     @classmethod
@@ -378,12 +374,8 @@ class Channel(Value):
         _checks.effect("correlation", correlation, Correlation, "Correlation.exponential(0.7)")
         independent = correlation == Correlation.exponential(0)
         self._set(fading=kind, correlation=None if independent else correlation)
-        if (
-            correlation
-            and self._paths
-            and self._paths.sight_power
-            and steering(correlation) is not None
-        ):
+        has_line_of_sight = self._paths and self._paths.sight_power
+        if has_line_of_sight and correlation and steering(correlation) is not None:
             self._set(_steered=True)
         self._set(doppler=_checked_doppler(doppler, kind))
         numbers |= (pulse._state() if pulse else {}) | {"doppler": self.doppler}
@@ -413,11 +405,8 @@ class Channel(Value):
 
 def taps_of(channel: Channel) -> Taps:
     """What each path gives each tap. For given draws, the paths are their mean's eigenvectors."""
-    if (
-        channel._draws
-        and channel._draws.count
-        and isinstance(draws := draws_of(channel), GivenDraws)
-    ):
+    is_given = channel._draws and channel._draws.count
+    if is_given and isinstance(draws := draws_of(channel), GivenDraws):
         values, vectors = np.linalg.eigh(draws.mean)
         heard = (channel.powers > 0)[:, None]
         return Taps(heard * vectors * np.sqrt(np.maximum(values, 0)), np.zeros(draws.taps))
@@ -432,8 +421,8 @@ def draws_of(channel: Channel) -> Draws | None:
 
 def without_data(channel: Channel) -> Channel:
     """An equal channel that pickles small. It works wherever its `draws_of` is alive."""
-    is_heavy = channel._draws and channel._draws.count
-    return channel._of(**vars(channel) | {"_data": None}) if is_heavy else channel
+    is_given = isinstance(channel._data, GivenDraws)
+    return channel._of(**vars(channel) | {"_data": None}) if is_given else channel
 
 
 def channel_from(fields: Record) -> Channel:
@@ -483,9 +472,7 @@ def _refuse_effects(source: str, **effects: object) -> None:
         if name not in absent:
             raise TypeError(about(name, f"is no argument of a channel of {source}"))
         if value != absent[name]:
-            reason = (
-                "are constant within a block, and bring their own correlation and line of sight"
-            )
+            reason = "are constant in a block, with their own correlation and line of sight"
             raise ValueError(about(name, f"cannot go with {source}: rays and draws {reason}"))
 
 

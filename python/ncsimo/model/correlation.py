@@ -98,8 +98,8 @@ class Correlation(Value):
         return f"Correlation.{self._model}({', '.join(numbers)})"
 
 
-def checked_spacing(spacing: object, below: float = 1e6, name: str = "spacing") -> float:
-    gap = _checks.positive(name, spacing, below)
+def checked_spacing(spacing: object, name: str = "spacing") -> float:
+    gap = _checks.positive(name, spacing, below=1e6)
     if gap < _LEAST_LIKELY_SPACING:
         slip = f"is in wavelengths, got only {gap:.3g}: divide metres by the wavelength"
         warn(_checks.about(name, slip), NcsimoWarning)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ncsimo import _checks
 from ncsimo._checks import Floats, shown
-from ncsimo._errors import Message, message_of
+from ncsimo._errors import Message
 from ncsimo.formats import text_file
 from ncsimo.formats.array_file import arrays_in, holds_arrays
 from ncsimo.formats.profile_columns import SECONDS, heading, words_of
@@ -39,7 +39,7 @@ def channel_from_data(
     are those of `Channel.from_draws` or of `Channel.from_frequency_responses`.
     """
     name = keywords.pop("name", None)
-    try:
+    with text_file.reading("draws", path) as source:
         arrays = arrays_in(path)
         values = _gains(arrays, variable)
         arrays = {key: array for key, array in arrays.items() if array is not values}
@@ -51,10 +51,6 @@ def channel_from_data(
             channel = Channel.from_frequency_responses(values, **keywords)
         else:
             raise ValueError(Message("{subcarrier_spacing} needs a {symbol_rate}, and no {delays}"))
-    except ValueError as error:
-        cause = Message("cannot read draws from {!r}: {}", str(path), message_of(error))
-        raise ValueError(cause) from None
-    source = path.name.encode(errors="replace").decode()
     channel._set(_description=channel._description._replace(profile=source).named(name))
     return channel
 
@@ -100,16 +96,13 @@ def _named(arrays: Arrays, argument: str, name: str) -> NDArray[Any]:
 
 def array_from_file(path: Path, pattern: str = "isotropic") -> AntennaArray:
     """From a table of x, y and z in wavelengths, or a file with one array of such rows."""
-    try:
+    with text_file.reading("antennas", path):
         if not holds_arrays(path):
             return AntennaArray.from_positions(_positions(path), pattern=pattern)
         found = {name: array for name, array in arrays_in(path).items() if array.size > 1}
         if len(found) != 1:
             raise ValueError(f"it must hold one array, got {shown(list(found))}")
         return AntennaArray.from_positions(*found.values(), pattern=pattern)
-    except ValueError as error:
-        cause = Message("cannot read antennas from {!r}: {}", str(path), message_of(error))
-        raise ValueError(cause) from None
 
 
 def _positions(path: Path) -> Floats:

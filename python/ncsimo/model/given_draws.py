@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,9 +20,7 @@ from ncsimo.model.paths import checked_taps
 from ncsimo.model.pulse import TIMING_STEPS, RaisedCosine, amplitude, check_pulse, spectrum
 
 _MAX_GRAM_ENTRIES = 2**29  # of all draws together: 2 GB in single precision
-_COARSE = (
-    8  # instants in a symbol, for the first search: the best of them is within 2 % of the peak
-)
+_COARSE = 8  # instants in a symbol at first: the best of them is within 2 % of the peak
 _TABLE_STEPS = 4096  # in a symbol, of the pulse that the search looks up
 _DEFAULT_FLOOR_DB = 40
 
@@ -33,24 +30,20 @@ def fields_of_gains(
 ) -> dict[str, Any]:
     """The fields of the channel of `Channel.from_draws`."""
     check_pulse(pulse)
-    values = data_axes.arranged("gains", gains)
-    if delays is None:
-        if pulse is not None:
-            raise ValueError(Message("a {pulse} needs {delays}: without them the paths are taps"))
-        if rate is not None:
-            unused = "{symbol_rate} has no effect without {delays}: the paths are taken as taps"
-            warn(Message(unused), NcsimoWarning)
-        sha256, powers = _scanned("gains", values, None, normalize)
-        data_axes.check_order(powers, len(values), are_taps=True)
-        return _fields(GivenDraws(sha256, values.mT), None, normalize)
-    if rate is None:
-        raise ValueError(Message("{delays} are times, so they need a {symbol_rate}, in hertz"))
-    rate = profile.checked_quantity("symbol_rate", rate)
-    seconds = data_axes.arranged_delays(delays, values.shape)
-    sha256, powers = _scanned("gains", values, seconds, normalize, rate, pulse and record(pulse))
-    data_axes.check_order(powers, len(values), are_taps=False)
-    pulses, pulse_of_draw = _pulses(values, _in_symbols(seconds, rate, pulse), pulse)
-    return _fields(GivenDraws(sha256, values.mT, pulses, pulse_of_draw), pulse, normalize)
+    values, seconds = data_axes.arranged("gains", gains), None
+    if delays is not None:
+        if rate is None:
+            raise ValueError(Message("{delays} are times, so they need a {symbol_rate}, in hertz"))
+        seconds = data_axes.arranged_delays(delays, values.shape)
+    elif pulse is not None:
+        raise ValueError(Message("a {pulse} needs {delays}: without them the paths are taps"))
+    elif rate is not None:
+        warn(Message("{symbol_rate} has no effect without {delays}"), NcsimoWarning)
+    hertz = 0 if seconds is None else profile.checked_quantity("symbol_rate", rate)
+    sha256, powers = _scanned("gains", values, seconds, normalize, hertz, pulse and record(pulse))
+    data_axes.check_order(powers, len(values), are_taps=seconds is None)
+    pulses = () if seconds is None else _pulses(values, _in_symbols(seconds, hertz, pulse), pulse)
+    return _fields(GivenDraws(sha256, values.mT, *pulses), pulse, normalize)
 
 
 def fields_of_responses(
@@ -64,9 +57,7 @@ def fields_of_responses(
     """The fields of the channel of `Channel.from_frequency_responses`."""
     check_pulse(pulse)
     if pulse is None:
-        raise ValueError(
-            Message("frequency responses need a {pulse}, which sets the signal's band")
-        )
+        raise ValueError(Message("responses need a {pulse}, which sets the signal's band"))
     spacing = profile.checked_quantity("subcarrier_spacing", spacing)
     rate = profile.checked_quantity("symbol_rate", rate)
     floor_db = None if floor_db is None else _checks.real("floor_db", floor_db)
@@ -88,7 +79,7 @@ def fields_of_responses(
     taps = np.empty(shape, np.complex128 if math.prod(shape) <= LARGE else np.complex64)
     for some in chunks(count, values[0].size):
         shift = np.exp(2j * np.pi * instants[some, None, None] * frequencies)
-        taps[some] = transform @ (values[some.start : some.stop, :, band] * shift).mT
+        taps[some] = transform @ (values[some, :, band] * shift).mT
     return _fields(GivenDraws(sha256, taps), pulse, normalize)
 
 
@@ -106,7 +97,7 @@ def _scanned(
     digest = hashlib.sha256(json.dumps([values.shape, str(normalize).lower(), *settings]).encode())
     powers = np.zeros(values.shape[1:])
     for some in chunks(len(values), values[0].size):
-        chunk = np.ascontiguousarray(values[some.start : some.stop])
+        chunk = np.ascontiguousarray(values[some])
         digest.update(chunk.view(np.uint8).data)
         squares = np.square(abs(chunk), dtype=np.float64)
         if delays is not None:
@@ -120,8 +111,8 @@ def _scanned(
             )
         _require_power(of_paths.sum(axis=1), some.start)
         if delays is not None:
-            delays[some.start : some.stop][of_paths == 0] = math.nan
-            digest.update(np.nan_to_num(delays[some], nan=-1).data)
+            delays[some] = np.where(of_paths > 0, delays[some], math.nan)
+            digest.update(np.nan_to_num(delays[some], nan=-1).tobytes())
         powers += squares.sum(axis=0)
     return digest.hexdigest(), powers / len(values)
 
@@ -171,15 +162,17 @@ def _pulses(
 
 def _best_instants(values: NDArray[Any], delays: Floats, pulse: RaisedCosine) -> Floats:
     """For each draw, the multiple of 1/64 symbol at which a sample has most power."""
-    reach = math.ceil(np.nanmax(delays)) + 2
-    table, step = _pulse_table(pulse.roll_off, reach), _TABLE_STEPS // TIMING_STEPS
-    stride = TIMING_STEPS // _COARSE
+    extent = math.ceil(np.nanmax(delays)) + 2
+    table = amplitude(
+        pulse, np.arange(-extent * _TABLE_STEPS, extent * _TABLE_STEPS) / _TABLE_STEPS
+    )
+    step, stride = _TABLE_STEPS // TIMING_STEPS, TIMING_STEPS // _COARSE
     best = np.zeros(len(values), np.intp)
-    for some in chunks(len(values), max(values[0].size, reach * _COARSE * max(values.shape[1:]))):
+    for some in chunks(len(values), max(values[0].size, extent * _COARSE * max(values.shape[1:]))):
         real = ~np.isnan(delays[some])
-        parts = real_parts(values[some.start : some.stop].mT)
+        parts = real_parts(values[some].mT)
         parts *= real[..., None]
-        places = np.rint((reach - np.nan_to_num(delays[some])) * _TABLE_STEPS).astype(np.intp)
+        places = np.rint((extent - np.nan_to_num(delays[some])) * _TABLE_STEPS).astype(np.intp)
         latest = (np.nanmax(delays[some]) + 0.5) * TIMING_STEPS
         tried = (
             np.arange(-TIMING_STEPS // 2, int(latest) + 1, stride),
@@ -190,12 +183,6 @@ def _best_instants(values: NDArray[Any], delays: Floats, pulse: RaisedCosine) ->
             samples = table[places[:, None] + step * instants[..., None]] @ parts
             best[some] += offsets[np.argmax(np.vecdot(samples, samples), axis=1)]
     return best / TIMING_STEPS
-
-
-@lru_cache(maxsize=2)
-def _pulse_table(roll_off: float, reach: int) -> Floats:
-    offsets = np.arange(-reach * _TABLE_STEPS, reach * _TABLE_STEPS) / _TABLE_STEPS
-    return amplitude(RaisedCosine(roll_off), offsets)
 
 
 def _band(subcarriers: int, period: float, spacing: float, pulse: RaisedCosine) -> slice:
@@ -224,7 +211,7 @@ def _timed_responses(
     fine = fft.next_fast_len(math.ceil(period * TIMING_STEPS * 2))
     instants, mean = np.empty(len(values)), np.zeros(len(lags))
     for some in chunks(len(values), max(values[0].size, fine)):
-        parts = fft.ifft(values[some.start : some.stop] * weights, samples).view(np.float64)
+        parts = fft.ifft(values[some] * weights, samples).view(np.float64)
         coarse = np.einsum("dat,dat->dt", parts, parts).reshape(-1, samples, 2).sum(axis=2)
         _require_power(coarse.sum(axis=1), some.start)
         power = np.maximum(fft.irfft(fft.rfft(coarse), fine), 0)

@@ -21,6 +21,7 @@ from ncsimo.model.pulse import RaisedCosine
 
 _MAX_RAYS = 4096
 _ANGLES = ("azimuth", "zenith")
+_FARTHEST = 1e5  # wavelengths, over which float32 holds a phase to about 3°
 _BATCH = 32  # draws that the kernel makes side by side
 # A cluster's 20 rays, in units of its angular spread: TR 38.901, table 7.5-3.
 _HALF_OFFSETS = (0.0447, 0.1413, 0.2492, 0.3715, 0.5129, 0.6797, 0.8844, 1.1481, 1.5195, 2.1551)
@@ -131,6 +132,8 @@ def ray_fields(
         need = "rays need an {array} to reach, such as AntennaArray.linear() or .planar(8)"
         raise ValueError(Message(need))
     _checks.effect("array", array, AntennaArray, "AntennaArray.planar(8)")
+    if np.ptp(array.positions(most_antennas(array)), axis=0).max() > _FARTHEST:
+        raise ValueError(f"lengths are in wavelengths, and an array spans {_FARTHEST:g} at most")
     tables = [_pairings(cluster, array) for cluster in clusters]
     gains = np.array([np.mean(table[:, 3] ** 2) for table in tables])
     heard = paths._replace(powers=paths.powers * gains)

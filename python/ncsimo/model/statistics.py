@@ -11,7 +11,7 @@ from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo.model import correlation
 from ncsimo.model.channel import FADINGS, Channel, draws_of, taps_of
-from ncsimo.model.draws import Draws, chunks
+from ncsimo.model.draws import LARGE, Draws
 from ncsimo.model.link import Link
 
 _SERVED = ("powers", "fading", "pulse", "paths", "correlation", "doppler", "steered", "draws")
@@ -147,13 +147,11 @@ def antenna_covariance(link: Link) -> correlation.Matrix | None:
     """
     statistics, antennas = statistics_of(link.channel), link.antennas
     if draws := statistics._draws:
-        some, total = draws.sample(_SAMPLED_DRAWS), np.zeros((antennas, antennas), np.complex128)
         if draws.count and draws.count < antennas:
             return None
-        for part in chunks(len(some), draws.taps * antennas // 8 + 1):
-            rows = draws.gains(antennas, some[part.start : part.stop]).reshape(-1, antennas)
-            total += rows.T @ rows.conj()
-        return np.asarray(total * (antennas / total.trace().real))
+        some = draws.sample(min(_SAMPLED_DRAWS, LARGE // (draws.taps * antennas)))
+        rows = draws.gains(antennas, some).reshape(-1, antennas)
+        return np.asarray(rows.T @ rows.conj() * (antennas / np.vdot(rows, rows).real))
     if statistics.has_independent_antennas and not statistics.has_line_of_sight:
         return None
     given = statistics._correlation or correlation.Correlation.exponential(0)
