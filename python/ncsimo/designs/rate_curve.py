@@ -11,7 +11,6 @@ from operator import add
 import numpy as np
 
 from ncsimo._estimate import Estimate
-from ncsimo.simulation.measures import measure_of
 from ncsimo.simulation.tally import Tally
 
 _APPROACH = 8  # times the target: the rate at which the slope is measured, at an eighth of the cost
@@ -27,10 +26,6 @@ def _depth(rate: float) -> float:
     return math.log(-math.log(min(max(rate, 1e-300), 0.99)))
 
 
-def _estimate(tally: Tally) -> Estimate:
-    return measure_of(tally).estimate(tally)
-
-
 class RateCurve:
     def __init__(self, target: float, most: int) -> None:
         self._target, self._most = target, most
@@ -40,7 +35,7 @@ class RateCurve:
 
     def add(self, antennas: int, tally: Tally) -> None:
         """Take all the counts at `antennas`, and fit the line again by weighted least squares."""
-        self._tallies[antennas], self._rates[antennas] = tally, _estimate(tally)
+        self._tallies[antennas], self._rates[antennas] = tally, tally.estimate()
         rows = [np.array([0, 1, _USUAL_POWER]) / _POWER_SPREAD]
         seen = {count: rate for count, rate in self._rates.items() if rate.errors}
         fewest = min(self._rates)
@@ -101,7 +96,7 @@ class RateCurve:
 
     def rate(self, antennas: int, anchor: int | None = None) -> Estimate:
         """That of the probes about `anchor`, carried along the curve, whose error widens it."""
-        pooled, rate = self._pooled(anchor or antennas), _estimate(self.pool(anchor or antennas))
+        pooled, rate = self._pooled(anchor or antennas), self.pool(anchor or antennas).estimate()
         logs = np.array([self._log_rate(count) - self._log_rate(antennas) for count in pooled])
         shares = np.array([self._tallies[count].symbols for count in pooled], float)
         shift = -float(np.logaddexp.reduce(logs + np.log(shares / shares.sum())))

@@ -17,7 +17,8 @@ from ncsimo.model.scheme import check_pair
 from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation import reference
 from ncsimo.simulation.engines import checked_threads
-from ncsimo.simulation.simulate import run_to_end
+from ncsimo.simulation.run import Run
+from ncsimo.simulation.simulate import finish
 from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.task import checked_seed, make_task
 
@@ -90,7 +91,7 @@ def rates_per_draw(
         for draw in range(count):
             display.update(draw / count)
             task = make_task(_frozen(link, draw, seed), scheme, "statistic", seed)
-            result = run_to_end(task, rule, checked_threads(None), lambda *_: None)
+            result = finish(Run(task, rule), checked_threads(None), lambda *_: None)
             errors[draw], symbols[draw] = result.errors, result.symbols
     return np.minimum(np.where(errors, errors, _UNSEEN_ERRORS) / symbols, 1), errors == 0
 
