@@ -1,4 +1,4 @@
-"""The tables of docs/adaptive.md, on one core. Name any of: speed, targets, mismatch, coded, constants."""
+"""The tables of docs/adaptive.md, on one core. Name some of them to run only those."""
 
 import math
 import sys
@@ -13,7 +13,7 @@ from ncsimo import _kernel
 from ncsimo.coding.labels import bits_per_symbol, interleaver, symbols_of
 from ncsimo.designs.adaptive import design_adaptive, scheme_for
 from ncsimo.model.adaptive_scheme import prior_of
-from ncsimo.model.draws import draws_of
+from ncsimo.model.channel import draws_of
 from ncsimo.model.statistics import statistics_of
 from ncsimo.simulation.receivers import receiver_of
 
@@ -102,7 +102,6 @@ def coded() -> None:
                 target_bler=1e-2,
                 method="adaptive",
                 precision=0.3,
-                threads=1,
             )
             counts = [round(share * found) for share in (0.75, 0.92)]
             blers = [bler_with_gram_known(nc.Link(channel, m, 6), levels, code) for m in counts]

@@ -1,5 +1,6 @@
 """The adaptive design, its scheme and its file, and sizing by simulation."""
 
+import itertools
 import json
 import math
 import pickle
@@ -7,9 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.integrate import quad
 
 import ncsimo as nc
 from adaptive_cases import exponential, plain_scheme, simulated, tdl_a
+from ncsimo import _kernel
 from ncsimo._value import record
 from ncsimo.designs.adaptive import design_adaptive
 
@@ -129,3 +133,25 @@ def test_a_frame_that_cannot_be_simulated_is_refused_with_one_that_can():
 )
 def test_the_linear_rival_lends_the_design_no_refusal_and_no_advice(link, levels):
     assert len(nc.design(link, levels, "adaptive").energies) == levels
+
+
+def test_the_design_s_distances_are_the_integral_of_the_inverse_deviation():
+    rng, (a, b, c) = np.random.default_rng(1), (0.01, 0.02, 0.003)
+    taps = rng.normal(size=(2, 3, 5))
+    grams, symbols = taps @ taps.transpose(0, 2, 1), rng.integers(3, size=(2, 8), dtype=np.uint8)
+    amplitudes, expected = np.array([0, 0.8, 1.5]), []
+
+    def signal(gram, row):
+        s = sliding_window_view(amplitudes[row], 3)[:, ::-1]
+        return np.sum(s @ gram * s, axis=1)
+
+    for (gram, row), time in itertools.product(zip(grams, symbols, strict=True), range(2, 6)):
+        for level in {int(row[time]) - 1, int(row[time]) + 1} & {0, 1, 2}:
+            ends = signal(gram, row), signal(gram, np.where(np.arange(8) == time, level, row))
+            gaps = [
+                quad(lambda q: (a * q * q + 2 * b * q + c) ** -0.5, *pair)[0]
+                for pair in zip(*ends, strict=True)
+            ]
+            expected.append(np.linalg.norm(gaps) / 2)
+    found = _kernel.Receiver.error_distances(grams, symbols, amplitudes, [0, 1, 2], (a, b, c))
+    assert sorted(found) == pytest.approx(sorted(expected))

@@ -30,8 +30,7 @@ def design_adaptive(
     (link,) = links
     check_level_count(levels)
     check_frame(link.channel, frame_length)
-    if frame_length is None:
-        frame_length = _best_frame_length(link, levels)
+    frame_length = frame_length or _best_frame_length(link, levels)
     if energies is None:
         static_fraction = _static_fraction(statistics_of(link.channel), frame_length)
         energies = best_energies(link, levels, static_fraction, report)
@@ -47,9 +46,7 @@ def check_frame(channel: Channel, frame_length: int | None = None) -> None:
     while channel.doppler and time_factor(statistics_of(channel), length + margins) is None:
         length //= 2
     if length < frame_length:
-        complaint = (
-            "{frame_length} {:,} is too long to simulate with this {doppler}: give {:,} or less"
-        )
+        complaint = "{frame_length} {:,} is too long for this {doppler}: give {:,} or less"
         raise ValueError(Message(complaint, frame_length, length))
 
 
@@ -79,8 +76,6 @@ def _static_fraction(statistics: ChannelStatistics, frame_length: int) -> float:
 def _best_frame_length(link: Link, levels: int) -> int:
     """A long frame learns Γ more precisely, and under Doppler a short one follows it better."""
     statistics = statistics_of(link.channel)
-    if statistics.is_static or statistics.is_memoryless:
-        return _FRAME_LENGTHS[0]
     noise = link.noise_power / statistics.powers.sum()
     direct_share = statistics.line_of_sight @ statistics.line_of_sight / statistics.powers.sum()
     fading = (1 - direct_share**2) / statistics.effective_antennas(link.antennas)

@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 
 from ncsimo._warnings import NcsimoWarning, collected, warn
 from ncsimo.analysis.exact import exact_ser
-from ncsimo.designs.linear import Report, check_optimal, optimal
+from ncsimo.designs.linear import Report, optimal
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.link import Link
 from ncsimo.simulation.simulate import run_to_end
@@ -30,8 +30,6 @@ def warn_if_linear_is_better(
     kept = scheme.energies if "energies" in given else None
     quiet = collected.set([])  # the rival's warnings are of a scheme that nobody asked for
     try:
-        if kept is None:
-            check_optimal(link, levels)
         rival = optimal(links, levels, report, energies=kept)
     except ValueError:
         return  # the link has no linear design

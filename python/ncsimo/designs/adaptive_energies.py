@@ -4,12 +4,13 @@ That rate is estimated by the union bound over single errors of one level (the m
 bound), on a fixed sample of Gram matrices and symbols. The adaptive receiver comes close to it.
 """
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import log_ndtr, logsumexp
+from scipy.special import ndtr
 
+from ncsimo import _kernel
 from ncsimo._checks import Floats
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
@@ -41,17 +42,14 @@ def best_energies(
     weights = np.array([0.6, 0, 0])[: len(laws)]
     if not len(weights):
         return energies(weights)
-    bound, evaluations = _Bound(link, levels, static_fraction), 0
-    distances = bound.distances(energies(weights))
-    scale = 1.0
-    while _log_rate(scale * distances) < _DEEPEST:
+    distances, evaluations = _error_events(link, levels, static_fraction), itertools.count(1)
+    first, scale = distances(energies(weights)), 1.0
+    while _log_rate(scale * first) < _DEEPEST:
         scale /= 1.1
 
     def objective(weights: Floats) -> float:
-        nonlocal evaluations
-        evaluations += 1
-        report(evaluations / _MOST_EVALUATIONS)
-        return _log_rate(scale * bound.distances(energies(weights)))
+        report(next(evaluations) / _MOST_EVALUATIONS)
+        return _log_rate(scale * distances(energies(weights)))
 
     limits = [(-2, 2), (-6, 6), (-2, 2)][: len(laws)]
     found = minimize(
@@ -69,57 +67,36 @@ def best_energies(
 
 
 def _log_rate(distances: Floats) -> float:
-    return float(logsumexp(log_ndtr(-distances)) - np.log(distances.size))
+    return float(np.log(ndtr(-distances).mean() + 1e-300))
 
 
-class _Bound:
-    def __init__(self, link: Link, levels: int, static_fraction: float) -> None:
-        statistics, rng = statistics_of(link.channel), np.random.default_rng(0)
-        taps, power = len(statistics.powers), statistics.powers.sum()
-        antennas = statistics.effective_antennas(link.antennas)
-        self._taps = np.argsort(-statistics.powers.astype(np.float32), kind="stable")[:_MOST_TAPS]
-        self._length = max(16, 2 * taps)
-        draws = max(4, _EVENTS // self._length // max(1, taps // 16))
+def _error_events(link: Link, levels: int, static_fraction: float) -> Callable[[Floats], Floats]:
+    """From energies to the argument of Q, for each symbol of a sample and each level beside it."""
+    statistics, rng = statistics_of(link.channel), np.random.default_rng(0)
+    taps, power = len(statistics.powers), statistics.powers.sum()
+    antennas = statistics.effective_antennas(link.antennas)
+    followed = np.argsort(-statistics.powers.astype(np.float32), kind="stable")[
+        :_MOST_TAPS
+    ].tolist()
+    length = max(16, 2 * taps)
+    draws, times = max(4, _EVENTS // length // max(1, taps // 16)), length + 2 * (taps - 1)
 
-        direct = statistics.line_of_sight / np.sqrt(power)
-        factor = statistics.factor / np.sqrt(power)
-        mean = factor @ factor.T + np.outer(direct, direct)
-        drawn = _gram_matrices(factor, direct, antennas, draws, rng)
-        self._grams = mean + np.sqrt(static_fraction) * (drawn - mean)
-        times = self._length + 2 * (taps - 1)
-        self._symbols = rng.permuted(np.arange(draws * times) % levels).reshape(draws, times)
-        # The variance of z is a·q² + 2b·q + c, at a signal energy of q.
-        noise = max(link.noise_power / power, _LEAST_NOISE)
-        fading = (1 - (direct @ direct) ** 2) / antennas
-        # Correlation adds fading, but no noise to the energies from which that is learned.
-        unlearned = _UNLEARNED * static_fraction * fading * (antennas / link.antennas) ** 0.5 + 1e-9
-        pedestal = min(_PEDESTAL, 2 * (1 - statistics.powers.max() / power))
-        self._a = (1 - static_fraction) * fading + unlearned
-        self._b = noise / link.antennas + unlearned * pedestal
-        self._c = noise**2 / link.antennas + unlearned * pedestal**2
-
-    def distances(self, energies: Floats) -> Floats:
-        """For each symbol and each neighbouring level, the argument of Q in that error's rate."""
-        amplitudes, taps = np.sqrt(energies), self._grams.shape[1]
-        s = sliding_window_view(amplitudes[self._symbols], taps, axis=1)[..., ::-1].copy()
-        products = s @ self._grams
-        signal = np.einsum("dtl,dtl->dt", products, s)
-        stabilised = self._stabilised(signal)
-        sent = self._symbols[:, taps - 1 :][:, : self._length]
-        others = np.array([sent - 1, sent + 1])
-        exists = (others >= 0) & (others < len(energies))
-        step = amplitudes[others % len(energies)] - amplitudes[sent]
-        squares = np.zeros(step.shape)
-        for tap in self._taps:
-            times = slice(tap, tap + self._length)
-            change = step * (2 * products[:, times, tap] + step * self._grams[:, tap, tap, None])
-            squares += (self._stabilised(signal[:, times] + change) - stabilised[:, times]) ** 2
-        return np.sqrt(squares[exists]) / 2
-
-    def _stabilised(self, signal: Floats) -> Floats:
-        """∫ dq over the standard deviation of z: the scale on which its noise has unit variance."""
-        a, b, q = self._a, self._b, np.maximum(signal, 0)
-        return np.asarray(np.log(a * q + b + np.sqrt(a * (q * (a * q + 2 * b) + self._c))) / a**0.5)
+    direct, factor = statistics.line_of_sight / np.sqrt(power), statistics.factor / np.sqrt(power)
+    mean = factor @ factor.T + np.outer(direct, direct)
+    drawn = _gram_matrices(factor, direct, antennas, draws, rng)
+    grams = mean + np.sqrt(static_fraction) * (drawn - mean)
+    symbols = rng.permuted(np.arange(draws * times) % levels).astype(np.uint8).reshape(draws, times)
+    noise = max(link.noise_power / power, _LEAST_NOISE)
+    fading = (1 - (direct @ direct) ** 2) / antennas
+    # Correlation adds fading, but no noise to the energies from which that is learned.
+    unlearned = _UNLEARNED * static_fraction * fading * (antennas / link.antennas) ** 0.5 + 1e-9
+    pedestal = min(_PEDESTAL, 2 * (1 - statistics.powers.max() / power))
+    # The variance of z is a·q² + 2b·q + c, at a signal energy of q.
+    a = (1 - static_fraction) * fading + unlearned
+    b, c = (noise**n / link.antennas + unlearned * pedestal**n for n in (1, 2))
+    return lambda energies: _kernel.Receiver.error_distances(
+        grams, symbols, np.sqrt(energies).tolist(), followed, (a, b, c)
+    )
 
 
 def _gram_matrices(

@@ -78,7 +78,11 @@ class AdaptiveScheme(Constellation):
         effective_antennas: float,
         coherence: float,
     ) -> None:
-        levels = _checked_energies(energies)
+        levels = checked_energies(energies)
+        check_level_count(len(levels))
+        if not np.all(np.diff(levels) > 0):
+            shown = _checks.shown(levels)
+            raise ValueError(f"the adaptive receiver cannot tell equal energies apart, got {shown}")
         direct = _checks.vector("line_of_sight", line_of_sight, 1, _checks.MAX_TAPS)
         count = checked_antennas(antennas)
         self._set(
@@ -108,9 +112,8 @@ class AdaptiveScheme(Constellation):
         power = float(np.trace(self.covariance) + self.line_of_sight @ self.line_of_sight)
         expected = Expected(self.energies, (power / GAIN_ERROR, power * GAIN_ERROR), self.antennas)
         z, noise = sample_energies(samples, noise_power, gain, expected)
-        prior = prior_of(self, noise)
-        decided = by_frames(prior, z, self.frame_length, _kernel.Receiver.detect_frames)
-        return decided.astype(np.int64)
+        kernel = _kernel.Receiver.detect_frames
+        return by_frames(prior_of(self, noise), z, self.frame_length, kernel).astype(np.int64)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scheme as versioned JSON. `Scheme.load` gives back an equal one."""
@@ -169,16 +172,6 @@ def check_level_count(levels: int) -> None:
         raise ValueError(Message(complaint, _MAX_LEVELS, levels))
 
 
-def _checked_energies(energies: object) -> Floats:
-    levels = checked_energies(energies)
-    check_level_count(len(levels))
-    if not np.all(np.diff(levels) > 0):
-        raise ValueError(
-            f"the adaptive receiver cannot tell equal energies apart, got {_checks.shown(levels)}"
-        )
-    return levels
-
-
 def _within(name: str, value: object, low: float, high: float) -> float:
     number = _checks.real(name, value)
     if not low <= number <= high:
@@ -188,14 +181,12 @@ def _within(name: str, value: object, low: float, high: float) -> float:
 
 def _checked_covariance(covariance: ArrayLike, line_of_sight: Floats) -> Floats:
     taps = len(line_of_sight)
-    rows = np.asarray(covariance, dtype=object)
-    if rows.shape != (taps, taps):
+    if (shape := np.asarray(covariance, dtype=object).shape) != (taps, taps):
         raise ValueError(
             f"covariance must be {taps} × {taps}, as line_of_sight has {taps} taps, "
-            f"got the shape {rows.shape}"
+            f"got the shape {shape}"
         )
-    entries = _checks.vector("covariance", np.ravel(covariance), 1, taps**2)
-    matrix = entries.reshape(taps, taps)
+    matrix = _checks.vector("covariance", np.ravel(covariance), 1, taps**2).reshape(taps, taps)
     power = float(np.trace(matrix)) + math.hypot(*line_of_sight) ** 2
     if not 1e-100 <= power <= 1e100:
         raise ValueError(f"covariance and line_of_sight must hold some power, got {power:g}")

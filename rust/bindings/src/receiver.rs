@@ -1,7 +1,7 @@
 //! The receivers, each made by a static method.
 
-use ncsimo_kernel::{Adaptive, Linear, Path, Prior};
-use numpy::{Element, PyArray1, PyReadonlyArray2, PyReadonlyArrayDyn};
+use ncsimo_kernel::{Adaptive, ErrorEvents, Linear, Path, Prior};
+use numpy::{Element, PyArray1, PyReadonlyArray2, PyReadonlyArray3, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 
 use crate::convert::{Matrix, matrix, refuse};
@@ -37,6 +37,25 @@ impl Receiver {
         after_silence: Vec<bool>,
     ) -> PyResult<Matrix<'py, f32>> {
         by_frames(prior, &energy, after_silence, Adaptive::llrs)
+    }
+
+    /// `grams` are draws × taps × taps, and `symbols` has a row for each draw.
+    #[staticmethod]
+    fn error_distances<'py>(
+        grams: PyReadonlyArray3<'py, f64>,
+        symbols: PyReadonlyArray2<'py, u8>,
+        amplitudes: Vec<f64>,
+        followed: Vec<usize>,
+        variance: [f64; 3],
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let events = ErrorEvents {
+            taps: grams.as_array().dim().1,
+            grams: grams.as_slice()?,
+            symbols: symbols.as_slice()?,
+            followed: &followed,
+            variance,
+        };
+        Ok(PyArray1::from_vec(grams.py(), events.distances(&amplitudes)))
     }
 
     fn llrs<'py>(&self, py: Python<'py>, energy: Vec<f64>) -> Bound<'py, PyArray1<f32>> {

@@ -5,6 +5,7 @@
 //!
 //! A constant's "×" is the factor on the errors of the worst link in `benches/adaptive.py constants`.
 
+mod distances;
 mod estimate;
 mod frame;
 mod gram;
@@ -16,6 +17,7 @@ mod search;
 mod start;
 mod trellis;
 
+pub use distances::ErrorEvents;
 pub use prior::Prior;
 
 use super::{Detector, Layout, Receiver, SoftDetector, Window};
