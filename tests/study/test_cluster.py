@@ -132,9 +132,9 @@ def test_a_worker_without_ncsimo_is_named_though_it_joins_late(cluster):
 def test_a_lost_scheduler_is_an_error_and_the_store_keeps_the_work(cluster, store, monkeypatch):
     add_counts = ledger.Ledger.add_counts
 
-    def then_kill_the_scheduler(self, request, counts):
-        add_counts(self, request, counts)
-        if counts.chunks:
+    def then_kill_the_scheduler(self, simulation):
+        add_counts(self, simulation)
+        if simulation.run.chunks:
             cluster.scheduler.kill()
 
     monkeypatch.setattr(ledger.Ledger, "add_counts", then_kill_the_scheduler)

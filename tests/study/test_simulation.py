@@ -11,7 +11,6 @@ from ncsimo.simulation.tally import ErrorTally
 from ncsimo.simulation.task import Task
 from ncsimo.study import simulation as module
 from ncsimo.study.simulation import Simulation
-from ncsimo.study.store.records import Request
 from study.support import CHANNEL, small_sweep
 
 LINK = nc.Link(CHANNEL, 20, 3)
@@ -27,7 +26,7 @@ def test_every_point_ends_on_time_with_some_blocks(seconds, threads):
 
 
 def simulation(seconds):
-    return Simulation(Request(None, TASK, nc.Stop(seconds=seconds)))
+    return Simulation(None, TASK, nc.Stop(seconds=seconds))
 
 
 def finish(point, draw, seconds, chunks=None):
@@ -75,7 +74,7 @@ def test_chunks_judged_at_once_and_out_of_order_give_the_counts_of_simulate(stop
     monkeypatch.setattr(
         module, "_cannot_end_within", lambda *a: verdicts.append(decide(*a)) or verdicts[-1]
     )
-    point = Simulation(Request(None, TASK, stop))
+    point = Simulation(None, TASK, stop)
     five_chunks = 4.5 * TASK.block_seconds * TASK.chunk(99).blocks
     while not point.run.stopped_by:
         draws = [point.next_draw(five_chunks, 2) for _ in range(3)]

@@ -32,18 +32,14 @@ def one_or_many(name: str, values: object) -> list[object]:
     if not entries:
         complaint = f"must have at least one value, got {_checks.shown(values)}"
         raise ValueError(_checks.about(name, complaint))
-    if len(entries) > _checks.MAX_GRID_POINTS:
-        raise ValueError(
-            f"a grid may have {_checks.MAX_GRID_POINTS:,} points, but {name} alone has more"
-        )
+    check_size(len(entries), f"{name} alone has more")
     return entries
 
 
-def check_size(points: int) -> None:
+def check_size(points: int, excess: str = "") -> None:
     if points > _checks.MAX_GRID_POINTS:
-        raise ValueError(
-            f"a grid may have {_checks.MAX_GRID_POINTS:,} points, but its axes make {points:,}"
-        )
+        excess = excess or f"its axes make {points:,}"
+        raise ValueError(f"a grid may have {_checks.MAX_GRID_POINTS:,} points, but {excess}")
 
 
 def checked_label(argument: str, label: object) -> str:
@@ -85,17 +81,15 @@ def named_apart(channels: Iterable[Channel]) -> list[Channel]:
     return list(named.values())
 
 
-def option_axes(equalizer_length: object, **lengths: object) -> dict[str, list[int | None]]:
+def option_axes(equalizer_length: object, **others: object) -> dict[str, list[int | None]]:
     """The methods' options, of which None is a method's default."""
 
     def checked(name: str, value: object, most: int) -> int | None:
         return None if value is None else _checks.whole(name, value, 1, most)
 
-    others = {name: axis(name, values, checked, 10**6) for name, values in lengths.items()}
-    return {
-        "equalizer_length": axis("equalizer_length", equalizer_length, checked_length),
-        **others,
-    }
+    lengths = axis("equalizer_length", equalizer_length, checked_length)
+    rest = {name: axis(name, values, checked, 10**6) for name, values in others.items()}
+    return {"equalizer_length": lengths} | rest
 
 
 def code_axis(codes: object) -> list[Code | None]:
@@ -110,12 +104,9 @@ def code_axis(codes: object) -> list[Code | None]:
     return axis("code", codes, checked)
 
 
-def ebn0_db_of(snr_db: float, levels: int = 2, *, bits: float | None = None) -> float:
-    """The SNR at one antenna over a symbol's `bits`, or over log2 K.
-
-    The rounding gives back a value that was typed.
-    """
-    return round(snr_db - _bits_db(levels, bits), 10) + 0.0
+def ebn0_db_of(snr_db: float, bits: float) -> float:
+    """The SNR at one antenna over a symbol's bits. Rounding gives back what was typed."""
+    return round(snr_db - 10 * math.log10(bits), 10) + 0.0
 
 
 class SnrAxis:
@@ -131,17 +122,16 @@ class SnrAxis:
         else:
             self.values = axis("snr_db", snr_db, checked_snr_db)
 
-    def snr_db(self, value: float, levels: int = 2, *, bits: float | None = None) -> float:
-        return value + _bits_db(levels, bits) if self.per_bit else value
-
-
-def _bits_db(levels: int, bits: float | None = None) -> float:
-    return 10 * math.log10(bits or math.log2(levels))
+    def snr_db(self, value: float, *, bits: float) -> float:
+        return value + 10 * math.log10(bits) if self.per_bit else value
 
 
 def _checked_ebn0_db(ebn0_db: object) -> float:
     value = _checks.real("ebn0_db", ebn0_db)
-    low, high = SNR_RANGE_DB[0], math.floor(SNR_RANGE_DB[1] - _bits_db(_checks.MAX_LEVELS))
+    low, high = (
+        SNR_RANGE_DB[0],
+        math.floor(ebn0_db_of(SNR_RANGE_DB[1], math.log2(_checks.MAX_LEVELS))),
+    )
     if not (low <= value <= high or value == math.inf):
         complaint = "{ebn0_db} must be from {} to {} dB, or inf, got {:g}"
         raise ValueError(Message(complaint, low, high, value))

@@ -3,7 +3,7 @@
 This file imports nothing heavy, so that the command's help can use it.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Literal, NamedTuple
 
 Role = Literal["axis", "setting", "derived", "channel", "rate", "count", "run", "sizing"]
@@ -141,13 +141,29 @@ SWEEP_ADDS = {
     "bler": ("ber_low", "ber_high", "code", *ESTIMATES["bler"], "codewords"),
     "rate": (*ESTIMATES["achievable_rate"], "outage_rate_10", "outage_rate_1"),
 }
-SIZE_ADDS = {"ser": (), "bler": ("code", *ESTIMATES["bler"], "target_bler")}
 
 
-def added(adds: Mapping[str, tuple[str, ...]], measures: Collection[str]) -> tuple[str, ...]:
-    """The last columns of a table whose rows have these `measures`."""
-    names = (name for measure in adds if measure in measures for name in adds[measure])
-    return tuple(dict.fromkeys(names))
+class Layout(NamedTuple):
+    """The columns of one kind of table."""
+
+    first: tuple[str, ...]
+    adds: Mapping[str, tuple[str, ...]]
+    place: tuple[str, ...]
+    """Those that vary along a curve."""
+
+    def names(self, between: Iterable[str], used: Collection[str]) -> tuple[str, ...]:
+        """All of them, for rows that have `used` these measures and options."""
+        added = (name for measure in self.adds if measure in used for name in self.adds[measure])
+        options = (name for name in OPTIONS if name in used)
+        return tuple(dict.fromkeys((*self.first, *between, *added, *options)))
+
+
+OF_SWEEP = Layout(SWEEP, SWEEP_ADDS, ("antennas", "snr_db", "levels"))
+OF_SIZE = Layout(
+    SIZE,
+    {"bler": ("code", *ESTIMATES["bler"], "target_bler")},
+    ("snr_db", "levels", "code", "target_ser", "target_bler"),
+)
 
 
 def named(*roles: Role) -> tuple[str, ...]:

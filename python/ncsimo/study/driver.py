@@ -10,15 +10,15 @@ import pandas as pd
 from ncsimo._progress import Progress
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.simulation.task import checked_seed
+from ncsimo.study.columns import Layout
 from ncsimo.study.executors import workers_for
 from ncsimo.study.grid import Grid
 from ncsimo.study.job import Job, Outcome
 from ncsimo.study.notices import Digest
 from ncsimo.study.queues import CalculationQueue, Packed, SimulationQueue
 from ncsimo.study.simulation import Simulation
-from ncsimo.study.steps import Calculation, Draw
+from ncsimo.study.steps import Calculation, Draw, Search
 from ncsimo.study.store.ledger import Ledger
-from ncsimo.study.store.records import Request
 from ncsimo.study.table import Row, differing_settings, frame
 from ncsimo.study.workers import Workers
 
@@ -26,22 +26,9 @@ _TICK_SECONDS = 0.1
 _OPEN_POINTS = 1000  # beyond those in jobs; so memory and each turn's cost are free of the grid
 
 
-class Recall(NamedTuple):
-    """Asks for what the store holds of `step`, or None. The step is not run."""
-
-    step: Calculation
-
-
-class Status(NamedTuple):
-    """For the display: the share of a row that is done, and what is being done."""
-
-    done: float
-    note: str
-
-
-Plan = Generator[Calculation | Request | Recall | Status, Any, "Row | list[Plan]"]
-"""The way to a row. It yields each piece of work, and is sent a calculation's result or the
-finished `Simulation`. It returns the row, or plans for several rows, which go on side by side."""
+Plan = Generator[Calculation | Simulation, Any, "Row | list[Plan]"]
+"""The way to a row. It yields each piece of work, and goes on once that is done, with a
+calculation's result. It returns the row, or plans for several rows, which go on side by side."""
 RowCallback = Callable[[Row, Sequence[str]], None]
 
 
@@ -50,9 +37,8 @@ class Study(NamedTuple):
     """For a seed, the plans in the table's order, each with its number of rows."""
     rows: int
     grid: Grid
-    first_columns: Sequence[str]
-    last_columns: Sequence[str]
-    """Between the two come the channels' numbers."""
+    layout: Layout
+    measures: set[str]
     row_word: str
     on_row: RowCallback | None = None
     """Is given each row, once it and those above it are done."""
@@ -71,15 +57,9 @@ class SweepInterrupted(KeyboardInterrupt):
 
 
 def run_study(
-    study: Study,
-    display: Progress,
-    *,
-    seed: object,
-    store: object,
-    executor: object,
-    threads: object,
+    study: Study, display: Progress, seed: object, store: object, executor: object, threads: object
 ) -> pd.DataFrame:
-    """The keywords are the user's, and are checked before any file is made."""
+    """The last four are the user's, and are checked before any file is made."""
     own_seed = checked_seed(seed)
     workers = workers_for(executor, threads)
     workers.data = study.grid.data
@@ -102,11 +82,11 @@ class Driver:
 
     def __init__(self, study: Study, seed: int, workers: Workers, ledger: Ledger) -> None:
         self._study, self._workers, self._ledger = study, workers, ledger
-        names = (*study.first_columns, *differing_settings(study.grid.channels))
-        self._columns = tuple(dict.fromkeys((*names, *study.last_columns, *study.grid.options)))
+        used = {*study.measures, *study.grid.options}
+        self._columns = study.layout.names(differing_settings(study.grid.channels), used)
         self._unopened = study.plans(seed)
         self._plans: dict[int, Plan] = {}
-        self._statuses: dict[int, Status] = {}
+        self._statuses: dict[int, tuple[float, str]] = {}
         self._calculations = CalculationQueue()
         self._simulations = SimulationQueue()
         self._positions: dict[Job, list[int]] = {}
@@ -117,7 +97,7 @@ class Driver:
     def table(self) -> pd.DataFrame:
         """The rows that are finished, in the order of the grid."""
         rows = [self._rows[position] for position in sorted(self._rows)]
-        return frame(rows, self._columns, self._study.grid.channels, self._study.grid.codes)
+        return frame(rows, self._columns, self._study.grid.channels)
 
     def run(self, display: Progress) -> None:
         report_at = 0.0
@@ -135,13 +115,15 @@ class Driver:
     def _turn(self) -> None:
         more_to_open = self._open_plans(until=monotonic() + _TICK_SECONDS)
         while self._workers.has_room and (packed := self._next_job()):
-            self._submit(*packed)
+            job, positions = packed
+            self._positions[job] = positions
+            self._steps_out += len(positions)
+            self._calculating += not isinstance(job.steps[0], Draw)
+            self._workers.submit(job, positions[0])
         wait = 0 if more_to_open or not self._positions else _TICK_SECONDS
-        ended = self._simulations.ended
         for job, outcomes in self._workers.collect(wait):
             self._take(job, outcomes)
-        if self._simulations.ended > ended:
-            self._cancel_needless_jobs()
+        self._cancel_needless_jobs()
         self._ledger.save_if_due()
 
     def _open_plans(self, until: float) -> bool:
@@ -159,31 +141,32 @@ class Driver:
     def _resume(self, position: int, plan: Plan, result: object = None) -> None:
         """Take a plan as far as the store's contents carry it."""
         while True:
-            if isinstance(result, Simulation) and result.request.case:
-                self.warnings.add(position, result.request.case, result.outcome[1])
             try:
                 work = plan.send(result)
             except StopIteration as end:
                 self._finish(position, end.value)
                 return
-            if isinstance(work, Status):
-                self._statuses[position], result = work, None
-            elif isinstance(work, Request):
-                result = simulation = Simulation(work, self._ledger.counts(work))
-                if not simulation.run.stopped_by:
-                    self._simulations.add(position, simulation)
+            if isinstance(work, Simulation):
+                work.resume(self._ledger.counts(work))
+                if not self._has_ended(position, work):
                     break
-            elif isinstance(work, Recall):
-                result = self._recalled(position, work.step)
-            elif (result := self._recalled(position, work)) is None:
+            elif held := self._ledger.held(work):
+                result, notices = held
+                self.warnings.add(position, work.case, notices)
+            elif isinstance(work, Search) and work.needs_probes:
+                result = None
+            else:
                 self._calculations.add(position, work)
                 break
         self._plans[position] = plan
 
-    def _recalled(self, position: int, step: Calculation) -> object:
-        result, notices = self._ledger.held(step) or (None, [])
-        self.warnings.add(position, step.case, notices)
-        return result
+    def _has_ended(self, position: int, simulation: Simulation) -> bool:
+        self._simulations.update(position, simulation)
+        if simulation.status:
+            self._statuses[position] = simulation.status
+        if simulation.run.stopped_by and simulation.case:
+            self.warnings.add(position, simulation.case, simulation.outcome[1])
+        return bool(simulation.run.stopped_by)
 
     def _finish(self, position: int, outcome: Row | list[Plan]) -> None:
         if isinstance(outcome, list):
@@ -210,12 +193,6 @@ class Driver:
         idle = len(self._positions) < workers
         return self._simulations.pack_ahead(workers) if idle else None
 
-    def _submit(self, job: Job, positions: list[int]) -> None:
-        self._positions[job] = positions
-        self._steps_out += len(positions)
-        self._calculating += not isinstance(job.steps[0], Draw)
-        self._workers.submit(job, positions[0])
-
     def _retire(self, job: Job) -> list[int]:
         self._steps_out -= len(job.steps)
         self._calculating -= not isinstance(job.steps[0], Draw)
@@ -223,21 +200,16 @@ class Driver:
 
     def _take(self, job: Job, outcomes: list[Outcome]) -> None:
         for position, step, outcome in zip(self._retire(job), job.steps, outcomes, strict=True):
-            if isinstance(step, Draw):
-                self._take_draw(position, step, outcome)
-            else:
+            if not isinstance(step, Draw):
                 self._calculations.timed(step, outcome.seconds)
                 self.warnings.add(position, step.case, outcome.notices)
                 self._ledger.add(step, outcome.value, outcome.notices)
                 self._resume(position, self._plans.pop(position), outcome.value)
-
-    def _take_draw(self, position: int, draw: Draw, outcome: Outcome) -> None:
-        if simulation := self._simulations.served_by(position, draw):
-            simulation.accept(draw, outcome.value, outcome.seconds, max(self._workers.size, 1))
-            self._ledger.add_counts(simulation.request, simulation.counts)
-            self._simulations.add(position, simulation)
-            if simulation.run.stopped_by:
-                self._resume(position, self._plans.pop(position), simulation)
+            elif simulation := self._simulations.served_by(position, step):
+                simulation.accept(step, outcome.value, outcome.seconds, max(self._workers.size, 1))
+                self._ledger.add_counts(simulation)
+                if self._has_ended(position, simulation):
+                    self._resume(position, self._plans.pop(position))
 
     def _cancel_needless_jobs(self) -> None:
         needless = [
@@ -253,12 +225,12 @@ class Driver:
     def _report(self, display: Progress) -> None:
         running = self._simulations.running.items()
         shares = {at: each.run.fraction() for at, each in running if each.run.chunks}
-        shares |= {at: status.done for at, status in self._statuses.items()}
+        shares |= {at: status[0] for at, status in self._statuses.items()}
         # What the store held took no time, so it must not shorten the forecast.
         done = len(self._rows) - self._restored + sum(shares.values())
         note = f"{len(self._rows):,} of {self._study.rows:,} {self._study.row_word}"
         if self._statuses:
-            note += f", {self._statuses[min(self._statuses)].note}"
+            note += f", {self._statuses[min(self._statuses)][1]}"
         if self._positions and not self._workers.size:
             note += ", waiting for workers"
         display.update(done / max(self._study.rows - self._restored, 1), note)

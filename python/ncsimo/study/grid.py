@@ -10,6 +10,7 @@ from ncsimo._errors import Message, argument
 from ncsimo.coding.code import Code, is_uncoded
 from ncsimo.coding.labels import bits_per_symbol
 from ncsimo.designs.methods import METHODS, checked_method
+from ncsimo.designs.simulated_sizing import Goal
 from ncsimo.model.channel import Channel, draws_of, without_data
 from ncsimo.model.constellation import (
     Abilities,
@@ -57,6 +58,10 @@ class Case(NamedTuple):
     @property
     def has_exact_ser(self) -> bool:
         return self.code is None and self.abilities.exact_ser
+
+    def goal(self, precision: float | None = None) -> Goal:
+        need = self.link.channel, self.link.snr_db, self.levels, self.target
+        return Goal(self.method, *need, precision, self.code, self.options)
 
     def bits(self, scheme: Constellation | None = None) -> float:
         """The information bits that a symbol's time carries, once a code and pilots are paid."""
@@ -121,7 +126,6 @@ class Grid:
         self.data = list({id(d): d for d in map(draws_of, channels) if d and d.count}.values())
         self.channels = list(map(without_data, channels))
         self.links = len(channels) * len(antennas) * len(snrs.values)
-        self.codes = [code for code in settings["code"] if code]
         self.options = [name for name in OPTIONS if settings[name] != [None]]
         axes.check_size(self.links * prod(map(len, settings.values())))
         for name in self.options:

@@ -52,14 +52,12 @@ class SimulationQueue:
 
     def __init__(self) -> None:
         self.running: dict[int, Simulation] = {}
-        self.ended = 0
         self._hungry: list[int] = []  # a heap of those that may have chunks to hand out
 
-    def add(self, position: int, simulation: Simulation) -> None:
-        """Also after each of its draws comes back, which may move its forecast end."""
+    def update(self, position: int, simulation: Simulation) -> None:
+        """At its start, and after each of its draws comes back, which may move its forecast end."""
         if simulation.run.stopped_by:
-            del self.running[position]
-            self.ended += 1
+            self.running.pop(position, None)
         else:
             self.running[position] = simulation
             heapq.heappush(self._hungry, position)

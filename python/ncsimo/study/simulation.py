@@ -9,9 +9,10 @@ from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.tally import Tally
 from ncsimo.simulation.task import Task
+from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice, gathered
 from ncsimo.study.steps import Draw
-from ncsimo.study.store.records import Counts, Request
+from ncsimo.study.store.records import Counts
 
 _FEW_CHUNKS = 4
 
@@ -21,19 +22,31 @@ class Simulation:
 
     `Stop.seconds` is charged with the workers' time over their number, so a point gets as much
     work as it would with all of them to itself, however many points share them.
+
+    A sizing's probe has no `case`, and a `status` to show: the share of its row done, and a note.
     """
 
-    def __init__(self, request: Request, held: Counts | None = None) -> None:
-        self.request = request
-        task, stop, held = request.task, request.stop, held or request.earlier
-        self.run = Run(task, stop) if held is None else _resumed(task, stop, held)
+    def __init__(
+        self, case: Case | None, task: Task, stop: Stop, status: tuple[float, str] | None = None
+    ) -> None:
+        self.case, self.status, self.run = case, status, Run(task, stop)
         self.out: dict[int, Draw] = {}
         """The draws under way, by their ids."""
-        self._begun = self.run.chunks > 0
         self._early: dict[int, tuple[Draw, Ints]] = {}
-        self._seconds_out = 0.0
-        self._seconds_owed = 0.0
+        self._seconds_out = self._seconds_owed = 0.0
         self._pace = math.inf  # the latest draw's time over its forecast
+
+    def resume(self, held: Counts | None) -> None:
+        if held is None:
+            return
+        task, stop = self.run.task, self.run.stop
+        self.run = Run(task, stop, held.whole, held.chunks, held.seconds)
+        # A run never interrupted would judge its other rules at the ends of whole chunks only.
+        if held.tail and (self.run.stopped_by or held.tally.symbols >= (stop.symbols or math.inf)):
+            self.run.tail, self.run.stopped_by = held.tail, None
+            self.run.spend(0)  # which judges the rules again
+            if not self.run.stopped_by:
+                self.resume(held._replace(tail=None))
 
     @property
     def counts(self) -> Counts:
@@ -59,7 +72,7 @@ class Simulation:
         run, deadline = self.run, None
         if run.stop.seconds is not None:
             left = run.stop.seconds - run.seconds - self._seconds_owed
-            if not self._begun:
+            if not (run.chunks or self.out or self._early):
                 seconds = 0  # the first chunk goes alone, and always finishes
             elif not self._has_time_for_more(left * workers, workers):
                 return None
@@ -69,7 +82,6 @@ class Simulation:
         if not chunks:
             return None
         draw = Draw(run.task, chunks, deadline)
-        self._begun = True
         self.out[id(draw)] = draw
         self._seconds_out += draw.seconds
         return draw
@@ -116,20 +128,6 @@ def _cannot_end_within(run: Run, more: Tally) -> bool:
     if run.stop.precision is None:
         return True
     held, near = run.whole, 1.05 * run.stop.precision
-    errors = run.task.measure.errors
-    if near >= 1 or more.growth_over(held) > 0.01 or 100 * errors(more) > errors(held):
+    if near >= 1 or more.growth_over(held) > 0.01 or 100 * more.errors > held.errors:
         return False
     return not Run(run.task, Stop(precision=near, seconds=1), held).stopped_by
-
-
-def _resumed(task: Task, stop: Stop, held: Counts) -> Run:
-    run = Run(task, stop, held.whole, held.chunks, held.seconds)
-    if held.tail is None:
-        return run
-    # A run never interrupted would judge its other rules at the ends of whole chunks only.
-    if run.stopped_by or (stop.symbols is not None and held.tally.symbols >= stop.symbols):
-        run.tail, run.stopped_by = held.tail, None
-        run.spend(0)  # which judges the rules again
-        if not run.stopped_by:
-            return _resumed(task, stop, held._replace(tail=None))
-    return run

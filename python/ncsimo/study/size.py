@@ -15,20 +15,18 @@ from ncsimo._errors import Message, message_of
 from ncsimo._progress import Progress
 from ncsimo.analysis.ser import MODELS
 from ncsimo.coding.code import Code
-from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.methods import METHODS
 from ncsimo.designs.simulated_sizing import search as search_by_simulation
 from ncsimo.designs.sizing import check_sizable
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
-from ncsimo.simulation.task import Task, make_task
+from ncsimo.simulation.task import make_task
 from ncsimo.study import columns, table
 from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, code_axis, option_axes
-from ncsimo.study.driver import Plan, Recall, RowCallback, Status, Study, run_study
+from ncsimo.study.driver import Plan, RowCallback, Study, run_study
 from ncsimo.study.grid import Grid
-from ncsimo.study.notices import Notice
+from ncsimo.study.simulation import Simulation
 from ncsimo.study.steps import Design, Search
-from ncsimo.study.store.records import Counts, Request
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -129,7 +127,7 @@ def size(
     precision = None if precision is None else _checks.positive("precision", precision, 1)
     for case in cases:
         if not case.has_exact_ser:
-            Search(case, model, precision).goal.check(model)
+            case.goal().check(model)
     if model == "paper" and precision is not None:
         complaint = "{precision} must be left out with {model} 'paper', which samples nothing"
         raise ValueError(Message(complaint))
@@ -144,10 +142,9 @@ def size(
             search = Search(case, model, precision) if case.has_exact_ser else simulated
             yield _plan(search, group), 1
 
-    last = columns.added(columns.SIZE_ADDS, {"bler" if each else "ser" for each in codes})
-    study = Study(plans, grid.links * len(cases), grid, columns.SIZE, last, "rows", _on_row.get())
-    display = Progress(progress, "Sizing")
-    return run_study(study, display, seed=seed, store=store, executor=executor, threads=threads)
+    rows, measures = grid.links * len(cases), {"bler" for each in codes if each}
+    study = Study(plans, rows, grid, columns.OF_SIZE, measures, "rows", _on_row.get())
+    return run_study(study, Progress(progress, "Sizing"), seed, store, executor, threads)
 
 
 def _plan(search: Search, group: dict[str, table.Row | None]) -> Plan:
@@ -160,37 +157,32 @@ def _plan(search: Search, group: dict[str, table.Row | None]) -> Plan:
             raise
         row = table.size_row(search, None) | {"note": message_of(error)}
     else:
-        sizing = (yield search) if search.seed is None else (yield from _simulated(search))
-        row = table.size_row(search, sizing)
+        row = table.size_row(search, (yield search) or (yield from _simulated(search)))
     group[case.method] = row
     table.compare(group.values())
     return row
 
 
-def _simulated(search: Search) -> Generator[Any, Any, Sizing]:
+def _simulated(search: Search) -> Generator[Any, Any, Any]:
     """Each probe is a design and a simulation, which all workers share and the store keeps."""
-    sizing: Sizing | None = yield Recall(search)
-    answer: Any = None
-    notices: list[Notice] = []
-    goal = search.goal
-    steps, tried = search_by_simulation(goal), dict[int, tuple[Task, Counts | None]]()
-    while sizing is None:
-        try:
-            probe = steps.send(answer)
-        except StopIteration as end:
-            sizing = yield replace(search, found=end.value, notices=notices)
-            continue
-        yield Status(probe.done, f"{goal.method}: {probe.note}")
-        if probe.antennas not in tried:
+    goal, tried = search.case.goal(search.precision), dict[int, Simulation]()
+    probe = next(steps := search_by_simulation(goal))
+    while True:
+        if earlier := tried.get(probe.antennas):
+            task = earlier.run.task
+        else:
             link = goal.link(probe.antennas)
             scheme = yield Design(search.case._replace(link=link), is_probe=True)
             task = make_task(link, scheme, "statistic", search.seed or 0, code=goal.code)
-            tried[probe.antennas] = task, None
-        task, earlier = tried[probe.antennas]
-        simulation = yield Request(None, task, probe.stop, earlier)
-        tried[probe.antennas] = task, simulation.counts._replace(tail=None)
-        answer, notices = (task.scheme, simulation.outcome[0]), simulation.outcome[1]
-    return sizing
+        status = probe.done, f"{goal.method}: {probe.note}"
+        simulation = tried[probe.antennas] = Simulation(None, task, probe.stop, status)
+        simulation.resume(earlier and earlier.counts._replace(tail=None))
+        yield simulation
+        result, notices = simulation.outcome
+        try:
+            probe = steps.send((task.scheme, result))
+        except StopIteration as end:
+            return (yield replace(search, found=end.value, notices=notices))
 
 
 @contextmanager

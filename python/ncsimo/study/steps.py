@@ -12,8 +12,6 @@ from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ser
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import design
-from ncsimo.designs.methods import METHODS
-from ncsimo.designs.simulated_sizing import Goal
 from ncsimo.designs.sizing import size_exactly
 from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.task import Chunk, Task
@@ -30,8 +28,7 @@ class Design:
 
     def run(self) -> Any:
         if self.is_probe:
-            method = METHODS[self.case.method]
-            return method.design([self.case.link], self.case.levels, _report, **self.case.options)
+            return self.case.goal().design(self.case.link.antennas, lambda *_: checkpoint())
         return design(*self.case[:3], **self.case.options, progress=False)
 
 
@@ -61,22 +58,17 @@ class Search:
     """The last probe's warnings, which hold for the answer too."""
 
     @property
-    def goal(self) -> Goal:
-        case = self.case
-        need = case.link.channel, case.link.snr_db, case.levels, case.target
-        return Goal(case.method, *need, self.precision, case.code, case.options)
+    def needs_probes(self) -> bool:
+        """Then the driver only asks the store for it."""
+        return self.seed is not None and self.found is None
 
     def run(self) -> Sizing:
         if self.found is None:
-            return size_exactly(self.goal, self.model)
+            return size_exactly(self.case.goal(self.precision), self.model)
         for notice in self.notices:
             give(*notice)
-        self.goal.review(self.found, _report)
+        self.case.goal().review(self.found, lambda *_: checkpoint())
         return self.found
-
-
-def _report(*_: object) -> None:
-    checkpoint()
 
 
 Calculation = Design | Evaluation | Search

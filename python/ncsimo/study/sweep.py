@@ -25,8 +25,8 @@ from ncsimo.study import columns, table
 from ncsimo.study.axes import DEFAULT_LEVELS, SnrAxis, axis, check_size, code_axis, option_axes
 from ncsimo.study.driver import Plan, Study, run_study
 from ncsimo.study.grid import Case, Grid, methods_and_schemes
+from ncsimo.study.simulation import Simulation
 from ncsimo.study.steps import Design, Evaluation
-from ncsimo.study.store.records import Request
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -130,7 +130,8 @@ def sweep(
     def point(case: Case, scheme: Constellation, estimator: str, seed: int) -> Plan:
         if estimator in ENGINES:
             task = make_task(case.link, scheme, estimator, seed, code=case.code, measure=measure)
-            result, estimator = (yield Request(case, task, stop)).outcome[0], task.engine
+            yield (simulation := Simulation(case, task, stop))
+            result, estimator = simulation.outcome[0], task.engine
         else:
             precision = min(stop.precision or 1, DEFAULT_PRECISION)
             result = yield Evaluation(case, scheme, estimator, precision)
@@ -150,10 +151,9 @@ def sweep(
             if points:
                 yield designed(uncoded, points, seed), len(points)
 
-    last = columns.added(columns.SWEEP_ADDS, {"bler" if each else measure for each in codes})
-    study = Study(plans, points, grid, columns.SWEEP, last, "points")
-    display = Progress(progress, "Sweeping")
-    return run_study(study, display, seed=seed, store=store, executor=executor, threads=threads)
+    measures = {"bler" if each else measure for each in codes}
+    study = Study(plans, points, grid, columns.OF_SWEEP, measures, "points")
+    return run_study(study, Progress(progress, "Sweeping"), seed, store, executor, threads)
 
 
 def _serving(case: Case, estimators: list[str], measure: str) -> list[str]:

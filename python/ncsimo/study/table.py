@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from ncsimo._estimate import Result, cells_of, estimate_of
-from ncsimo.coding.code import Code
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.model.channel import Channel, parts_of, settings_of
 from ncsimo.model.constellation import Constellation, equalizer_length_of
@@ -83,10 +82,7 @@ def differing_settings(channels: Iterable[Channel]) -> tuple[str, ...]:
 
 
 def frame(
-    rows: Sequence[Row],
-    names: Sequence[str] = columns.SWEEP,
-    channels: Iterable[Channel] = (),
-    codes: Iterable[Code] = (),
+    rows: Sequence[Row], names: Sequence[str] = columns.SWEEP, channels: Iterable[Channel] = ()
 ) -> pd.DataFrame:
     # Column by column, or a seed beside an empty cell would pass through a float and lose digits.
     table = pd.DataFrame(
@@ -96,5 +92,4 @@ def frame(
         }
     )
     table.attrs["channels"] = {each.name: parts_of(each, in_words=True) for each in channels}
-    table.attrs["codes"] = {code.name: code._words for code in codes}
     return table

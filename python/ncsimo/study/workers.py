@@ -88,9 +88,8 @@ class Workers:
     @cached_property
     def _load(self) -> Callable[[], object]:
         """What gives a worker the data."""
-        if not self.data or isinstance(self._executor, ThreadPoolExecutor):
-            return tuple
-        return self._share()
+        is_elsewhere = not isinstance(self._executor, ThreadPoolExecutor)
+        return self._share() if self.data and is_elsewhere else tuple
 
     def _share(self) -> Callable[[], object]:
         return share(self.data, self._cleanup)

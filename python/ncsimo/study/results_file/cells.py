@@ -5,17 +5,19 @@ import re
 import unicodedata
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ncsimo._checks import MAX_SEED, shown
+from ncsimo._checks import MAX_ANTENNAS, MAX_SEED, Floats, shown
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.ser import MODELS
 from ncsimo.formats.tables.cells import number_in
 from ncsimo.formats.tables.table import Table
 from ncsimo.model.link import SNR_RANGE_DB
 from ncsimo.simulation.task import ENGINES
-from ncsimo.study.columns import AXES, COLUMNS, OPTIONS, SIMULATED, dtype_in, named
-from ncsimo.study.results_file.recovery import MISSING, sharp_rates
+from ncsimo.study.columns import AXES, COLUMNS, SIMULATED, dtype_in
+from ncsimo.study.results_file.recovery import EMPTY, MISSING, sharp_rates
 
 _LABELS = ("method", "stopped_by", "channel_name", "baseline", "note", "code")
 _CHOICES = {"estimator": (*ENGINES, *MODELS), "model": (*MODELS, SIMULATED)}
@@ -27,77 +29,54 @@ def column(table: Table, name: str, place: int, ours: tuple[str, ...]) -> Any:
     texts = table.texts(place)
     if name == "seed":
         return pd.array([_seed(text) for text in texts], dtype="Int64")
-    if name in ours:
-        if COLUMNS[name].unit == "bit/symbol" or COLUMNS[name].role in ("derived", "channel"):
-            return _measured(table, place, COLUMNS[name].unit)
-        if name in named("rate") and "ser" in ours:
-            return [math.nan] * len(texts)  # they are recovered together
-        if name in (*AXES, *named("count"), "antennas_low", "antennas_high", *OPTIONS):
-            return _numbers(table, name, place, MISSING if dtype_in(ours, name) == "Int64" else ())
-        if name == "saved":
-            return _measured(table, place, "")
-        if name in ("target_ser", "target_bler"):
-            return _targets(table, place, MISSING)
-        if COLUMNS[name].role in ("sizing", "rate") and COLUMNS[name].dtype == "float64":
-            return sharp_rates(table, name, place)
-        if name in ("method", "estimator") and "" in texts:
-            raise table.error(texts.index(""), place, "is empty: fill it in, or delete the row")
-        if name in _CHOICES:
-            return _names_among(table, place, _CHOICES[name])
+    if name in ours and (dtype := dtype_in(ours, name)):
+        role, unit = COLUMNS[name].role, COLUMNS[name].unit
+        if dtype != "float64" or unit or role not in ("rate", "sizing"):
+            return pd.Series(_numbers(table, name, place, dtype)).astype(dtype)
+        # A sweep's error rates are recovered together.
+        return [math.nan] * len(texts) if "ser" in ours else sharp_rates(table, name, place)
+    if name in ("method", "estimator") and "" in texts:
+        raise table.error(texts.index(""), place, EMPTY)
+    if allowed := name in ours and _CHOICES.get(name):
+        _require(
+            table,
+            place,
+            [text.lower() in allowed for text in texts],
+            f"one of {', '.join(allowed)}",
+        )
+        return [text.lower() for text in texts]
     if name not in _LABELS and all(not text or _is_bare_number(text) for text in texts):
         return [float(number.text) for number in table.numbers(place, missing=("",))]
     return _labels(texts)
 
 
-def _numbers(table: Table, name: str, place: int, missing: tuple[str, ...]) -> list[float]:
-    """An SNR, or a whole number. A cell that is one of `missing` is NaN."""
-    numbers = table.numbers(place, missing=missing)
-    values = [float(number.text) for number in numbers]
-    for index, value in enumerate(values):
-        if name == "snr_db":
-            low, high = SNR_RANGE_DB
-            good = low <= value <= high or value == math.inf
-            allowed = f"from {low} to {high}, or inf"
-        else:
-            least = 0 if name in named("count") else 1
-            good = math.isnan(value) or (value.is_integer() and value >= least)
-            allowed = f"a whole number, {least} or more"
-        if not good or numbers[index].unit.lower() not in ("", "db"):
-            cell = shown(str(table.texts(place)[index]))
-            raise table.error(index, place, f"holds {cell}, and must be {allowed}")
+def _numbers(table: Table, name: str, place: int, dtype: str) -> Floats:
+    """Our own numbers, which never pass as text. A missing one is NaN."""
+    numbers = table.numbers(place, missing=() if name in AXES and dtype != "Int64" else MISSING)
+    is_target, unit = name.startswith("target_"), COLUMNS[name].unit
+    units = ("", "%" if is_target else unit.lower())
+    _require(
+        table, place, [each.unit.lower() in units for each in numbers], f"in {unit or 'no unit'}"
+    )
+    values = np.array([float(each.text) / (100 if each.unit == "%" else 1) for each in numbers])
+    if name == "snr_db":
+        low, high = SNR_RANGE_DB
+        good = (low <= values) & (values <= high) | (values == math.inf)
+        _require(table, place, good, f"from {low} to {high}, or inf")
+    elif is_target:
+        rule = "above 0 and below 1: if it was rounded, save the column in scientific format"
+        _require(table, place, ~((values <= 0) | (values >= 1)), rule)
+    elif dtype != "float64":
+        least = {"count": 0}.get(COLUMNS[name].role, -MAX_ANTENNAS if name == "saved" else 1)
+        good = np.isnan(values) | (values == values.round()) & (least <= values) & (values < 2**63)
+        _require(table, place, good, f"a whole number, {least} or more")
     return values
 
 
-def _measured(table: Table, place: int, unit: str) -> list[float]:
-    """Numbers of any sign, some of which may be missing. They never pass as text."""
-    numbers = table.numbers(place, missing=MISSING)
-    for index, number in enumerate(numbers):
-        if number.unit.lower() not in ("", unit.lower()):
-            cell = shown(str(table.texts(place)[index]))
-            raise table.error(index, place, f"holds {cell}, and must be in {unit or 'no unit'}")
-    return [float(number.text) for number in numbers]
-
-
-def _targets(table: Table, place: int, missing: tuple[str, ...]) -> list[float]:
-    numbers = table.numbers(place, missing=missing)
-    targets = [float(each.text) / (100 if each.unit == "%" else 1) for each in numbers]
-    for index, target in enumerate(targets):
-        if target <= 0 or target >= 1:
-            raise table.error(
-                index,
-                place,
-                f"holds {shown(str(table.texts(place)[index]))}, and must be above 0 and below 1: "
-                "if it was rounded, save the column in scientific format",
-            )
-    return targets
-
-
-def _names_among(table: Table, place: int, allowed: tuple[str, ...]) -> list[str]:
-    texts = table.texts(place)
-    for index, text in enumerate(texts):
-        if text.lower() not in allowed:
-            raise table.error(index, place, f"holds {shown(text)}, not one of {', '.join(allowed)}")
-    return [text.lower() for text in texts]
+def _require(table: Table, place: int, good: ArrayLike, rule: str) -> None:
+    for index in np.flatnonzero(np.logical_not(good)).tolist():
+        cell = shown(str(table.texts(place)[index]))
+        raise table.error(index, place, f"holds {cell}, and must be {rule}")
 
 
 def _labels(texts: list[str]) -> list[str | None]:

@@ -13,34 +13,22 @@ from ncsimo.formats.tables.cells import Row, Stored
 from ncsimo.formats.tables.reader import is_workbook, table_in
 from ncsimo.formats.tables.table import Table
 from ncsimo.simulation.task import ENGINES
-from ncsimo.study.columns import (
-    AXES,
-    COLUMNS,
-    SIZE,
-    SIZE_ADDS,
-    SWEEP,
-    SWEEP_ADDS,
-    added,
-    dtype_in,
-    named,
-)
+from ncsimo.study.columns import AXES, COLUMNS, MEASURED, OF_SIZE, OF_SWEEP, OPTIONS, Layout, named
 from ncsimo.study.results_file.cells import column
-from ncsimo.study.results_file.recovery import error_rates
+from ncsimo.study.results_file.recovery import EMPTY, error_rates
 
 _SETTINGS = (*AXES, "method", "estimator")
 _SIZE_NEEDS = ("snr_db", "levels", "method", "model", "antennas")
 _JSON = re.compile(
     r'\A\s*(?:\[\s*[]{]|\{)|"(?:(?:log10_|target_)?(?:ser|bler)|achievable_rate)"\s*:'
 )
-_BY_LETTERS = {name.replace("_", ""): name for name in COLUMNS}
-_WITH_UNITS = {
-    letters + re.sub(r"\W", "", unit.lower()): name
-    for letters, name in _BY_LETTERS.items()
-    for unit in (COLUMNS[name].unit, COLUMNS[name].unit[:3])
+_BY_LETTERS = {
+    re.sub(r"[\W_]", "", name + unit.lower()): name
+    for name, each in COLUMNS.items()
+    for unit in ("", each.unit, each.unit[:3])
 }
-_LAST = (*named("channel"), "frame_length", "pilots")
-_OF_SWEEP = (*SWEEP, *added(SWEEP_ADDS, SWEEP_ADDS), *_LAST)
-_OF_SIZE = (*SIZE, *added(SIZE_ADDS, SIZE_ADDS), *_LAST)
+"""A heading may have its column's own unit."""
+_TARGETS = ("target_ser", "target_bler")
 
 
 def results_in(content: bytes, most_bytes: int) -> pd.DataFrame:
@@ -54,29 +42,19 @@ def results_in(content: bytes, most_bytes: int) -> pd.DataFrame:
         table = table_in(content, _recognize, most_bytes)
     # Files joined end to end repeat the header.
     table = replace(table, rows=[row for row in table.rows if row.cells != table.header])
-    places, ours = _places(table)
-    first = SWEEP if ours == _OF_SWEEP else SIZE
-    if first == SIZE and (lost := [name for name in _SIZE_NEEDS if name not in places]):
-        raise ValueError(
-            f"it has a target, as the table of size does, but no column {' or '.join(lost)}: "
-            "put the column back"
-        )
+    layout = _layout(table)
+    ours = layout.names(named("channel"), {*MEASURED, *OPTIONS})
+    places = _places(table, ours)
     frame = pd.DataFrame({name: column(table, name, at, ours) for name, at in places.items()})
-    if (
-        first == SIZE
-        and (untargeted := frame.filter(["target_ser", "target_bler"]).isna().all(axis=1)).any()
-    ):
-        place = places.get("target_ser") or places.get("target_bler", 0)
-        raise table.error(
-            int(untargeted.argmax()), place, "is empty: fill it in, or delete the row"
-        )
-    if first == SWEEP:
+    if layout is OF_SWEEP:
         _require_meaning(table, frame)
         frame = frame.assign(**{str(n): c for n, c in error_rates(table, places, frame).items()})
+    elif (untargeted := frame.filter(_TARGETS).isna().all(axis=1)).any():
+        place = places.get("target_ser") or places.get("target_bler", 0)
+        raise table.error(int(untargeted.argmax()), place, EMPTY)
     if text:
         _warn_if_garbled(table, text_file.encoding_of(content))
-    frame = frame[sorted(frame.columns, key=lambda name: [*first, name].index(name))]
-    return frame.astype(_types(frame, ours))
+    return frame[sorted(frame.columns, key=lambda name: [*layout.first, name].index(name))]
 
 
 def _warn_if_garbled(table: Table, encoding: str) -> None:
@@ -89,22 +67,8 @@ def _warn_if_garbled(table: Table, encoding: str) -> None:
         )
 
 
-def _types(frame: pd.DataFrame, ours: tuple[str, ...]) -> dict[str, str]:
-    """A study's own types for its whole numbers, unless a user's column has taken the name."""
-    return {
-        name: dtype
-        for name in ours
-        if name in frame
-        and (dtype := dtype_in(ours, name)) in ("int64", "Int64")
-        and frame[name].dtype == float
-        and frame[name].dropna().map(lambda value: value.is_integer() and abs(value) < 2**63).all()
-    }
-
-
 def _our_name(heading: str) -> str | None:
-    """The column that `heading` names, with its own unit after it or with none."""
-    words = re.sub(r"[\W_]", "", heading[:100].lower())
-    return _BY_LETTERS.get(words) or _WITH_UNITS.get(words)
+    return _BY_LETTERS.get(re.sub(r"[\W_]", "", heading[:100].lower()))
 
 
 def _recognize(cells: list[str]) -> int:
@@ -131,28 +95,36 @@ def _json_cell(value: object) -> str:
     return "" if value is None else shown(value)
 
 
-def _places(table: Table) -> tuple[dict[str, int], tuple[str, ...]]:
-    """The place of each column that has a name, and the names that its kind of table may have."""
-    places: dict[str, int] = {}
+def _layout(table: Table) -> Layout:
     found = set(map(_our_name, table.header))
-    is_size = found & {"target_ser", "target_bler"} and not found & {"ser", "log10_ser"}
-    is_sweep = found & {"ser", "log10_ser", "bler", "achievable_rate"} and found & set(AXES)
-    ours = _OF_SIZE if is_size else _OF_SWEEP
+    if not table.rows:
+        raise ValueError("it has a header, but no rows under it")
+    if found & set(_TARGETS) and not found & {"ser", "log10_ser"}:
+        if lost := [name for name in _SIZE_NEEDS if name not in found]:
+            raise ValueError(
+                f"it has a target, as the table of size does, but no column {' or '.join(lost)}: "
+                "put the column back"
+            )
+        return OF_SIZE
+    if found & {"ser", "log10_ser", "bler", "achievable_rate"} and found & set(AXES):
+        return OF_SWEEP
+    raise ValueError(
+        f"it needs a header with ser or log10_ser, and with one of {', '.join(AXES)}, as "
+        "a sweep writes it, or with target_ser, as size does, "
+        f"and has {shown(table.header) if table.header else 'none'}"
+    )
+
+
+def _places(table: Table, ours: tuple[str, ...]) -> dict[str, int]:
+    """The place of each column that has a name."""
+    places: dict[str, int] = {}
     for place, heading in enumerate(table.header):
         name = known if (known := _our_name(heading)) and known in ours else heading
         if name in places and table.texts(place) != table.texts(places[name]):
             raise ValueError(f"it has two columns {shown(name)}: delete or rename one")
         if name:
             places[name] = place
-    if not (is_sweep or is_size):
-        raise ValueError(
-            f"it needs a header with ser or log10_ser, and with one of {', '.join(AXES)}, as "
-            "a sweep writes it, or with target_ser, as size does, "
-            f"and has {shown(table.header) if table.header else 'none'}"
-        )
-    if not table.rows:
-        raise ValueError("it has a header, but no rows under it")
-    return places, ours
+    return places
 
 
 def _require_meaning(table: Table, frame: pd.DataFrame) -> None:
@@ -165,14 +137,11 @@ def _require_meaning(table: Table, frame: pd.DataFrame) -> None:
             "it has no column estimator, which tells true error rates from the paper's "
             "approximation: put the column back"
         )
-    if "estimator" in frame:
-        uncounted = ~counted & frame["estimator"].isin(ENGINES)
-        if uncounted.any():
-            raise ValueError(
-                f"{table.row_word} {table.rows[int(uncounted.argmax())].line} is simulated but has "
-                "no count of errors, which tells an estimate from an upper bound: put the column "
-                "errors back"
-            )
+    if "estimator" in frame and (uncounted := ~counted & frame["estimator"].isin(ENGINES)).any():
+        raise ValueError(
+            f"{table.row_word} {table.rows[int(uncounted.argmax())].line} is simulated but has no "
+            "count of errors, which tells an estimate from an upper bound: put that column back"
+        )
     lost = [name for name in (*_SETTINGS, *["code"] * ("bler" in frame)) if name not in frame]
     kept = [name for name in frame if name not in named("rate", "count", "run")]
     if lost and frame.duplicated(kept).any():

@@ -20,6 +20,7 @@ from ncsimo.formats.tables.table import Table
 from ncsimo.study.columns import ESTIMATES, MEASURED, MeasureColumns
 
 MISSING = ("", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-")
+EMPTY = "is empty: fill it in, or delete the row"
 _MINUS_INFINITY_AS_FORMULA = ("#name?", "=-inf")  # what a spreadsheet makes of -inf
 _SHARP = 0.03  # decades, or 7 %: two significant digits pass, and a marker is wider than that
 _SLACK = 1e-6  # decades
@@ -138,7 +139,7 @@ def _as_written(table: Table, place: int, recovered: ArrayLike) -> Floats:
 
 def _agreed(table: Table, index: int, place: int, sources: list[_Reading]) -> float:
     if not sources:
-        raise table.error(index, place, "is empty: fill it in, or delete the row")
+        raise table.error(index, place, EMPTY)
     best = min(sources, key=lambda source: source.blur)
     equal = [each for each in sources if math.isclose(each.log10, best.log10, abs_tol=_SLACK)]
     problem = ""

@@ -15,13 +15,14 @@ from ncsimo.designs.design import DESIGN_VERSION
 from ncsimo.designs.methods import METHODS
 from ncsimo.designs.simulated_sizing import SEARCH_VERSION
 from ncsimo.model.constellation import Constellation
-from ncsimo.simulation.task import STREAM_VERSION, Task
+from ncsimo.simulation.task import STREAM_VERSION
 from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice
+from ncsimo.study.simulation import Simulation
 from ncsimo.study.steps import Calculation, Design, Evaluation, Search
 from ncsimo.study.store import records, schema
 from ncsimo.study.store.database import Database, checked_path
-from ncsimo.study.store.records import Counts, Request
+from ncsimo.study.store.records import Counts
 
 SAVE_SECONDS = 2.0
 _PARTING_SECONDS = 0.2  # the wait for a locked file after Ctrl-C or an error
@@ -52,7 +53,7 @@ class Ledger:
     def __init__(self, store: object, seed: int) -> None:
         self.seed, self._stored = seed, store is not None
         self._rows: dict[tuple[str, tuple[object, ...]], None] = {}
-        self._counts: dict[tuple[object, ...], tuple[Task, Counts]] = {}
+        self._counts: dict[Simulation, Counts] = {}
         self._due = monotonic() + SAVE_SECONDS
         if self._stored:
             self._database = Database(checked_path(store), seed)
@@ -104,7 +105,7 @@ class Ledger:
     def add(self, step: Calculation, result: Any, notices: list[Notice]) -> None:
         if not self._stored:
             return
-        warnings = records.notices_text(notices)
+        warnings = records.text([(kind, *records.parts(message)) for kind, message in notices])
         if isinstance(step, Design):
             self._add("designs", *_design_key(step), records.scheme_text(result), warnings)
         elif isinstance(step, Search):
@@ -119,13 +120,13 @@ class Ledger:
             self._add_point(identity, step.case, step.model, step.scheme)
             self._add("evaluations", identity, version, *logarithms, warnings, *since_version_2)
 
-    def counts(self, request: Request) -> Counts | None:
-        case, task = request[:2]
+    def counts(self, simulation: Simulation) -> Counts | None:
+        case, task = simulation.case, simulation.run.task
         if not self._stored:
             return None
         for columns in self._database.read(
             "SELECT whole, chunks, tail, seconds, stopped_by FROM simulations WHERE identity = ?",
-            request.identity,
+            _identity(simulation),
         ):
             if case:
                 self._label(task.identity, case, task.engine, task.scheme)
@@ -134,16 +135,12 @@ class Ledger:
         self._add("channels", *records.channel_columns(task.link.channel))
         return None
 
-    def add_counts(self, request: Request, counts: Counts) -> None:
-        case, task = request[:2]
-        if self._stored and (counts.chunks or counts.tail):
+    def add_counts(self, simulation: Simulation) -> None:
+        case, run = simulation.case, simulation.run
+        if self._stored and (run.chunks or run.tail):
             if case:
-                self._add_point(task.identity, case, task.engine, task.scheme)
-            # Two labels of one scheme or channel share an identity, and may be at different stages.
-            self._counts[request.identity, case and case.method, task.link.channel.name] = (
-                task,
-                counts,
-            )
+                self._add_point(run.task.identity, case, run.task.engine, run.task.scheme)
+            self._counts[simulation] = simulation.counts  # a copy, which Ctrl-C cannot leave torn
 
     def save_if_due(self) -> None:
         if monotonic() >= self._due:
@@ -198,10 +195,10 @@ class Ledger:
     def _insert_all(self, connection: sqlite3.Connection) -> None:
         for table, columns in self._rows:
             connection.execute(_insertion(table), columns)
-        for (identity, *_), (task, counts) in self._counts.items():
-            stream, tally = (task.stream_version, task.seed, task.block_length), counts.tally
-            errors = task.measure.errors(tally)
-            columns = identity, *stream, tally.symbols, errors, *counts.columns()
+        for simulation, counts in self._counts.items():
+            task, tally = simulation.run.task, counts.tally
+            stream = _identity(simulation), task.stream_version, task.seed, task.block_length
+            columns = *stream, tally.symbols, tally.errors, *counts.columns()
             connection.execute(_insertion("simulations"), columns)
 
 
@@ -218,10 +215,21 @@ def _place(case: Case) -> tuple[str, int, float]:
     return records.channel_columns(link.channel)[0], link.antennas, link.snr_db
 
 
+def _identity(simulation: Simulation) -> str:
+    """A probe's has its `Stop` too, so that a resumed search takes the same path."""
+    identity = simulation.run.task.identity
+    return identity if simulation.case else records.digest(identity, vars(simulation.run.stop))
+
+
 def _design_key(step: Design) -> tuple[object, ...]:
-    version = records.stamp(DESIGN_VERSION)
-    case, method = step.case, records.method_text(step.case, is_probe=step.is_probe)
+    case, options = step.case, records.options_text(step.case._replace(code=None))
+    method = " ".join([case.method, *["probe"] * step.is_probe, *[options] * (options != "{}")])
+    version = records.stamp(DESIGN_VERSION) + _receiver_version(case.method)
     return *_place(case), case.levels, method, case.equalizer_length or 0, version
+
+
+def _receiver_version(method: str) -> str:
+    return f"+{METHODS[method].version}" * (METHODS[method].version > 1)
 
 
 def _sizing_key(step: Search) -> tuple[object, ...]:
@@ -229,8 +237,7 @@ def _sizing_key(step: Search) -> tuple[object, ...]:
     need = link.snr_db, levels, step.case.target, method, step.model, length, step.precision
     versions = f"{DESIGN_VERSION} {ANALYSIS_VERSION}"
     if step.seed is not None:
-        receiver = METHODS[method].version
-        versions += f" {STREAM_VERSION}" + f"+{receiver}" * (receiver > 1) + f" {SEARCH_VERSION}"
+        versions += f" {STREAM_VERSION}{_receiver_version(method)} {SEARCH_VERSION}"
     return records.channel_columns(link.channel)[0], *need, step.seed, versions
 
 

@@ -8,17 +8,15 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple, Self
 
 from ncsimo._errors import Message
-from ncsimo._estimate import Estimate, estimate_of
+from ncsimo._estimate import Estimate
 from ncsimo._value import record
 from ncsimo.analysis.result import SerResult
 from ncsimo.designs.antenna_search import Sizing
-from ncsimo.model.channel import Channel, channel_from, settings_of
+from ncsimo.model.channel import Channel, settings_of
 from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.scheme import scheme_from
-from ncsimo.simulation.measures import measure_of, tally_from
-from ncsimo.simulation.stop import Stop
+from ncsimo.simulation.measures import tally_from
 from ncsimo.simulation.tally import Tally
-from ncsimo.simulation.task import Task
 from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice
 
@@ -49,21 +47,6 @@ class Counts(NamedTuple):
         return cls(_tally(whole), chunks, _tally(tail) if tail else None, seconds, stopped_by)
 
 
-class Request(NamedTuple):
-    """A simulation to run: a sweep's point, or with no `case` a probe of a sizing."""
-
-    case: Case | None
-    task: Task
-    stop: Stop
-    earlier: Counts | None = None
-    """What the last probe of this task counted."""
-
-    @property
-    def identity(self) -> str:
-        """A probe's has its `stop` too, so that a resumed search takes the same path."""
-        return self.task.identity if self.case else digest(self.task.identity, vars(self.stop))
-
-
 def text(value: object) -> str:
     """JSON, whose floats read back to the last bit."""
     return json.dumps(value, separators=(",", ":"))
@@ -86,10 +69,6 @@ def channel_columns(channel: Channel) -> tuple[str, str, str, str]:
     return digest(fading, powers, *[rest] * bool(rest))[:16], fading, text(powers), text(rest)
 
 
-def channel_from_columns(fading: str, powers: str, effects: str) -> Channel:
-    return channel_from({"powers": json.loads(powers), "fading": fading, **json.loads(effects)})
-
-
 def label_columns(channel: Channel) -> tuple[str, str]:
     """The name and the settings, which equal channels need not share."""
     return channel.name, text(dict(sorted(settings_of(channel).items())))
@@ -99,12 +78,6 @@ def options_text(case: Case) -> str:
     """What has no column of its own: the code's record, and the method's further options."""
     options = case._replace(equalizer_length=None).options
     return text(options | ({"code": record(case.code)} if case.code else {}))
-
-
-def method_text(case: Case, *, is_probe: bool) -> str:
-    """What a design has as its method: the name, and all else that sets the design apart."""
-    options = options_text(case._replace(code=None))
-    return " ".join([case.method, *["probe"] * is_probe, *[options] * (options != "{}")])
 
 
 def options_from(stored: str) -> dict[str, Any]:
@@ -132,16 +105,16 @@ def sizing_columns(sizing: Sizing) -> tuple[object, ...]:
     if isinstance(result, SerResult):
         fields = dict(zip(_RESULT_FIELDS, astuple(result), strict=True))
     else:
-        fields = estimate_of(result)._asdict()
-    return antennas, low, high, scheme_text(scheme), text(fields | {"note": _parts(note)}), note
+        fields = result._asdict()
+    return antennas, low, high, scheme_text(scheme), text(fields | {"note": parts(note)}), note
 
 
 def sizing_from_columns(*columns: Any) -> Sizing:
     antennas, low, high, scheme, stored, note = columns
     fields = json.loads(stored)
     result: Any
-    if tally := tally_from(fields):
-        result = measure_of(tally).result(tally, fields["seed"], fields["stopped_by"])
+    if tally := tally_from(fields):  # as version 2 has it
+        result = tally.estimate()
     elif "value" in fields:
         result = Estimate(*(fields[name] for name in Estimate._fields))
     else:
@@ -150,15 +123,11 @@ def sizing_from_columns(*columns: Any) -> Sizing:
     return Sizing(antennas, low, high, scheme_from_text(scheme), result, note)
 
 
-def notices_text(notices: list[Notice]) -> str:
-    return text([(kind, *_parts(message)) for kind, message in notices])
-
-
 def notices_from(stored: str) -> list[Notice]:
     return [(kind, Message.of_parts(parts)) for kind, *parts in json.loads(stored)]
 
 
-def _parts(message: str) -> tuple[str, ...]:
+def parts(message: str) -> tuple[str, ...]:
     """Plain text and arguments' names in turn, so that the command can still name its options."""
     return Message("{}", message).parts
 

@@ -4,7 +4,6 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from contextlib import closing
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +13,9 @@ from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.analysis.result import SerResult
 from ncsimo.designs.methods import METHODS
-from ncsimo.model.channel import Channel, described
+from ncsimo.model.channel import Channel, channel_from, described
 from ncsimo.model.link import Link
-from ncsimo.simulation.measures import measure_of
+from ncsimo.simulation.measures import MEASURES, measure_of
 from ncsimo.study import columns, table
 from ncsimo.study.axes import named_apart
 from ncsimo.study.grid import Case
@@ -59,7 +58,12 @@ def read_store(path: Path, kind: str | None = None) -> pd.DataFrame:
             )
             warn(Message(both, database.name), NcsimoWarning)
         with database.decoding():
-            by_key = {key: records.channel_from_columns(*fields) for key, *fields in stored}
+            by_key = {
+                key: channel_from(
+                    {"powers": json.loads(powers), "fading": fading, **json.loads(rest)}
+                )
+                for key, fading, powers, rest in stored
+            }
             if kind == "size" or (kind is None and sizings and not points):
                 return _sizings_table(sizings, _labelled(by_key, sizings))
             points = _with_names(points, sizings)
@@ -90,52 +94,33 @@ def _labelled(by_key: dict[str, Channel], stored: list[Any]) -> dict[_Label, Cha
 def _points_table(
     points: list[Any], channels: dict[_Label, Channel], designs: list[Any]
 ) -> pd.DataFrame:
-    decoded = [
-        _point(channels[point[:3]], origin, point[3:])
-        for point, origin in zip(points, _origins(points, designs), strict=True)
-    ]
-    return _frame(
-        decoded,
-        columns.SWEEP,
-        columns.SWEEP_ADDS,
-        list(channels.values()),
-        columns.AXES,
-        "estimator",
-    )
-
-
-def _origins(points: list[Any], designs: list[Any]) -> list[str]:
-    """For each point, the version of its scheme's design, or the number of its fixed one."""
     versions = {(*each[:3], each[3].partition(" ")[0], each[4]): each[5] for each in designs}
     fixed: defaultdict[str, dict[str, int]] = defaultdict(dict)
-    origins = []
-    for channel, _, _, antennas, snr_db, method, _, scheme, *_ in points:
-        if version := versions.get((channel, antennas, snr_db, method, scheme)):
-            origins.append(f"design version {version}")
+    rows = []
+    for point in points:
+        antennas, snr_db, method, estimator, text, options, analysis, *logarithms = point[3:14]
+        if version := versions.get((point[0], antennas, snr_db, method, text)):
+            origin = f"design version {version}"
         else:
-            origins.append(f"scheme {fixed[method].setdefault(scheme, len(fixed[method]) + 1)}")
-    return origins
-
-
-def _point(channel: Channel, origin: str, point: Any) -> tuple[table.Row, Traits]:
-    antennas, snr_db, method, estimator, scheme_text, options, version, *rest = point
-    logarithms, (stream_version, seed, block_length, *stored) = rest[:4], rest[4:]
-    scheme = records.scheme_from_text(scheme_text)
-    case = Case(Link(channel, antennas, snr_db), len(scheme.energies), method)
-    case = case._replace(**records.options_from(options))
-    if version is not None:
-        value = SerResult(estimator, *logarithms)
-        return table.row(case, estimator, value, scheme), (origin, f"analysis version {version}")
-    counts = records.Counts.from_columns(*stored)
-    measure = measure_of(counts.tally)
-    result = measure.result(counts.tally, seed, counts.stopped_by or "unfinished")
-    stream = f"seed {seed}", f"stream version {stream_version}", f"block length {block_length}"
-    return table.row(case, estimator, result, scheme) | {"measure": measure.name}, (origin, *stream)
+            origin = f"scheme {fixed[method].setdefault(text, len(fixed[method]) + 1)}"
+        if analysis is None:
+            (stream, seed, length), counts = point[14:17], records.Counts.from_columns(*point[17:])
+            measure = measure_of(counts.tally)
+            result = measure.result(counts.tally, seed, counts.stopped_by or "unfinished")
+            traits = [origin, f"seed {seed}", f"stream version {stream}", f"block length {length}"]
+        else:
+            measure, result = MEASURES["ser"], SerResult(estimator, *logarithms)
+            traits = [origin, f"analysis version {analysis}"]
+        scheme, link = records.scheme_from_text(text), Link(channels[point[:3]], antennas, snr_db)
+        case = Case(link, len(scheme.energies), method, **records.options_from(options))
+        row = table.row(case, estimator, result, scheme)
+        rows.append(row | {"measure": measure.name, "traits": traits})
+    return _frame(rows, columns.OF_SWEEP, list(channels.values()))
 
 
 def _sizings_table(sizings: list[Any], channels: dict[_Label, Channel]) -> pd.DataFrame:
     groups: defaultdict[object, list[table.Row]] = defaultdict(list)
-    decoded, ranks = [], list(METHODS)
+    rows, ranks = [], list(METHODS)
     for stored in sorted(sizings, key=lambda stored: ranks.index(stored[6])):
         snr_db, levels, target, method, model, length, precision, seed, versions = stored[3:12]
         options = records.options_from(stored[12])
@@ -146,13 +131,12 @@ def _sizings_table(sizings: list[Any], channels: dict[_Label, Channel]) -> pd.Da
         row = table.size_row(search, records.sizing_from_columns(*stored[13:]))
         alike = model == "paper", length, precision, row["code"], *versions.split()[:2]
         groups[*stored[:6], *alike].append(row)
-        row.update(rank=ranks.index(method), measure=measure)
         traits = f"precision {precision or 'default'}", f"seed {seed}", f"versions {versions}"
-        decoded.append((row, traits))
+        row.update(rank=ranks.index(method), measure=measure, traits=traits)
+        rows.append(row)
     for group in groups.values():
         table.compare(group)
-    place = ("snr_db", "levels", "code", "target_ser", "target_bler")
-    return _frame(decoded, columns.SIZE, columns.SIZE_ADDS, list(channels.values()), place, "model")
+    return _frame(rows, columns.OF_SIZE, list(channels.values()))
 
 
 def variants(places: Sequence[Hashable], traits: Sequence[Traits]) -> list[str]:
@@ -174,39 +158,23 @@ def variants(places: Sequence[Hashable], traits: Sequence[Traits]) -> list[str]:
     return words
 
 
-def _frame(
-    decoded: Sequence[tuple[table.Row, Traits]],
-    names: Sequence[str],
-    adds: dict[str, Any],
-    channels: list[Channel],
-    place: Sequence[str],
-    judge: str,
-) -> pd.DataFrame:
-    """`place` are the columns that vary along a curve, and `judge` says what gave its rates."""
+def _frame(rows: list[table.Row], layout: columns.Layout, channels: list[Channel]) -> pd.DataFrame:
+    of_curve = ("rank", "method", *columns.OPTIONS, "code", "estimator")
     curves = defaultdict(list)
-    for row, traits in decoded:
-        curve = tuple(
-            map(row.get, ("channel_name", "method", *columns.OPTIONS, "code", "measure", judge))
-        )
-        curves[curve].append((row, tuple(row[name] for name in place), traits))
-    for members in curves.values():
-        of_curve, places, of_rows = zip(*members, strict=True)
-        for row, words in zip(of_curve, variants(places, of_rows), strict=True):
+    for row in rows:
+        curves[*map(row.get, ("channel_name", *of_curve, "model", "measure"))].append(row)
+    for curve in curves.values():
+        places = [tuple(row[name] for name in layout.place) for row in curve]
+        for row, words in zip(
+            curve, variants(places, [row["traits"] for row in curve]), strict=True
+        ):
             row["variant"] = words
     rank = {channel.name: at for at, channel in enumerate(channels)}
-    order = (*place, "rank", "method", *columns.OPTIONS, "code", "estimator", "variant")
-    rows = [row for row, _ in decoded]
-    rows.sort(
-        key=lambda row: (rank[row["channel_name"]], *(_sortable(row.get(by)) for by in order))
-    )
-    variant, *options = (
-        [name] * any(row.get(name) for row in rows) for name in ("variant", *columns.OPTIONS[1:])
-    )
-    last = columns.added(adds, {row.get("measure", "ser") for row in rows} or {"ser"})
-    names = (*names, *table.differing_settings(channels), *variant, *last, *chain(*options))
-    return table.frame(rows, names, channels)
-
-
-def _sortable(cell: object) -> tuple[object, ...]:
-    """An empty cell comes first."""
-    return () if cell is None else (cell,)
+    order = (*layout.place, *of_curve, "variant")
+    # An empty cell comes first.
+    rows.sort(key=lambda row: [(cell is not None, cell) for cell in map(row.get, order)])
+    rows.sort(key=lambda row: rank[row["channel_name"]])
+    used = {name for row in rows for name in (*columns.OPTIONS, "variant") if row.get(name)}
+    between = (*table.differing_settings(channels), *used & {"variant"})
+    used |= {row["measure"] for row in rows} or {"ser"}
+    return table.frame(rows, layout.names(between, used), channels)
