@@ -74,7 +74,7 @@ def test_what_a_spreadsheet_rounded_is_empty_and_never_zero(swept, tmp_path):
     [
         (lambda table: table.assign(target_ser="0.00"), "line 2, 'target_ser'.*scientific"),
         (lambda table: table.assign(antennas=2.5), "a whole number"),
-        (lambda table: table.assign(model="guess"), "not one of exact"),
+        (lambda table: table.assign(model="guess"), "must be one of exact"),
         (lambda table: table.drop(columns="model"), "no column model"),
     ],
 )

@@ -149,7 +149,7 @@ def test_extra_columns_are_kept():
         (CSV.replace("-2.5", "02. Mai"), "line 2, 'snr_db'.*not a number"),
         (CSV.replace("3.446e-09", "3446", 1), "from 0 to 1"),
         (CSV.replace(",pam,", ",,"), "'method' is empty"),
-        (CSV.replace("paper,3", "paper.,3"), "'paper.', not one of statistic"),
+        (CSV.replace("paper,3", "paper.,3"), "'paper.', and must be one of statistic"),
         ("// mine\n" + SAME["JSON"], "not valid JSON"),
         (CSV.replace("50,", "0.5,"), "a whole number"),
         (saved(without=["estimator"]), "no column estimator"),

@@ -176,7 +176,7 @@ def _simulated(search: Search) -> Generator[Any, Any, Any]:
             task = make_task(link, scheme, "statistic", search.seed or 0, code=goal.code)
         status = probe.done, f"{goal.method}: {probe.note}"
         simulation = tried[probe.antennas] = Simulation(None, task, probe.stop, status)
-        simulation.resume(earlier and earlier.counts._replace(tail=None))
+        simulation.resume(earlier.counts._replace(tail=None) if earlier else None)
         yield simulation
         result, notices = simulation.outcome
         try:

@@ -32,7 +32,7 @@ def column(table: Table, name: str, place: int, ours: tuple[str, ...]) -> Any:
     if name in ours and (dtype := dtype_in(ours, name)):
         role, unit = COLUMNS[name].role, COLUMNS[name].unit
         if dtype != "float64" or unit or role not in ("rate", "sizing"):
-            return pd.Series(_numbers(table, name, place, dtype)).astype(dtype)
+            return pd.Series(_numbers(table, name, place, dtype), dtype=dtype)
         # A sweep's error rates are recovered together.
         return [math.nan] * len(texts) if "ser" in ours else sharp_rates(table, name, place)
     if name in ("method", "estimator") and "" in texts:

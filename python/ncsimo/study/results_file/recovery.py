@@ -51,7 +51,7 @@ class _Reading(NamedTuple):
 
 def error_rates(table: Table, places: dict[str, int], frame: pd.DataFrame) -> pd.DataFrame:
     """The columns of the SER, and any of the BLER and the BER. What was rounded away is NaN."""
-    errors = frame.get("errors", pd.Series(math.nan, frame.index))
+    errors = frame.get("errors", pd.Series(math.nan, frame.index)).astype(float)
     of_code, of_rate = (
         frame.filter(names).notna().any(axis=1)
         for names in (["code", "codewords"], ["achievable_rate"])

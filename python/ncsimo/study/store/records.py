@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple, Self
 
 from ncsimo._errors import Message
-from ncsimo._estimate import Estimate
+from ncsimo._estimate import Estimate, estimate_of
 from ncsimo._value import record
 from ncsimo.analysis.result import SerResult
 from ncsimo.designs.antenna_search import Sizing
@@ -105,7 +105,7 @@ def sizing_columns(sizing: Sizing) -> tuple[object, ...]:
     if isinstance(result, SerResult):
         fields = dict(zip(_RESULT_FIELDS, astuple(result), strict=True))
     else:
-        fields = result._asdict()
+        fields = estimate_of(result)._asdict()
     return antennas, low, high, scheme_text(scheme), text(fields | {"note": parts(note)}), note
 
 

@@ -97,6 +97,7 @@ def _points_table(
     versions = {(*each[:3], each[3].partition(" ")[0], each[4]): each[5] for each in designs}
     fixed: defaultdict[str, dict[str, int]] = defaultdict(dict)
     rows = []
+    result: Any
     for point in points:
         antennas, snr_db, method, estimator, text, options, analysis, *logarithms = point[3:14]
         if version := versions.get((point[0], antennas, snr_db, method, text)):
