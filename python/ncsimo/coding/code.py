@@ -76,7 +76,7 @@ class Code(Value):
             iterations: The decoder's limit. It stops once a word meets its checks.
         """
         graph = graph_of_matrix(read_alist(H) if isinstance(H, str | os.PathLike) else H)
-        digest = hashlib.sha256(np.concatenate(graph.checks).astype("<u4")).hexdigest()
+        digest = hashlib.sha256(np.concatenate(graph.checks).astype("<u4").tobytes()).hexdigest()
         return cls._of_graph("ldpc:{k},{n}#" + digest[:12], graph, iterations)
 
     @classmethod
@@ -117,15 +117,18 @@ class Code(Value):
         if array.size and np.isnan(array.min()):
             where = ", ".join(map(str, np.argwhere(np.isnan(array))[0]))
             raise ValueError(f"llrs[{where}] is NaN: give 0 for a bit of which nothing is known")
-        return self._on_words(self._decode_batch, array, "llrs", self.n, self.k)
+        failures = []
 
-    def _decode_batch(self, llrs: NDArray[Any]) -> Bits:
-        with np.errstate(over="ignore"):
-            llrs = llrs.astype(np.float32, copy=False)
-        bits, converged = kernel_code(self).decode(llrs)
-        some = llrs[:_SIGN_TEST_WORDS]
-        is_suspect = 2 * converged <= len(llrs)
-        if is_suspect and _evidence(self, -some) > _SIGN_TEST_NATS + 2 * _evidence(self, some):
+        def decoded(batch: NDArray[Any]) -> Bits:
+            with np.errstate(over="ignore"):
+                bits, converged = kernel_code(self).decode(batch.astype(np.float32, copy=False))
+            failures.append(len(batch) - converged)
+            return bits
+
+        bits = self._on_words(decoded, array, "llrs", self.n, self.k)
+        some = array.reshape(-1, self.n)[:_SIGN_TEST_WORDS]
+        is_suspect = 2 * sum(failures) >= array.size / self.n > 0
+        if is_suspect and _evidence(self, some, -1) > _SIGN_TEST_NATS + 2 * _evidence(self, some):
             raise ValueError(
                 "these llrs fit the code only when negated: give ln P(0)/P(1), which is the "
                 "negative of Sionna's LLRs"
@@ -191,13 +194,13 @@ def check_decodable(code: Code) -> None:
         raise ValueError(Message(complaint, code.name))
 
 
-def _evidence(code: Code, llrs: NDArray[np.float32]) -> float:
+def _evidence(code: Code, llrs: NDArray[Any], sign: int = 1) -> float:
     """ln of how much likelier the LLRs make the decoded words than words of a random code.
 
     By Markov's inequality, LLRs that have nothing to do with the code seldom get many nats.
     """
-    kernel = kernel_code(code)
-    agreement = np.clip(llrs, -50, 50) * (1 - 2.0 * kernel.encode(kernel.decode(llrs)[0]))
+    kernel, llrs = kernel_code(code), sign * np.clip(llrs, -50, 50).astype(np.float32, order="C")
+    agreement = llrs * (1 - 2.0 * kernel.encode(kernel.decode(llrs)[0]))
     # The larger scale serves LLRs that understate their certainty, such as ±1.
     cost = np.minimum(*(np.logaddexp(0, -scale * agreement).sum(axis=1) for scale in (1, 8)))
     return float(np.maximum((code.n - code.k) * math.log(2) - cost, 0).sum())

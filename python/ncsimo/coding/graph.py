@@ -35,7 +35,7 @@ def positions(values: ArrayLike) -> Positions:
 
 def rows_of(rows: Sequence[Any]) -> Rows:
     ends = np.cumsum([len(row) for row in rows])
-    return positions(ends), np.concatenate([positions(row) for row in ([], *rows)])
+    return positions(ends), positions(np.concatenate(rows) if rows else [])
 
 
 def graph_of_matrix(matrix: object) -> Graph:
