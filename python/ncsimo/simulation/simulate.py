@@ -27,7 +27,7 @@ def simulate(
 ) -> SimulationResult: ...
 @overload
 def simulate(link: Link, scheme: Constellation, *, code: Code, **options: Any) -> CodedResult: ...
-def simulate(
+def simulate(  # type: ignore[misc]  # the overloads leave the options to this signature
     link: Link,
     scheme: Constellation,
     *,

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, ClassVar, Self, cast
 
 import numpy as np
@@ -45,7 +46,7 @@ class Tally(ABC):
 
     def __init__(self, *sums: Any, **named: Any) -> None:
         names = *self.OWN, *SHARED
-        self.sums = dict.fromkeys(names, 0) | dict(zip(names, sums, strict=False)) | named
+        self.sums: dict[str, Any] = dict(zip_longest(names, sums, fillvalue=0)) | named
         vars(self).update(self.sums)
 
     @abstractmethod
@@ -124,11 +125,11 @@ class ErrorTally(Tally):
     confusion: Ints
 
     @cached_property
-    def symbols(self) -> int:
+    def symbols(self) -> int:  # type: ignore[override]
         return int(self.confusion.sum())
 
     @cached_property
-    def errors(self) -> int:
+    def errors(self) -> int:  # type: ignore[override]
         return self.symbols - int(self.confusion.trace())
 
     @classmethod
