@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ncsimo._estimate import Estimate
 from ncsimo.simulation.result import CodedResult, RateResult, Simulated, SimulationResult
 from ncsimo.simulation.stop import DEFAULT_STOP, Stop
 from ncsimo.simulation.tally import SHARED, CodewordTally, ErrorTally, RateTally, Tally
@@ -20,12 +19,6 @@ class Measure(NamedTuple):
     """From a tally, its seed, and the rule that ended the run."""
     default_stop: Stop = DEFAULT_STOP
     counts_errors: bool = True
-
-    def errors(self, tally: Tally) -> int:
-        return tally.errors
-
-    def estimate(self, tally: Tally) -> Estimate:
-        return tally.estimate()
 
 
 MEASURES = {

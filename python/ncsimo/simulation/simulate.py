@@ -97,7 +97,7 @@ def achievable_rate(
 def _run_with_progress(task: Task, stop: Stop, threads: int | None, progress: bool | None) -> Any:
     stop, threads = _checks.instance("stop", stop, Stop), checked_threads(threads)
     with Progress(progress, "Simulating") as display:
-        return run_to_end(task, stop, threads, display.update)
+        return finish(Run(task, stop), threads, display.update)
 
 
 def run_to_end(task: Task, stop: Stop, threads: int, report: _Report) -> Any:
