@@ -97,10 +97,6 @@ class Code(Value):
     def rate(self) -> float:
         return self.k / self.n
 
-    @property
-    def _words(self) -> str:
-        return words_of(self.name)
-
     def encode(self, bits: ArrayLike) -> Bits:
         """The n bits to send for each k `bits` along the last axis."""
         return self._on_words(kernel_code(self).encode, checked_bits(bits), "bits", self.k, self.n)

@@ -56,7 +56,7 @@ def text(bench: Workbench, captions: dict[str, str]) -> str:
 
 def _assumptions(bench: Workbench) -> Iterable[str]:
     channel, effort, (equalizer, delay, gain) = bench.channel, bench.effort, bench.receiver
-    origin = "exp:4:2" if channel == ASSUMED_CHANNEL else "the channel that was asked for"
+    origin = "a decay of 2" if channel == ASSUMED_CHANNEL else "the channel that was asked for"
     powers = ", ".join(f"{power:.3g}" for power in channel.powers)
     yield (
         "The paper simulates four taps that decay exponentially, but does not give the decay. This "
@@ -118,7 +118,7 @@ def _reading_the_figures(bench: Workbench) -> str:
         "In Figures 7 to 10, most 95 % intervals are smaller than their markers, and points with "
         f"an exact SER below {bench.effort.least_simulated_ser:.1e} are not simulated. Equation "
         "(12) may run off the axis. It presumes zero forcing, so it is not drawn for the optimal "
-        "design, which tunes the equalizer too, and may merge levels at the lowest SNRs."
+        "linear design, which tunes the equalizer too, and may merge levels at the lowest SNRs."
     )
 
 

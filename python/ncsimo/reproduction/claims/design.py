@@ -123,7 +123,7 @@ def minimal(bench: Workbench, model: str) -> Finding:
         best, rival = _least_approximation(bench), "other energies and thresholds give"
     else:
         best = bench.ser(_POINT._replace(method="optimal"), model).log10_ser
-        rival = "the optimal design, which also tunes the equalizer's taps, gives"
+        rival = "the optimal linear design, which also tunes the equalizer's taps, gives"
     evidence = f"Algorithm 1 gives {scientific(own)}, and {rival} {scientific(best)}."
     return Finding(by_share([own - best <= math.log10(1 + _NEGLIGIBLE)]), evidence)
 
@@ -133,13 +133,13 @@ def minimal(bench: Workbench, model: str) -> Finding:
     "Section III-B, Figure 4",
     f"The claim holds if each energy above the lowest is within {100 * _CLOSE:g} % of PAM's at "
     f"{_HIGH_SNR_DB} dB and M = 100. Algorithm 1 is the same in both models, so in the exact one "
-    "we ask it of the design that is optimal there.",
+    "we ask it of the linear design that is optimal there.",
 )
 def tends_to_pam(bench: Workbench, model: str) -> Finding:
-    rivals = {"paper": ("paper", "Algorithm 1"), "exact": ("optimal", "The optimal design")}
-    method, name = rivals[model]
+    method = "paper" if model == "paper" else "optimal"
     own, pam = (bench.scheme(Point(100, _HIGH_SNR_DB, each)).energies for each in (method, "pam"))
     distance = np.abs(own[1:] / pam[1:] - 1).max()
+    name = "Algorithm 1" if model == "paper" else "The optimal linear design"
     evidence = (
         f"{name} has the energies {listed(own.tolist())}, and PAM has {listed(pam.tolist())}: "
         f"they differ by up to {100 * distance:.0f} %."
