@@ -48,3 +48,32 @@ class ExactSer:
 
     def peakmem_ser(self, _name: str) -> None:
         nc.ser(self.link, self.scheme)
+
+
+class SerOnDraws:
+    """CDL-C on an 8 × 16 panel: generated, and 20,000 of its draws given as data."""
+
+    params = (("rays", "data"),)
+    param_names = ("channel",)
+    number, repeat, rounds, warmup_time, timeout = 1, 3, 1, 0, 300
+
+    def setup(self, name: str) -> None:
+        if not hasattr(nc, "AntennaArray"):
+            raise NotImplementedError
+        from ncsimo.model.channel import draws_of
+
+        warnings.simplefilter("ignore")
+        channel = nc.Channel.standard(
+            "CDL-C",
+            symbol_rate=5e6,
+            delay_spread=100e-9,
+            pulse=nc.RaisedCosine(0.25),
+            array=nc.AntennaArray.planar(8),
+        )
+        if name == "data" and (draws := draws_of(channel)):
+            channel = nc.Channel.from_draws(draws.gains(128, range(20_000)).mT)
+        self.link = nc.Link(channel, 128, 6)
+        self.scheme = nc.design(self.link, 4, "pam", equalizer_length=5)
+
+    def time_ser(self, _name: str) -> None:
+        nc.ser(self.link, self.scheme)

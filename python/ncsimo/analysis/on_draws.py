@@ -18,7 +18,7 @@ from ncsimo.analysis.patterns import (
     log_sums,
 )
 from ncsimo.analysis.per_draw import PATTERNS, DrawRates, Report, stratified
-from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate, RunningMean
+from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate
 from ncsimo.analysis.window import Window
 from ncsimo.model.channel import draws_of
 from ncsimo.model.link import Link
@@ -57,7 +57,7 @@ def _given(rates: DrawRates, grams: Floats, precision: float, report: Report) ->
     """The mean over a user's draws. Where the guesses fail, a visit to each takes their place."""
     shares, affordable = rates.guess(grams), BUDGET / _visit_cost(rates.window)
     if len(grams) > 2 * _ROUND:
-        limit = affordable if len(grams) > affordable else len(grams) / 4
+        limit = affordable if len(grams) > affordable else 0.75 * len(grams)
         found = _visited(rates, grams, shares, precision, limit, report)
         if found.half_width <= precision or len(grams) > affordable:
             return found
@@ -71,21 +71,26 @@ def _visited(
     rates: DrawRates, grams: Floats, shares: Floats, precision: float, limit: float, report: Report
 ) -> LogEstimate:
     """From visits to draws by their `shares`, up to `limit` of them."""
-    errors, bits, parts, unit = RunningMean(0), RunningMean(0), np.zeros(len(grams)), -math.inf
+    parts, bits, variance, done, unit = np.zeros(len(grams)), 0.0, 0.0, 0, -math.inf
     while True:
-        visits = np.sort(rates.rng.choice(len(grams), _ROUND, p=shares))
+        visits = stratified(shares, max(_ROUND, done // 4), rates.rng)
         logs = rates.sampled(grams, visits) - np.log(shares[visits] * len(grams))
-        if (unit := unit if errors.count else logs.max()) == -math.inf:
+        if (unit := unit if done else logs.max()) == -math.inf:
             return LogEstimate(-math.inf, math.inf)
-        values = np.exp(np.minimum(logs - unit, 300))
-        errors.add(values[0])
-        bits.add(values[1])
-        np.add.at(parts, visits, values[0])
-        half_width = Z_95 * math.sqrt(errors.variance) / errors.mean + 1e-9
-        if half_width <= precision or errors.count >= limit:
-            log = min(unit + math.log(errors.mean), 0)
-            return LogEstimate(log, half_width, bits.mean / errors.mean, note=few_draws_note(parts))
-        report(max(errors.count / limit, (precision / half_width) ** 2))
+        values, done = np.exp(np.minimum(logs - unit, 300)), done + len(visits)
+        parts += np.bincount(visits, values[0], len(grams))
+        errors, bits = parts.sum(), bits + values[1].sum()
+        variance += _variance_of_sum(values[0])
+        half_width = Z_95 * math.sqrt(variance) / errors + 1e-9
+        if half_width <= precision or done >= limit:
+            log = min(unit + math.log(errors / done), 0)
+            return LogEstimate(log, half_width, bits / errors, note=few_draws_note(parts))
+        report(max(done / limit, (precision / half_width) ** 2))
+
+
+def _variance_of_sum(visits: Floats) -> float:
+    """Neighbouring strata are alike, so their differences show it."""
+    return float(np.sum(np.diff(visits) ** 2) / 2)
 
 
 def _generated(
@@ -105,8 +110,7 @@ def _generated(
         own = log_sums(found[0], group, len(repeats)) - np.log(repeats)
         terms, draws = found[0] + log_gain, draws + len(grams)
         if (total := log_sum(terms)) > -math.inf:
-            # Neighbouring strata are alike, so their differences show the visits' variance.
-            spread = np.sum(np.diff(np.exp(terms - total)) ** 2) / 2 + 1e-300
+            spread = _variance_of_sum(np.exp(terms - total)) + 1e-300
             parts = [variance, log_sum(terms + own[group]), 2 * total + math.log(spread)]
             errors, variance = float(np.logaddexp(errors, total)), log_sum(np.array(parts))
             bits = float(np.logaddexp(bits, log_sum(found[1] + log_gain)))

@@ -152,22 +152,34 @@ def guess(window: Window, events: Events, grams: Floats) -> Floats:
     responses = gains @ window.response(weights)
     mean = (signal + noise) * weights.sum() + responses[:, :, window.cursor].T @ sent
     responses[:, :, window.cursor] = 0
-    variance = np.einsum("adi,adi->d", responses, np.tensordot(joint, responses, 1))
+    weighted = np.tensordot(joint, responses, 1)
+    variance = np.einsum("adi,adi->d", responses, weighted)
     products = np.einsum("dlm,dlm->d", grams, grams) - np.einsum("dl,dl->d", powers, powers)
     variance += 2 * joint[1, 1] ** 2 * (weights @ weights) * products
+    # The products with the sent symbol, whose amplitude is known, are linear in the others.
+    (first, second), lags = (
+        np.indices(grams.shape[1:]).reshape(2, -1, 1),
+        np.arange(window.size) - window.cursor,
+    )
+    pairs = window.response(weights)[first, window.cursor] * (
+        (second - first == lags) & (lags != 0)
+    )
+    linear = 2 * grams.reshape(len(grams), -1) @ pairs
+    variance = variance[:, None] + np.outer(np.sum(linear * weighted[1], axis=1), 2 * sent[1])
+    variance += np.outer(np.sum(linear**2, axis=1), joint[1, 1] * (sent[1] ** 2 - joint[1, 1]))
     faded = (
         signal * (weights @ weights)
         + (gains @ window.response(weights**2)[:, window.cursor]).T @ sent
     )
     of_noise = noise * (noise * (weights @ weights) + 2 * abs(faded)) / window.antennas
-    deviation = np.sqrt(abs(variance[:, None]) + of_noise) + 1e-100
+    deviation = np.sqrt(abs(variance) + of_noise) + 1e-100
     return np.asarray(log_ndtr(events.sign * (mean - events.threshold) / deviation).max(axis=1))
 
 
 def shares_of(log_guesses: Floats) -> Floats:
     """A defensive mixture, since the guesses are poor far out in the tails."""
-    flatter = 0.2 * softmax(log_guesses / 2) + 0.05 / len(log_guesses)
-    return np.asarray(0.75 * softmax(log_guesses) + flatter)
+    flatter = 0.08 * softmax(log_guesses / 2) + 0.02 / len(log_guesses)
+    return np.asarray(0.9 * softmax(log_guesses) + flatter)
 
 
 def stratified(shares: Floats, visits: int, rng: np.random.Generator) -> Ints:

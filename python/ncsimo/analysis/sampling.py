@@ -49,7 +49,7 @@ class LogEstimate(NamedTuple):
         return low, min(high, 0.0)
 
 
-class RunningMean:
+class _Mean:
     """A running mean of independent values."""
 
     def __init__(self, cost: float) -> None:
@@ -95,8 +95,8 @@ class ImportanceSampler:
         """The sum of the events' probabilities."""
         if self._log_unit == -math.inf:
             return LogEstimate(-math.inf, math.inf)
-        control_mean = RunningMean(self._window.approx_cost)
-        difference = RunningMean(self._window.exact_cost + self._window.approx_cost)
+        control_mean = _Mean(self._window.approx_cost)
+        difference = _Mean(self._window.exact_cost + self._window.approx_cost)
         means = [difference] if self._log_gains is None else [difference, control_mean]
         while True:
             short = [mean for mean in means if mean.count < self._least_sample(mean.cost)]
