@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 import ncsimo as nc
+from ncsimo.designs.linear_sizing import size_exactly
 from ncsimo.designs.mmse import SampleMoments
 from ncsimo.designs.simulated_sizing import Goal
-from ncsimo.designs.sizing import size_exactly
 from ncsimo.model.zero_forcing import default_length
 
 PULSE = nc.RaisedCosine(0.25)

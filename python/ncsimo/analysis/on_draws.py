@@ -6,10 +6,11 @@ kernel samples patterns with exact tails. No reported number rests on the guess.
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
-from scipy.special import gammaincinv, softmax
+from scipy.special import exprel, gammaincinv, softmax
 
 from ncsimo._checks import Floats
 from ncsimo.analysis.few_draws import few_draws_note
@@ -21,13 +22,14 @@ from ncsimo.analysis.per_draw import PATTERNS, DrawRates, Report, stratified
 from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate
 from ncsimo.analysis.window import Window
 from ncsimo.model.channel import draws_of
+from ncsimo.model.draws import Draws, GivenDraws
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
 _WORTH_COUNTING = 5e5
 _ROUND = 500  # visits to a user's draws
 _THINNING = 16  # generated draws for each visit
-_GENERATED_COST = 5e4  # what generated draws may cost, times the precision: 5 s at 1 %
+_GENERATED_COST = 5e6  # what generated draws may cost at a precision of 1 %
 _LEAST_GENERATED = 4000
 _TAIL = 0.02  # beyond either end: 0.025, less a little for a variance that is itself estimated
 _EXTREMES = 20  # the worst draws, from which the chance of worse ones is extrapolated
@@ -38,9 +40,9 @@ def ser_on_draws(
 ) -> LogEstimate:
     draws, rates = draws_of(link.channel), DrawRates(link, scheme, seed, with_bits)
     assert draws is not None
-    if draws.count is None:
+    if not isinstance(draws, GivenDraws):
         batches = (range(first, first + rates.batch) for first in count(0, rates.batch))
-        grams = (draws.grams(link.antennas, batch, seed) for batch in batches)
+        grams = (_grams(draws, link.antennas, batch, seed) for batch in batches)
         return _generated(rates, grams, precision, report)
     every = draws.all_grams(link.antennas)
     terms = rates.terms * len(every)
@@ -51,6 +53,12 @@ def ser_on_draws(
     note = few_draws_note(np.exp(errors - max(errors.max(), -1e300)))
     log = min(log_sum(errors) - math.log(len(errors)), 0)
     return LogEstimate(log, 0.0, _ratio(log_sum(bits), log_sum(errors)), note=note)
+
+
+@lru_cache(maxsize=8)
+def _grams(draws: Draws, antennas: int, batch: range, seed: int) -> Floats:
+    """The same draws serve one scheme after another, and are most of the cost at a large array."""
+    return draws.grams(antennas, batch, seed)
 
 
 def _given(rates: DrawRates, grams: Floats, precision: float, report: Report) -> LogEstimate:
@@ -100,7 +108,10 @@ def _generated(
     errors = bits = variance = -math.inf  # logs of sums over the draws
     worst, draws, taps = np.full(_EXTREMES, -np.inf), 0, rates.taps
     cost = 2 + 2e-3 * rates.window.antennas * (10 + taps) + _visit_cost(rates.window) / _THINNING
-    most = max(min(_GENERATED_COST / precision, BUDGET) / cost, _LEAST_GENERATED)
+    most = max(
+        min(_GENERATED_COST * max(0.01 / precision, (0.01 / precision) ** 0.5), BUDGET) / cost,
+        _LEAST_GENERATED,
+    )
     while True:
         grams = next(batches)
         shares, size = rates.guess(grams), max(len(grams) // _THINNING, 16)
@@ -139,16 +150,11 @@ def _gamma_interval(variance: float, worst: Floats, total: float) -> tuple[float
     """
     share, room = math.exp(min(worst[-1] - total, 0)), max(-worst[-1], 1e-9)
     exponent = 1 - 1 / max(float(np.mean(worst[1:].clip(-1e300) - max(worst[0], -1e300))), 1e-9)
-    beyond = worst[-1] - total + math.log(room) + _log_exprel(exponent * room)
+    beyond = worst[-1] - total + math.log(room * exprel(min(exponent * room, 700)))
     low = gammaincinv(1 / variance, _TAIL) * variance
     mean, variance = 1 + share, variance + share**2
     high = gammaincinv(mean**2 / variance, 1 - _TAIL) * variance / mean
     return math.log(max(low, 1e-300)), float(np.logaddexp(math.log(high), beyond))
-
-
-def _log_exprel(x: float) -> float:
-    """log((eˣ − 1)/x)."""
-    return max(x, 0) + math.log(-math.expm1(-abs(x)) / abs(x)) if x else 0.0
 
 
 def _visit_cost(window: Window) -> float:

@@ -55,7 +55,7 @@ def exact_ser_per_draw(
                 found.append(rates.counted(grams, lambda _: None)[0])
             else:
                 found.append(rates.sampled(grams, np.arange(len(some)), each)[0])
-    return np.exp(np.minimum(np.concatenate(found), 0))
+    return np.asarray(np.exp(np.minimum(np.concatenate(found), 0)))
 
 
 def some_grams(link: Link) -> Floats | None:

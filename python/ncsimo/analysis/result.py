@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ncsimo._estimate import ActsAsSer
+from ncsimo._estimate import Estimate, Result
 from ncsimo._text import scientific
 
 
 @dataclass(frozen=True, repr=False)
-class SerResult(ActsAsSer):
+class SerResult(Result):
     """What `ser` returns. It formats, compares and converts like its `ser`."""
 
     model: str
@@ -17,6 +17,14 @@ class SerResult(ActsAsSer):
     _log10_low: float
     _log10_high: float
     _log10_ber: float | None = None
+    _COLUMNS = "ser", "low", "high", "log10_ser", "ber"
+
+    def _estimate(self) -> Estimate:
+        return Estimate(self.ser, self.low, self.high)
+
+    @property
+    def _log10(self) -> float:
+        return self.log10_ser
 
     @property
     def ser(self) -> float:
@@ -24,7 +32,7 @@ class SerResult(ActsAsSer):
 
     @property
     def low(self) -> float:
-        """The lower end of the 95 % interval. It differs from `ser` if patterns were sampled."""
+        """The lower end of the 95 % interval. It differs from `ser` if anything was sampled."""
         return float(10.0**self._log10_low)
 
     @property

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri_exp
 
+from ncsimo._estimate import Estimate
 from ncsimo.analysis.result import SerResult
 from ncsimo.model.constellation import Constellation
-from ncsimo.simulation.result import SimulationResult
 
 _MAX_MOVE = 3.0  # in log M
 
@@ -21,7 +21,7 @@ class Sizing(NamedTuple):
     antennas_high: int | None
     """The range of M that the estimate's interval allows."""
     scheme: Constellation
-    result: SerResult | SimulationResult
+    result: SerResult | Estimate
     """Exact or simulated, whichever model chose M: at `antennas`, or else at the most allowed."""
     note: str = ""
     """The floor and its cause, or that the equalizer's length is what limits the result."""

@@ -77,15 +77,17 @@ def optimal(
             midway = (energies[:-1] + energies[1:]) / 2 + link.noise_power * equalizer.sum()
             baselines = [Scheme(energies, equalizer, midway, delay=lag)]
         grams = tuple(map(some_grams, links))
-        if all(each is None for each in grams):
-            found = search(target, levels, length, delay, energies, report)
-            return best_of(target, found, baselines, report)
-        start = search(target, levels, length, delay, energies, lambda done: report(done / 2))
-        target, fixed = target._replace(grams=grams), energies is not None
-        fitted = fit_to_draws(target, start.candidate, fixed, lambda done: report(0.5 + done / 2.2))
+        share = 1 if all(each is None for each in grams) else 0.5
+        found = search(target, levels, length, delay, energies, lambda done: report(share * done))
+        scheme = best_of(target, found, baselines, lambda done: report(share * done))
+        if share == 1:
+            return scheme
+        target, start = target._replace(grams=grams), Candidate.of(scheme)
+        fitted = fit_to_draws(
+            target, start, energies is not None, lambda done: report(0.5 + done / 2)
+        )
         # Where a few draws hold the errors the fit may be to them alone, so other draws judge it.
-        rivals = [fitted, start.candidate, *_as_candidates(target, baselines)]
-        return _least_ser(target, rivals, _PRECISION_ON_DRAWS, report)
+        return _least_ser(target, [fitted, start], _PRECISION_ON_DRAWS, report)
 
 
 def check_optimal(link: Link, levels: int) -> None:
@@ -127,7 +129,12 @@ def best_of(target: Target, solution: Solution, baselines: list[Scheme], report:
 
     Only a close call is worked out in full.
     """
-    found, contenders = solution.candidate, _as_candidates(target, baselines)
+    found, length = solution.candidate, len(solution.candidate.equalizer)
+    contenders = [
+        Candidate.of(scheme).with_unit_gain(target.cursor_gains(length, scheme.delay))
+        for scheme in baselines
+        if all(scheme.delay < length + len(link.channel.powers) - 1 for link in target.links)
+    ]
     # The search's own estimate is too low by far less than this.
     bar = 0.9 * solution.log_ser + 0.5
     contenders = [each for each in contenders if _typical_log_ser(target, each) < bar]
@@ -141,19 +148,11 @@ def best_of(target: Target, solution: Solution, baselines: list[Scheme], report:
     return _least_ser(target, [found, *contenders], DEFAULT_PRECISION, report)
 
 
-def _as_candidates(target: Target, schemes: list[Scheme]) -> list[Candidate]:
-    """Those whose delay every link can serve."""
-    length, taps = len(schemes[0].equalizer), min(len(one.channel.powers) for one in target.links)
-    return [
-        Candidate.of(scheme).with_unit_gain(target.cursor_gains(length, scheme.delay))
-        for scheme in schemes
-        if scheme.delay < length + taps - 1
-    ]
-
-
 def _least_ser(target: Target, rivals: list[Candidate], precision: float, report: Report) -> Scheme:
     def worst(scheme: Scheme) -> float:
-        found = (exact_ser(one, scheme, precision, 0, lambda _: report(0.97)) for one in target.links)
+        found = (
+            exact_ser(one, scheme, precision, 0, lambda _: report(0.97)) for one in target.links
+        )
         return max(estimate.log for estimate in found)
 
     return min((candidate.scheme() for candidate in rivals), key=worst)

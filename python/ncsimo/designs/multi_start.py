@@ -13,7 +13,6 @@ from ncsimo._checks import Floats
 from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.mmse import MmseReceivers
 from ncsimo.designs.refinement import Refinement, Solution, by_ser
-from ncsimo.model.link import Link
 
 # In standard deviations of the fading and the noise, which are what smooths the SER.
 _SMOOTH_SEPARATION, _SMOOTH_INTERFERENCE = 7.0, 1.0
@@ -36,7 +35,7 @@ def search(
     report: Callable[[float], None],
 ) -> Solution:
     """The best that can be found, with `delay` and `energies` kept where they are given."""
-    refinement, shortlist = _multi_start(target, levels, length, delay, energies, report)
+    refinement, shortlist = multi_start(target, levels, length, delay, energies, report)
     return refinement.fine(target, [each.candidate for each in shortlist])
 
 
@@ -48,26 +47,7 @@ def fit_to_draws(
     return refinement.fine(target, [refinement.coarse(target, start).candidate]).candidate
 
 
-class WarmStart:
-    """Coarse designs for one channel at one M after another, each from the nearest so far."""
-
-    def __init__(self, levels: int, length: int) -> None:
-        self._levels, self._length = levels, length
-        self._found: dict[int, Candidate] = {}
-
-    def log_ser(self, link: Link, report: Callable[[float], None]) -> float:
-        target = Target((link,))
-        if self._found:
-            nearest = min(self._found, key=lambda count: abs(math.log(count / link.antennas)))
-            start, tick = self._found[nearest], _PhasedProgress(report, phases=1).tick
-            best = Refinement(target, start, False, tick).coarse(target, start)
-        else:
-            best = _multi_start(target, self._levels, self._length, None, None, report)[1][0]
-        self._found[link.antennas] = best.candidate
-        return best.log_ser
-
-
-def _multi_start(
+def multi_start(
     target: Target,
     levels: int,
     length: int,

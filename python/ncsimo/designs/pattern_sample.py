@@ -159,7 +159,7 @@ def resampled(shares: Floats, size: int, offset: float = 0.5) -> tuple[Ints, Flo
 
 def pooled(first: WeightedPatterns, second: WeightedPatterns) -> WeightedPatterns:
     """The mean of two samples."""
-    symbols, event, log_weight = map(np.concatenate, zip(first, second, strict=True))
+    symbols, event, log_weight = (np.concatenate([first[at], second[at]]) for at in range(3))
     return WeightedPatterns(symbols, event, log_weight - math.log(2))
 
 
