@@ -146,7 +146,7 @@ def _gamma_interval(variance: float, worst: Floats, total: float) -> tuple[float
 
     It is Fay and Feuer's (Statistics in Medicine 16, 1997), whose upper end allows for one more
     draw like the worst. Here it also allows for worse ones, whose tail continues that of the
-    `worst` as a power (Hill, Annals of Statistics 3, 1975), up to an SER of 1.
+    `worst` as a power, by Hill's estimator, up to an SER of 1.
     """
     share, room = math.exp(min(worst[-1] - total, 0)), max(-worst[-1], 1e-9)
     exponent = 1 - 1 / max(float(np.mean(worst[1:].clip(-1e300) - max(worst[0], -1e300))), 1e-9)
