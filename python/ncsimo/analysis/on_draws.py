@@ -14,10 +14,7 @@ from scipy.special import exprel, gammaincinv, softmax
 
 from ncsimo._checks import Floats
 from ncsimo.analysis.few_draws import few_draws_note
-from ncsimo.analysis.patterns import (
-    log_sum,
-    log_sums,
-)
+from ncsimo.analysis.patterns import log_sum, log_sums
 from ncsimo.analysis.per_draw import PATTERNS, DrawRates, Report, stratified
 from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate
 from ncsimo.analysis.window import Window
@@ -52,7 +49,8 @@ def ser_on_draws(
     errors, bits = rates.counted(every, report)
     note = few_draws_note(np.exp(errors - max(errors.max(), -1e300)))
     log = min(log_sum(errors) - math.log(len(errors)), 0)
-    return LogEstimate(log, 0.0, _ratio(log_sum(bits), log_sum(errors)), note=note)
+    wrong_bits = math.exp(log_sum(bits) - log_sum(errors)) if log > -math.inf else 1.0
+    return LogEstimate(log, 0.0, wrong_bits, note=note)
 
 
 @lru_cache(maxsize=8)
@@ -108,10 +106,8 @@ def _generated(
     errors = bits = variance = -math.inf  # logs of sums over the draws
     worst, draws, taps = np.full(_EXTREMES, -np.inf), 0, rates.taps
     cost = 2 + 2e-3 * rates.window.antennas * (10 + taps) + _visit_cost(rates.window) / _THINNING
-    most = max(
-        min(_GENERATED_COST * max(0.01 / precision, (0.01 / precision) ** 0.5), BUDGET) / cost,
-        _LEAST_GENERATED,
-    )
+    budget = min(_GENERATED_COST * max(0.01 / precision, math.sqrt(0.01 / precision)), BUDGET)
+    most = max(budget / cost, _LEAST_GENERATED)
     while True:
         grams = next(batches)
         shares, size = rates.guess(grams), max(len(grams) // _THINNING, 16)
@@ -127,15 +123,16 @@ def _generated(
             bits = float(np.logaddexp(bits, log_sum(found[1] + log_gain)))
             worst = np.sort(np.append(worst, own))[-_EXTREMES:]
         if errors == -math.inf:  # no draw so far errs, which bounds the share of those that do
-            estimate = LogEstimate(
-                errors, math.inf, log_ends=(errors, math.log(3 * _THINNING / draws))
-            )
+            bound = math.log(3 * _THINNING / draws)
+            estimate = LogEstimate(errors, math.inf, log_ends=(errors, bound))
         else:
             relative_variance = max(math.exp(variance - 2 * errors) - 1 / draws, 1e-18)
             low, high = _gamma_interval(relative_variance, worst, errors)
             log = min(errors - math.log(draws), 0)
             half_width = (math.exp(min(high, 700)) - math.exp(low)) / 2
-            estimate = LogEstimate(log, half_width, _ratio(bits, errors), (log + low, log + high))
+            estimate = LogEstimate(
+                log, half_width, math.exp(bits - errors), (log + low, log + high)
+            )
         if draws >= most or (estimate.half_width <= precision and draws >= _LEAST_GENERATED):
             return estimate
         report(max(draws / most, min(precision / estimate.half_width, 1) ** 2))
@@ -160,7 +157,3 @@ def _gamma_interval(variance: float, worst: Floats, total: float) -> tuple[float
 def _visit_cost(window: Window) -> float:
     """Tuning the tilt costs about as much as 100 patterns' signals."""
     return PATTERNS * window.exact_cost + 100 * window.approx_cost / 3
-
-
-def _ratio(log_bits: float, log_errors: float) -> float:
-    return math.exp(log_bits - log_errors) if log_errors > -math.inf else 1.0

@@ -34,6 +34,11 @@ def log_tails(tail: Tail, window: Window, events: Events, terms: WeightedPattern
     return tail(window, events.take(terms.event), terms.symbols)
 
 
+def exact_terms(window: Window, events: Events, terms: WeightedPatterns) -> ExactTerms:
+    log, hazards = exact_tail_and_hazard(window, events.take(terms.event), terms.symbols)
+    return ExactTerms(terms, terms.log_weight + log, hazards)
+
+
 def log_sums(log_values: Floats, group: Ints, groups: int) -> Floats:
     """The logarithm of the sum of each group's values."""
     top = np.full(groups, np.finfo(float).min)
@@ -81,6 +86,9 @@ def every_term(
     """The terms of all the events in pieces."""
     done, total = 0, pattern_count(window) * len(events.sent)
     for symbols, log_weight in pattern_blocks(window):
+        if window.grams is not None:
+            draws, rows = np.divmod(np.arange(len(window.grams) * len(symbols)), len(symbols))
+            symbols, log_weight = on_draws(symbols[rows], draws), log_weight[rows]
         for level in np.unique(events.sent):
             report(done / total)
             own = np.flatnonzero(events.sent == level)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from scipy.special import log_ndtr, softmax
@@ -12,15 +13,15 @@ from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.analysis.patterns import (
     ExactTerms,
     WeightedPatterns,
+    every_term,
+    exact_terms,
     extra_bits,
     log_sums,
-    on_draws,
-    pattern_blocks,
     pattern_count,
 )
-from ncsimo.analysis.tails import exact_tail_and_hazard
 from ncsimo.analysis.window import Events, Window
 from ncsimo.model.channel import draws_of
+from ncsimo.model.draws import Indices
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.statistics import statistics_of
@@ -37,25 +38,21 @@ def exact_ser_per_draw(
     link: Link, scheme: Scheme, draws: int, seed: int, report: Report = lambda _: None
 ) -> Floats:
     """A user's draws, all and in order, or so many new ones. The arguments are not checked."""
-    source, rates, found = draws_of(link.channel), DrawRates(link, scheme, seed), []
-    draws = (source and source.count) or draws
+    source, rates = draws_of(link.channel), DrawRates(link, scheme, seed)
+    new_grams = partial(source.grams, link.antennas) if source else partial(_gaussian, link)
+    logs = np.empty(draws := (source and source.count) or draws)
     affordable = _PER_DRAW_COST / draws / rates.window.exact_cost
     each = 2 ** round(math.log2(np.clip(affordable, *_PATTERNS_PER_DRAW)))
-    step, rng = min(rates.batch, 32 * math.ceil(draws / 640)), np.random.default_rng([seed, 1])
+    step = min(rates.batch, 32 * math.ceil(draws / 640))
     with one_blas_thread():
         for first in range(0, draws, step):
             report(first / draws)
-            some = range(first, min(first + step, draws))
-            grams = (
-                source.grams(link.antennas, some, seed)
-                if source
-                else _gaussian(link, len(some), rng)
-            )
+            grams = new_grams(some := range(first, min(first + step, draws)), seed)
             if rates.terms <= 2 * each:
-                found.append(rates.counted(grams, lambda _: None)[0])
+                logs[some] = rates.counted(grams, lambda _: None)[0]
             else:
-                found.append(rates.sampled(grams, np.arange(len(some)), each)[0])
-    return np.asarray(np.exp(np.minimum(np.concatenate(found), 0)))
+                logs[some] = rates.sampled(grams, np.arange(len(some)), each)[0]
+    return np.exp(np.minimum(logs, 0), out=logs)
 
 
 def some_grams(link: Link) -> Floats | None:
@@ -84,18 +81,13 @@ class DrawRates:
 
     def counted(self, grams: Floats, report: Report) -> Floats:
         """Over every pattern. Shape (2, draws)."""
-        window, sums, done = self.window, np.full((2, len(grams)), -np.inf), 0
-        for symbols, log_weight in pattern_blocks(window):
-            event = np.arange(len(self._events.sent)).repeat(len(symbols))
-            rows = np.resize(symbols, (len(event), window.size))
-            rows[:, window.cursor] = self._events.sent[event]
-            for part in self._pieces(len(grams), len(rows)):
-                report(done / self.terms / len(grams))
-                draw, row = np.divmod(np.arange(len(grams[part]) * len(rows)), len(rows))
-                weights = log_weight[row % len(symbols)]
-                terms = WeightedPatterns(on_draws(rows[row], draw), event[row], weights)
-                found = self._summed(Window.of(self._link, self._scheme, grams[part]), terms, draw)
-                sums[:, part], done = np.logaddexp(sums[:, part], found), done + len(row)
+        sums = np.full((2, len(grams)), -np.inf)
+        for part in self._pieces(len(grams), self.terms):
+            report(part.start / len(grams))
+            window = Window.of(self._link, self._scheme, grams[part])
+            for terms in every_term(window, self._events, lambda _: None):
+                draws = np.arange(len(grams[part])).repeat(len(terms.hazards) // len(grams[part]))
+                sums[:, part] = np.logaddexp(sums[:, part], self._summed(window, terms, draws))
         return sums
 
     def sampled(self, grams: Floats, visits: Ints, each: int = PATTERNS) -> Floats:
@@ -105,7 +97,8 @@ class DrawRates:
             kept, draws = np.unique(visits[part], return_inverse=True)
             window = Window.of(self._link, self._scheme, grams[kept])
             terms = tilted(window, self._events, draws, each, self.rng)
-            sums[:, part] = self._summed(window, terms, np.arange(len(draws)).repeat(each))
+            exact = exact_terms(window, self._events, terms)
+            sums[:, part] = self._summed(window, exact, np.arange(len(draws)).repeat(each))
         return sums
 
     def _pieces(self, draws: int, each: int) -> Iterator[slice]:
@@ -115,12 +108,10 @@ class DrawRates:
             checkpoint()
             yield slice(first, first + step)
 
-    def _summed(self, window: Window, terms: WeightedPatterns, group: Ints) -> Floats:
-        log, hazards = exact_tail_and_hazard(window, self._events.take(terms.event), terms.symbols)
-        errors = bits = log + terms.log_weight
+    def _summed(self, window: Window, terms: ExactTerms, group: Ints) -> Floats:
+        errors = bits = terms.log_values
         if self._with_bits and errors.max() > -math.inf:
-            exact = ExactTerms(terms, errors, hazards)
-            bits = errors + np.log1p(extra_bits(window, self._scheme.thresholds, exact))
+            bits = errors + np.log1p(extra_bits(window, self._scheme.thresholds, terms))
         sums = [log_sums(values, group, group[-1] + 1) for values in (errors, bits)]
         return np.subtract(sums, math.log(len(window.amplitudes)))
 
@@ -157,22 +148,15 @@ def guess(window: Window, events: Events, grams: Floats) -> Floats:
     products = np.einsum("dlm,dlm->d", grams, grams) - np.einsum("dl,dl->d", powers, powers)
     variance += 2 * joint[1, 1] ** 2 * (weights @ weights) * products
     # The products with the sent symbol, whose amplitude is known, are linear in the others.
-    (first, second), lags = (
-        np.indices(grams.shape[1:]).reshape(2, -1, 1),
-        np.arange(window.size) - window.cursor,
-    )
-    pairs = window.response(weights)[first, window.cursor] * (
-        (second - first == lags) & (lags != 0)
-    )
+    first, second = np.indices(grams.shape[1:]).reshape(2, -1, 1)
+    is_pair = (second - first == np.arange(window.size) - window.cursor) & (first != second)
+    pairs = window.response(weights)[first, window.cursor] * is_pair
     linear = 2 * grams.reshape(len(grams), -1) @ pairs
     variance = variance[:, None] + np.outer(np.sum(linear * weighted[1], axis=1), 2 * sent[1])
     variance += np.outer(np.sum(linear**2, axis=1), joint[1, 1] * (sent[1] ** 2 - joint[1, 1]))
-    faded = (
-        signal * (weights @ weights)
-        + (gains @ window.response(weights**2)[:, window.cursor]).T @ sent
-    )
-    of_noise = noise * (noise * (weights @ weights) + 2 * abs(faded)) / window.antennas
-    deviation = np.sqrt(abs(variance) + of_noise) + 1e-100
+    faded = (gains @ window.response(weights**2)[:, window.cursor]).T @ sent
+    of_noise = noise * ((noise + 2 * signal) * (weights @ weights) + 2 * faded) / window.antennas
+    deviation = np.sqrt(abs(variance) + abs(of_noise)) + 1e-100
     return np.asarray(log_ndtr(events.sign * (mean - events.threshold) / deviation).max(axis=1))
 
 
@@ -184,24 +168,22 @@ def shares_of(log_guesses: Floats) -> Floats:
 
 def stratified(shares: Floats, visits: int, rng: np.random.Generator) -> Ints:
     """A draw from each of so many equally likely strata, which are in the order of `shares`."""
-    order, steps = (
-        np.argsort(shares, kind="stable"),
-        (np.arange(visits) + rng.random(visits)) / visits,
-    )
+    order = np.argsort(shares, kind="stable")
+    steps = (np.arange(visits) + rng.random(visits)) / visits
     return order[np.searchsorted(np.cumsum(shares[order[:-1]]), steps)]
 
 
-def _gaussian(link: Link, draws: int, rng: np.random.Generator) -> Floats:
+def _gaussian(link: Link, indices: Indices, seed: int) -> Floats:
     """Gram matrices of a Gaussian channel. Each antenna mode is two real ones."""
+    draws, rng = len(indices), np.random.default_rng([seed, 1, indices[0]])
     statistics, antennas = statistics_of(link.channel), link.antennas
     (values, counts, los), rank = statistics.antenna_modes(antennas), statistics.factor.shape[1]
     if statistics.has_independent_antennas:
         # One real antenna takes the line of sight, and Bartlett's triangle stands for the others.
         steps = np.arange(min(rank, 2 * antennas - 1))
         white = np.tril(rng.normal(size=(draws, rank, len(steps) + 1)))
-        white[:, steps, steps + 1] = np.sqrt(
-            rng.chisquare(2 * antennas - 1 - steps, white[:, 0, 1:].shape)
-        )
+        squares = rng.chisquare(2 * antennas - 1 - steps, (draws, len(steps)))
+        white[:, steps, steps + 1] = np.sqrt(squares)
     else:
         spreads = np.sqrt(np.append(values, np.repeat(values, 2 * counts.astype(int) - 1)))
         white = rng.normal(size=(draws, rank, len(spreads))) * spreads

@@ -13,9 +13,16 @@ import numpy as np
 from scipy.special import softmax
 
 from ncsimo._checks import Floats, Ints
-from ncsimo.analysis.patterns import ExactTerms, WeightedPatterns, log_sum, log_sums, log_tails
+from ncsimo.analysis.patterns import (
+    ExactTerms,
+    WeightedPatterns,
+    exact_terms,
+    log_sum,
+    log_sums,
+    log_tails,
+)
 from ncsimo.analysis.proposal import Proposal
-from ncsimo.analysis.tails import Tail, approx_tail, exact_tail, exact_tail_and_hazard
+from ncsimo.analysis.tails import Tail, approx_tail, exact_tail
 from ncsimo.analysis.window import Events, Window
 
 BUDGET = 60e6  # in the units of Window.exact_cost: about a minute
@@ -120,9 +127,7 @@ class ImportanceSampler:
         while True:
             self._report(1.0)
             drawn = self._draw(max(self._least_sample(cost) / 2, len(values) / 2), cost)
-            events = self._events.take(drawn.event)
-            log, hazards = exact_tail_and_hazard(self._window, events, drawn.symbols)
-            terms = ExactTerms(drawn, drawn.log_weight + log, hazards)
+            terms = exact_terms(self._window, self._events, drawn)
             values = np.append(values, self._scaled(terms.log_values))
             found = np.append(found, quantity(terms))
             shares = values / max(values.sum(), np.finfo(float).tiny)
