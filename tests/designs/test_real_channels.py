@@ -1,12 +1,14 @@
 """Designs and sizing with a pulse, a line of sight, correlated antennas and Doppler."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import ncsimo as nc
+from ncsimo.designs.limits import floor_cause
 from ncsimo.designs.linear_sizing import size_exactly
 from ncsimo.designs.mmse import SampleMoments
 from ncsimo.designs.simulated_sizing import Goal
@@ -123,3 +125,27 @@ def test_the_limit_of_correlated_antennas_is_named():
     channel = nc.Channel([1], correlation=nc.Correlation.exponential(0.5))
     with pytest.raises(ValueError, match=r"still .* at 4,096 antennas, the most that correlation"):
         nc.required_antennas(channel, -15, 2, 1e-6)
+
+
+@pytest.mark.spec("SIZ-2")
+@pytest.mark.parametrize(
+    ("channel", "snr_db", "levels", "advice"),
+    [
+        (nc.Channel([1]), -30, 2, "try a higher snr_db$"),
+        (
+            nc.Channel([1], correlation=nc.Correlation.exponential(0.9999)),
+            60,
+            4,
+            "fading: try fewer levels, or method 'adaptive'$",
+        ),
+        (
+            nc.Channel([1], correlation=nc.Correlation.exponential(0.9999)),
+            80,
+            32,
+            "try fewer levels$",
+        ),
+    ],
+)
+def test_the_advice_on_a_floor_can_be_followed(channel, snr_db, levels, advice):
+    link = nc.Link(channel, 100, snr_db)
+    assert re.search(advice, floor_cause(link, nc.design(link, levels, "pam"), False, "exact"))
