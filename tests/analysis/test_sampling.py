@@ -63,7 +63,7 @@ def errors_in_half_widths(name, seeds):
         [
             sampled_sum(
                 window, events, 0.02, np.random.default_rng([antennas, seed]), exact.no_progress
-            )
+            )[:2]
             for seed in range(seeds)
         ]
     )
