@@ -11,6 +11,7 @@ from ncsimo.plot.style import detached_axes
 from plot.support import artists, draw, labels, table
 
 pytestmark = pytest.mark.spec("FIG-5")
+EB_N0 = r"$E_\mathrm{b}/N_0$"
 SPREADS = [3e-8, 1e-7, 1e-6]
 
 
@@ -62,12 +63,12 @@ def test_channels_are_named_by_the_parts_that_differ():
 def test_the_snr_and_eb_n0_are_one_setting():
     by_bit = swept(nc.Channel([1]), ebn0_db=[0, 2, 4, 6], levels=[2, 4, 8])
     ax = draw(by_bit)
-    assert (ax.get_xlabel(), labels(ax)) == ("Eb/N0 (dB)", ["K = 2", "K = 4", "K = 8"])
-    assert labels(draw(by_bit, x="levels"))[1] == "Eb/N0 2 dB"
+    assert (ax.get_xlabel(), labels(ax)) == (f"{EB_N0} (dB)", ["K = 2", "K = 4", "K = 8"])
+    assert labels(draw(by_bit, x="levels"))[1] == f"{EB_N0} 2 dB"
     by_symbol = swept(nc.Channel([1]), snr_db=[0, 2, 4, 6], levels=[2, 4, 8])
     assert draw(by_symbol).get_xlabel() == "SNR (dB)"
     assert [len(each) for each in places(draw(by_symbol, x="ebn0_db"))] == [4, 4, 4]
-    assert draw(by_bit.query("levels == 4")).get_xlabel() == "Eb/N0 (dB)"
+    assert draw(by_bit.query("levels == 4")).get_xlabel() == f"{EB_N0} (dB)"
 
 
 def test_a_row_that_has_no_x_is_a_level_line():

@@ -272,3 +272,24 @@ def test_achievable_rates_are_on_a_linear_axis_from_zero():
     ax = draw(rows, y="outage_rate_10", ylim=(0, 3))
     assert list(artists(ax, "curve")[0].get_ydata()) == [0.5, 1.2, 1.7]
     assert (ax.get_ylim(), artists(ax, "intervals")) == ((0, 3), [])
+
+
+@pytest.mark.spec("FIG-8")
+def test_a_curve_ends_at_its_last_known_point_and_a_bound_has_no_marker():
+    ser = np.array([1e-2, 1e-4, 2e-6, 5e-6, 9e-4])
+    ends = {"low": ser * [0.9, 0.7, 0.12, 0.1, 0], "high": ser * [1.1, 1.4, 2.9, 100, 1]}
+    counts = {"antennas": [50, 100, 150, 200, 250], "errors": [400, 100, 2, 5, 0]}
+    ax = draw(table(np.log10(ser), estimator="statistic", **counts, **ends))
+    np.testing.assert_allclose(artists(ax, "curve")[0].get_ydata(), [1e-2, 1e-4, *[np.nan] * 3])
+    (rough,), (bound,) = artists(ax, "rough"), artists(ax, "bounds")
+    assert (list(rough.get_xdata()), rough.get_linestyle()) == ([150, 200], "None")
+    assert len(artists(ax, "intervals")[0].get_segments()) == 4
+    at_bound = [line for line in ax.lines if np.isclose(line.get_ydata(), 9e-4).any()]
+    assert (at_bound, bound.get_marker()) == ([bound], "_")
+    assert ax.collections[-1].get_segments()[0][0, 1] < ax.get_ylim()[0]
+
+
+@pytest.mark.spec("FIG-5")
+def test_no_line_joins_two_codes_against_eb_n0():
+    rows = coded(antennas=50, code=["nr:512,1024", "uncoded:512", None], ebn0_db=[6, 3, 3]).head(2)
+    assert labels(draw(rows, x="ebn0_db", y="bler")) == ["5G LDPC (512, 1024)", "uncoded, 512 bits"]

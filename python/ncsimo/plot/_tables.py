@@ -33,9 +33,9 @@ def ser(
 ) -> Axes:
     """Draw a sweep's results, one curve for each combination of the other settings.
 
-    Colour tells one setting, and dashes or markers another. Bars are 95 % intervals. A row with no
-    errors is an upper bound, and is drawn as an arrow. The paper's approximation is a thin line,
-    and runs off the axis where true values are there too.
+    Colour tells one setting, and dashes or markers another. Bars are 95 % intervals. A point of
+    very few errors stands alone, and one of none is an arrow from its upper bound. The paper's
+    approximation is a thin line, and runs off the axis where true values are there too.
 
     Args:
         table: What `sweep` returns, or several such joined. A column of your own separates curves

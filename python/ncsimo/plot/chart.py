@@ -101,19 +101,15 @@ def _name_each(ax: Axes, lines: list[Line2D], title: str) -> bool:
     """
     for key in [line for line in ax.lines if line.get_gid() in legend.KEYS]:
         key.remove()
-    former = _unwrapped(ax.get_title())
-    differs = former != _unwrapped(style.plain(title))
+    former = style.text_of(ax.get_title())
+    differs = former != style.text_of(style.plain(title))
     moved = former if differs and style.has_our_title(ax) else ""
     for line in lines:
-        label = _with(_unwrapped(str(line.get_label()).removeprefix(_HIDDEN)), moved)
-        line.set_label(style.plain(label.replace(r"\$", "$")))
+        label = style.text_of(str(line.get_label()).removeprefix(_HIDDEN))
+        line.set_label(style.plain(_with(label, moved)))
     if moved:
         ax.set_title("")
     return differs
-
-
-def _unwrapped(text: str) -> str:
-    return " ".join(text.split())
 
 
 def _with(label: str, title: str) -> str:

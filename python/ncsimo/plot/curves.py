@@ -1,12 +1,12 @@
 """Error rates on a logarithmic axis: curves, intervals and upper bounds."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from ncsimo import _checks
@@ -21,10 +21,8 @@ BOUND_LABEL = "upper bound (no errors seen)"
 _DEEPEST = -200  # leaves a logarithmic axis room for its margins and ticks within a double
 _EXPONENTS = "exponents"  # the gid of a y axis that holds logarithms
 _MOST_MARKERS = 20
-_ARROW = Path(
-    [(0, 0), (0, -1), (-0.17, -0.72), (0, -1), (0.17, -0.72)],
-    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
-)
+_FEWEST_ERRORS = 3  # for a point that a line may pass through
+_WIDEST = 25  # likewise, its interval's ends in ratio: two independent errors give 30
 
 
 def checked_ylim(ylim: object, y: str = "ser") -> tuple[float, float] | None:
@@ -104,26 +102,34 @@ class SerAxis:
         return values if self._exponents else 10 ** np.maximum(values, -305)
 
     def curve(self, x: Floats, rows: pd.DataFrame, look: Look) -> Line2D:
-        """The rows' rates with their intervals. One without errors is an upper bound."""
+        """The rows' rates with their intervals. Only those that are known well are joined."""
         values, low, high, errors = rows[["log10_ser", "low", "high", "errors"]].to_numpy().T
-        y, is_bound = self.heights(values), errors == 0
-        lows = self.heights(np.maximum(log10(low), self.log10_bottom - 1))  # zero is off the axis
+        ax, y, is_bound = self.ax, self.heights(values), errors == 0
+        is_rough = (errors > 0) & ((errors < _FEWEST_ERRORS) | (high > _WIDEST * low))
+        floor = self.log10_bottom - 1000  # zero is off the axis
         has_bar = ~is_bound & (values >= -300)  # below that, the interval has underflowed
-        highs = np.where(has_bar, self.heights(log10(high)), np.nan)
-        heights = pd.DataFrame({"y": np.where(is_bound, np.nan, y), "low": lows, "high": highs})
-        line = draw_columns(self.ax, list(heights), x, heights, look)
+        ends = self.heights([np.maximum(log10(low), floor), np.where(has_bar, log10(high), np.nan)])
+        heights = pd.DataFrame(
+            {"y": np.where(is_bound | is_rough, np.nan, y), "low": ends[0], "high": ends[1]}
+        )
+        line = draw_columns(ax, list(heights), x, heights, look)
+        if is_rough.any():
+            ax.plot(
+                x[is_rough], y[is_rough], gid="rough", **look._replace(linestyle="none")._asdict()
+            )
         if is_bound.any():
-            _draw_bounds(self.ax, x[is_bound], y[is_bound], look)
+            _draw_bounds(ax, x[is_bound], self.heights(floor), y[is_bound], look)
         return line
 
 
-def _draw_bounds(ax: Axes, x: Floats, y: Floats, look: Look) -> None:
-    """The curve's marker at each upper bound, with an arrow down from it, and no line."""
-    ax.plot(x, y, **look._replace(linestyle="none")._asdict())
-    ax.plot(x, y, ls="none", marker=_ARROW, ms=26, mew=0.8, color=look.color, gid="bounds")
+def _draw_bounds(ax: Axes, x: Floats, floor: Floats, y: Floats, look: Look) -> None:
+    """A pale arrow from each bound to the foot of the axes. A marker would pass for a value."""
+    pale: dict[str, Any] = {"color": look.color, "alpha": 0.45}
+    ax.vlines(x, floor, y, linewidth=0.7, **pale)
+    ax.plot(x, y, "_", ms=3.5, mew=0.7, gid="bounds", **pale)
+    ax.plot(x, np.full(len(x), 0.015), "v", ms=4, mew=0, transform=ax.get_xaxis_transform(), **pale)
     if BOUND_LABEL not in ax.get_legend_handles_labels()[1]:
-        key = Path(np.add(_ARROW.vertices, (0, 0.5)), _ARROW.codes)
-        ax.plot([], [], ls="none", marker=key, ms=8, color=GUIDE_COLOR, label=BOUND_LABEL, gid=LAST)
+        ax.plot([], [], "v", ms=4, mew=0, color=GUIDE_COLOR, label=BOUND_LABEL, gid=LAST)
 
 
 def log10(values: ArrayLike) -> Floats:

@@ -163,8 +163,8 @@ def _moving_with(rows: pd.DataFrame, x: str, settings: pd.DataFrame) -> list[str
         points = _distinct(table, [*kept, name, x])
         needless = points == _distinct(table, [*kept, x]) and table[name].nunique() > 1
         lone_points = points == _distinct(table, [*kept, name])
-        # A line from one method or profile to another would pass for a trend in x.
-        is_number = table[name].str.contains(r"\d|^$|^no noise$").all()
+        # A line from one method, code or profile to another would pass for a trend in x.
+        is_number = name != "code" and table[name].str.contains(r"\d|^$|^no noise$").all()
         may_move = is_number or (x not in COLUMNS and name != "method")
         if not (needless and lone_points and may_move):
             kept.append(name)

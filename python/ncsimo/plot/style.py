@@ -22,6 +22,7 @@ PRINT_POINTS = 8
 APPROXIMATION = "paper's approximation (12)"
 
 GROWING = "ncsimo"  # the gid of a figure that we made, and whose height nobody chose
+_EB_N0 = "Eb/N0", r"$E_\mathrm{b}/N_0$"
 _MARGIN_INCHES = 0.6  # what the y axis's labels take
 _LETTER_WIDTH = 0.54  # of the font's size, on average
 
@@ -73,8 +74,13 @@ def plain(text: str, width: int = 48) -> str:
             lines[-1] += f" {part}"
         else:
             lines += textwrap.wrap(part, width)
-    escaped = "\n".join(lines).replace("$", r"\$")
+    escaped = "\n".join(lines).replace("$", r"\$").replace(*_EB_N0)
     return f" {escaped}" if escaped.startswith("_") else escaped  # a legend skips "_name"
+
+
+def text_of(shown: object) -> str:
+    """The inverse of `plain`."""
+    return " ".join(str(shown).split()).replace(*_EB_N0[::-1]).replace(r"\$", "$")
 
 
 def axes_or_new(ax: Axes | None) -> Axes:

@@ -32,7 +32,7 @@ class XAxis:
     def __init__(self, ax: Axes, column: pd.Series) -> None:
         name = str(column.name)
         known = COLUMNS.get(name)
-        self.label = known.axis_label if known else style.plain(name)
+        self.label = style.plain(known.axis_label if known else name)
         if column.dtype.kind not in "iuf":
             self._places = _label_places(ax, column)
             return
