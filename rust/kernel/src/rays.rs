@@ -84,8 +84,8 @@ impl Rays {
         self.taps
     }
 
-    /// The numbered `batches` of draws under `key`, as [`RayDraws::grams`] or else
-    /// [`RayDraws::gains`] writes them.
+    /// The numbered `batches` of draws under `key`, as `RayDraws::grams` or else
+    /// `RayDraws::gains` writes them.
     #[must_use]
     pub fn draw(&self, path: Path, key: &[u8; 32], batches: &[u64], grams: bool) -> Vec<f32> {
         let size =
@@ -103,7 +103,7 @@ impl Rays {
 }
 
 /// The working memory of one thread.
-pub struct RayDraws<'a> {
+pub(crate) struct RayDraws<'a> {
     rays: &'a Rays,
     /// Each ray's direction in this batch.
     directions: Vec<[f32; 3]>,
