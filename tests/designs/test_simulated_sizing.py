@@ -55,6 +55,7 @@ def test_the_precision_is_reached_unless_the_count_is_settled_or_a_note_says_why
     one_antenna = sized(FLAT, 40, 2, 0.3)
     assert (*one_antenna[:3], one_antenna.note) == (1, 1, 1, "")
     monkeypatch.setattr(simulated_sizing, "_BUDGET", 0.5)
+    monkeypatch.setattr(simulated_sizing, "_LEAST_BUDGET", 0)
     assert "did not reach the precision of 0.1" in sized(FLAT, 20, 2, 1e-3).note
 
 

@@ -8,6 +8,7 @@ from scipy import stats
 from scipy.special import j0
 
 import ncsimo as nc
+from ncsimo.model.correlation import correlation_matrix
 from ncsimo.simulation import reference
 
 FALSE_ALARM = 1e-7  # of the test of moments, by Student's t and Bonferroni's bound
@@ -70,3 +71,18 @@ def test_the_sinusoids_have_the_bessel_correlation_at_every_lag(doppler, times):
 def test_bad_input(channel, amplitudes, error, message):
     with pytest.raises(error, match=message):
         nc.transmit(nc.Link(channel, 4, 6), amplitudes)
+
+
+@pytest.mark.parametrize(("doppler", "times"), [(0.3, 701), (0.5, 300), (0.02, 5000)])
+def test_many_waves_sum_by_fft_as_they_do_one_by_one(doppler, times):
+    shifts = reference._doppler_shifts(doppler, times)
+    assert len(shifts) > reference._FEW_WAVES
+    gains = np.random.default_rng(1).normal(size=(2, len(shifts), 3, 2)) @ [1, 1j]
+    plain = np.exp(2j * np.pi * np.outer(np.arange(times), shifts)) @ gains / len(shifts) ** 0.5
+    assert abs(reference._sum_of_sinusoids(gains, shifts, times) - plain).max() < 1e-8
+
+
+def test_a_large_singular_correlation_has_its_root():
+    scattering = nc.Correlation.local_scattering(5, angle_deg=20)
+    root = reference._square_root(scattering, 1100)
+    assert abs(root @ root.conj().T - correlation_matrix(scattering, 1100)).max() < 1e-8

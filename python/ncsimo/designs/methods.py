@@ -80,7 +80,7 @@ _METHODS = (
     ),
     Method(
         "optimal",
-        "optimal",
+        "optimal linear",
         Scheme,
         (*_EQUALIZER, "energies"),
         linear.optimal,

@@ -29,6 +29,7 @@ _LEAST_TARGET = 1e-7  # errors a symbol
 _ROUGH_PRECISION = 0.5
 _ROUGH_ERRORS = 25  # at the target's rate: what a probe may cost before the curve is known
 _BUDGET = 8  # times the symbols that the precision takes where errors come one at a time
+_LEAST_BUDGET = 2**21
 
 
 class Request(NamedTuple):
@@ -127,7 +128,7 @@ def search(goal: Goal) -> Search:
     most = goal.most_antennas
     curve, wanted = RateCurve(goal.target, most), goal.precision or PRECISION
     per_error = goal.symbols_per_trial / goal.target
-    budget = _BUDGET * (6 / wanted**2 + 90 / wanted) * per_error
+    budget = max(_BUDGET * (6 / wanted**2 + 90 / wanted) * per_error, _LEAST_BUDGET)
     schemes: dict[int, Constellation] = {}
 
     def probe(antennas: int, stop: Stop, done: float, so_far: str) -> Generator[Request, Any, None]:

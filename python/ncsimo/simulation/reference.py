@@ -12,11 +12,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy import fft, linalg, sparse
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo.model.channel import draws_of, taps_of
-from ncsimo.model.correlation import Correlation, correlation_matrix
+from ncsimo.model.correlation import Correlation, antenna_range, correlation_matrix
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
 
@@ -28,7 +29,14 @@ MAX_BLOCK_LENGTH = 10**6  # this engine holds a whole block in memory
 MAX_SAMPLES = 10**8
 _TILE_SAMPLES = 2**18  # independent antennas are taken in tiles, to bound the memory
 _MAX_DOPPLER_CYCLES = 2000
-_TIMES_AT_ONCE = 256
+_TIMES_AT_ONCE, _FEW_WAVES = 256, 200
+_SPREAD = 10  # bins on each side of a wave
+_MANY_ANTENNAS = 1024
+
+
+def stream_version(link: Link) -> str:
+    """Raise it with any change to the random numbers, as for the Rust engines."""
+    return "2.1" if _is_large_model(link.channel.correlation, link.antennas) else "1.1"
 
 
 def energy(
@@ -142,14 +150,43 @@ def _doppler_shifts(doppler: float, times: int) -> Floats:
 
 
 def _sum_of_sinusoids(gains: Samples, shifts: Floats, times: int) -> Samples:
-    starts, turns = range(0, times, _TIMES_AT_ONCE), 2j * np.pi * shifts
-    waves = np.exp(np.arange(min(times, _TIMES_AT_ONCE))[:, None] * turns) / math.sqrt(len(shifts))
-    return np.concatenate([waves[: times - t] * np.exp(t * turns) @ gains for t in starts], axis=1)
+    """Σ_k gains_k·exp(2πi·shifts_k·t), over the root of their number.
+
+    Many waves are spread onto a grid of frequencies by a Gaussian, whose transform is then divided
+    out: the non-uniform FFT of Dutt and Rokhlin, here good to 1e-9.
+    """
+    if len(shifts) <= _FEW_WAVES:
+        starts, turns = range(0, times, _TIMES_AT_ONCE), 2j * np.pi * shifts
+        waves = np.exp(np.arange(min(times, _TIMES_AT_ONCE))[:, None] * turns) / len(shifts) ** 0.5
+        return np.concatenate([waves[: times - t] * np.exp(t * turns) @ gains for t in starts], 1)
+    size, lags = fft.next_fast_len(2 * times), np.arange(times) - times // 2
+    variance = 2 * _SPREAD / (3 * np.pi)
+    bins = np.rint(shifts * size).astype(int)[:, None] + np.arange(-_SPREAD, _SPREAD + 1)
+    weights = np.exp(-((bins - size * shifts[:, None]) ** 2) / (2 * variance))
+    weights = weights * np.exp(2j * np.pi * shifts * (times // 2))[:, None]
+    spread = sparse.csc_array(
+        (weights.ravel(), bins.ravel() % size, np.arange(0, bins.size + 1, bins.shape[1])),
+        shape=(size, len(shifts)),
+    )
+    taper = np.exp(2 * variance * (np.pi * lags / size) ** 2)[:, None]
+    taper /= math.sqrt(2 * np.pi * variance * len(shifts))
+    return np.stack(
+        [fft.ifft(spread @ each, axis=0, norm="forward")[lags] * taper for each in gains]
+    )
+
+
+def _is_large_model(correlation: Correlation | None, antennas: int) -> bool:
+    """A user's matrix is left out, since rounding may have made it indefinite."""
+    return bool(antennas > _MANY_ANTENNAS and correlation and antenna_range(correlation)[0] == 1)
 
 
 @lru_cache(maxsize=2)
 def _square_root(correlation: Correlation, antennas: int) -> Samples:
-    eigenvalues, vectors = np.linalg.eigh(correlation_matrix(correlation, antennas))
+    matrix = correlation_matrix(correlation, antennas)
+    if _is_large_model(correlation, antennas):
+        # Many times as fast. The floor lies above the rounding of a singular R.
+        return np.asarray(linalg.cholesky(matrix + 1e-9 * np.eye(antennas), lower=True))
+    eigenvalues, vectors = np.linalg.eigh(matrix)
     return np.asarray(vectors * np.sqrt(eigenvalues.clip(0)) @ vectors.conj().T, np.complex128)
 
 

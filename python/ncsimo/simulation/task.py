@@ -32,7 +32,6 @@ ENGINES = ("statistic", "waveform", "reference")
 # A seed's counts depend on its engine's streams, which the first number names, and on all in this
 # file, which the second does. Raise one with any change, so that a store never mixes two versions.
 STREAM_VERSION = f"{_kernel.STREAM_VERSION}.1"
-_REFERENCE_STREAM_VERSION = "1.1"
 
 _MAX_BLOCK_LENGTH = 10**12
 _MAX_SOFT_BLOCK_LENGTH = 2**16  # a soft receiver holds whole blocks
@@ -78,7 +77,8 @@ class Task:
     @property
     def stream_version(self) -> str:
         """The engine's streams, and after a plus any later version of the receiver."""
-        streams = _REFERENCE_STREAM_VERSION if self.engine == "reference" else STREAM_VERSION
+        is_reference = self.engine == "reference"
+        streams = reference.stream_version(self.link) if is_reference else STREAM_VERSION
         version = receiver_of(self.scheme).version
         return streams if version == 1 else f"{streams}+{version}"
 
