@@ -41,8 +41,9 @@ def test_the_samples_have_the_covariance_of_the_model():
     y, _ = reference.received(link, np.tile(s, (blocks, 1)), np.random.default_rng(1))
     seen = np.lib.stride_tricks.sliding_window_view(s, 4)[:, ::-1]
     scattered = seen @ channel.covariance @ seen.T * j0(0.14 * np.pi * (times[:, None] - times))
-    direct = np.repeat(seen @ channel.line_of_sight, 2)
-    expected = np.kron(scattered, matrix) + np.outer(direct, direct) + link.noise_power * np.eye(8)
+    direct = np.kron(seen @ channel.line_of_sight, [1, -1j])  # with the phases of the matrix
+    expected = np.kron(scattered, matrix) + np.outer(direct, direct.conj())
+    expected += link.noise_power * np.eye(8)
     y = y.reshape(blocks, 8)
     errors = (y[:, :, None] * y[:, None].conj() - expected).view(float)
     bound = stats.t.isf(FALSE_ALARM / 2 / errors[0].size, blocks - 1) * stats.sem(errors)

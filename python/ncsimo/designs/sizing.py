@@ -1,19 +1,15 @@
 """`required_antennas`: the least array that meets a target."""
 
-from collections.abc import Callable
 from typing import Self
 
 from ncsimo import _checks
 from ncsimo._errors import Message, UnreachableTargetError
-from ncsimo._progress import Progress, checkpoint
+from ncsimo._progress import Progress
 from ncsimo._warnings import PrecisionWarning, ResidualInterferenceWarning, warn
-from ncsimo.analysis.exact import DEFAULT_PRECISION
 from ncsimo.analysis.ser import MODELS
 from ncsimo.coding.code import Code
-from ncsimo.designs.antenna_search import Sizing
-from ncsimo.designs.linear import checked_receiver
-from ncsimo.designs.linear_sizing import LinearSizing, Question
-from ncsimo.designs.methods import METHODS, checked_method
+from ncsimo.designs.linear_sizing import size_exactly
+from ncsimo.designs.methods import checked_method
 from ncsimo.designs.simulated_sizing import Goal, size_by_simulation
 from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
@@ -73,7 +69,7 @@ def required_antennas(
         progress: None shows it on a terminal or in a notebook.
         seed: Fixes the sampled patterns or the simulation.
         precision: Of the SER that decides, as its interval's half-width over it. The default is
-            0.01, or 0.1 by simulation.
+            0.01, or 0.1 on rays and by simulation.
         code: Sizes the coded link, for `target_bler` in place of `target_ser`.
         target_bler: The share of codewords that may be wrong.
         frame_length: As for `design`.
@@ -108,16 +104,6 @@ def required_antennas(
     if note and (goal.is_simulated or equalizer_length is None):
         warn(note, PrecisionWarning if goal.is_simulated else ResidualInterferenceWarning)
     return AntennaCount(antennas, low, high) if goal.is_simulated else antennas
-
-
-def size_exactly(
-    goal: Goal, model: str, seed: int = 0, report: Callable[..., None] = lambda *_: checkpoint()
-) -> Sizing:
-    """By the calculated SER. A target out of reach is an answer here, not an error."""
-    length, _ = checked_receiver([goal.link(1)], goal.options.get("equalizer_length"), None)
-    need = goal.channel, goal.snr_db, goal.levels, goal.target, METHODS[goal.method]
-    question = Question(*need, model, length, goal.precision or DEFAULT_PRECISION, seed)
-    return LinearSizing(question, report).run()
 
 
 def _target(target_ser: object, target_bler: object, code: object) -> float:

@@ -30,7 +30,7 @@ MAX_SAMPLES = 10**8
 _TILE_SAMPLES = 2**18  # independent antennas are taken in tiles, to bound the memory
 _MAX_DOPPLER_CYCLES = 2000
 _TIMES_AT_ONCE, _FEW_WAVES = 256, 200
-_SPREAD = 10  # bins on each side of a wave
+_SPREAD = 12  # bins on each side of a wave
 _MANY_ANTENNAS = 1024
 
 
@@ -153,7 +153,7 @@ def _sum_of_sinusoids(gains: Samples, shifts: Floats, times: int) -> Samples:
     """Σ_k gains_k·exp(2πi·shifts_k·t), over the root of their number.
 
     Many waves are spread onto a grid of frequencies by a Gaussian, whose transform is then divided
-    out: the non-uniform FFT of Dutt and Rokhlin, here good to 1e-9.
+    out: the non-uniform FFT of Dutt and Rokhlin, here good to 1e-10.
     """
     if len(shifts) <= _FEW_WAVES:
         starts, turns = range(0, times, _TIMES_AT_ONCE), 2j * np.pi * shifts

@@ -12,7 +12,7 @@ from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ser
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import design
-from ncsimo.designs.sizing import size_exactly
+from ncsimo.designs.linear_sizing import size_exactly
 from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.task import Chunk, Task
 from ncsimo.study.grid import Case
