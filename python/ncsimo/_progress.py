@@ -1,5 +1,6 @@
 """Reports of progress: their display, with the time remaining, and cancellation through them."""
 
+import shutil
 import sys
 import time
 from contextvars import ContextVar
@@ -10,7 +11,9 @@ from typing import Any, Self
 from ncsimo import _checks
 from ncsimo._text import printable
 
-_QUIET_SECONDS = 0.3  # quick work shows nothing, and does not pay for importing a display
+_QUIET_SECONDS = 0.3  # quick work shows nothing
+_LEAST_FRACTION = 0.02  # less of the work tells nothing of the time left
+_BAR = 20  # characters
 
 # Signals reach the main thread only, so work on any other ends when it finds this event set.
 cancellation: ContextVar[Event | None] = ContextVar("cancellation", default=None)
@@ -37,7 +40,7 @@ class Progress:
         self._title = title
         self._start = time.monotonic()
         self._due = self._start + (0 if wanted else _QUIET_SECONDS)
-        self._display: _TerminalBar | _NotebookLine | _LogLines | None = None
+        self._display: _Terminal | _Notebook | _Log | None = None
 
     def update(self, fraction: float, note: str = "") -> None:
         """Say what `fraction` of the work is done, from 0 to 1."""
@@ -46,14 +49,16 @@ class Progress:
         if self._wanted is False or now < self._due:
             return
         if self._display is None:
-            self._display = _open_display(self._title, forced=bool(self._wanted))
+            self._display = _open_display(forced=bool(self._wanted))
         if self._display is None:
             self._wanted = False
             return
         fraction = min(max(fraction, 0.0), 1.0)
         elapsed = now - self._start
-        left = timedelta(seconds=round(min(elapsed / fraction - elapsed, 1e9))) if fraction else "?"
-        self._display.show(fraction, f"{fraction:4.0%}  {left} left  {printable(note)}".rstrip())
+        timing = f"{_clock(elapsed)} spent"
+        if fraction >= _LEAST_FRACTION:
+            timing = f"{fraction:.0%}, {_clock(elapsed / fraction - elapsed)} left"
+        self._display.show(self._title, fraction, f"{timing}  {printable(note)}".rstrip())
         self._due = now + self._display.interval
 
     def __enter__(self) -> Self:
@@ -65,69 +70,61 @@ class Progress:
             self._display.close()
 
 
-def _open_display(title: str, *, forced: bool) -> "_TerminalBar | _NotebookLine | _LogLines | None":
+def _clock(seconds: float) -> str:
+    return str(timedelta(seconds=round(seconds))).removeprefix("0:")
+
+
+def _line(title: str, fraction: float, text: str, room: int) -> str:
+    """The bar shrinks first, since the text says more."""
+    width = min(_BAR, room - len(title) - len(text) - 2)
+    bar = ("━" * round(width * fraction)).ljust(width, "·") + " " if width > 4 else ""
+    return f"{title} {bar}{text}"[:room]
+
+
+def _open_display(*, forced: bool) -> "_Terminal | _Notebook | _Log | None":
     ipython = sys.modules.get("IPython")
     if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
-        return _NotebookLine(title, ipython.display)
+        return _Notebook(ipython.display)
     if sys.stderr is None:
         return None
     if sys.stderr.isatty():
-        return _TerminalBar(title)
-    return _LogLines(title) if forced else None
+        return _Terminal()
+    return _Log() if forced else None
 
 
-class _TerminalBar:
+class _Terminal:
+    """One line, with the cursor left at its start, so that any other output writes over it."""
+
     interval = 0.1
 
-    def __init__(self, title: str) -> None:
-        from rich import console, progress, table
-
-        self._bar = progress.Progress(
-            progress.TextColumn(title, markup=False),
-            progress.BarColumn(bar_width=20),
-            progress.TextColumn(
-                "{task.description}", markup=False, table_column=table.Column(no_wrap=True)
-            ),
-            console=console.Console(stderr=True),
-            auto_refresh=False,  # a refresh thread would be unsafe in a process that forks
-            transient=True,
-            redirect_stdout=False,
-        )
-        self._task = self._bar.add_task("", total=1.0)
-        self._bar.start()
-
-    def show(self, fraction: float, text: str) -> None:
-        self._bar.update(self._task, completed=fraction, description=text, refresh=True)
+    def show(self, title: str, fraction: float, text: str) -> None:
+        room = shutil.get_terminal_size().columns - 1
+        print(_line(title, fraction, text, room).ljust(room), end="\r", file=sys.stderr, flush=True)
 
     def close(self) -> None:
-        self._bar.stop()
+        print(" " * (shutil.get_terminal_size().columns - 1), end="\r", file=sys.stderr, flush=True)
 
 
-class _NotebookLine:
-    """One line of plain text, rewritten in place: rich's bar would need ipywidgets."""
+class _Notebook:
+    """One line of plain text, rewritten in place, which needs no ipywidgets."""
 
     interval = 0.25
 
-    def __init__(self, title: str, display_module: Any) -> None:
-        self._title = title
-        self._handle = display_module.display({"text/plain": title}, raw=True, display_id=True)
+    def __init__(self, display_module: Any) -> None:
+        self._handle = display_module.display({"text/plain": ""}, raw=True, display_id=True)
 
-    def show(self, fraction: float, text: str) -> None:
-        bar = ("█" * round(20 * fraction)).ljust(20, "░")
-        self._handle.update({"text/plain": f"{self._title} {bar} {text}"}, raw=True)
+    def show(self, title: str, fraction: float, text: str) -> None:
+        self._handle.update({"text/plain": _line(title, fraction, text, 120)}, raw=True)
 
     def close(self) -> None:
         self._handle.update({"text/plain": ""}, raw=True)
 
 
-class _LogLines:
+class _Log:
     interval = 5.0
 
-    def __init__(self, title: str) -> None:
-        self._title = title
-
-    def show(self, fraction: float, text: str) -> None:
-        print(self._title, text, file=sys.stderr, flush=True)
+    def show(self, title: str, fraction: float, text: str) -> None:
+        print(title, text, file=sys.stderr, flush=True)
 
     def close(self) -> None:
         pass

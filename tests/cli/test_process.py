@@ -1,6 +1,7 @@
 """What shows only in a process of its own: imports, pipes, terminals and signals."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -119,3 +120,17 @@ def test_ctrl_c_before_the_first_row_gives_the_seed(ncsimo, monkeypatch, output_
     assert "0 points done" in outcome.err
     assert "add --store FILE, and --seed 5" in outcome.err
     assert not (outcome.json if output_format == "json" else outcome.csv)
+
+
+@pytest.mark.spec("CMD-16")
+def test_the_display_of_a_sizing_fits_and_shows_the_search(ncsimo, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr("ncsimo._progress._Terminal.interval", 0)
+    monkeypatch.setattr("ncsimo.study.driver._TICK_SECONDS", 0.002)
+    monkeypatch.setenv("COLUMNS", "80")
+    line = "size --method adaptive --frame-length 64 --target-ser 0.01 --seed 1 --progress"
+    frames = ncsimo(line).err.split("\r")[:-1]
+    assert {len(frame) for frame in frames} == {79}
+    assert re.fullmatch(r"Sizing ·+ 00:00 spent *", frames[0])
+    assert any(re.search(r"left .* trying \d+ antennas, \d+ to \d+", frame) for frame in frames)
+    assert frames[-1].isspace()

@@ -17,6 +17,7 @@ from ncsimo.cli.options import FLAGS
 FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
+ERASE_LINE = "\r\x1b[2K"  # which may hold the progress bar
 
 _WORDS = FLAGS | {
     "spread_deg": "the scattering",
@@ -83,7 +84,7 @@ def say(message: str) -> None:
     """Print to standard error: one line in a log, and wrapped between words on a terminal."""
     text = printable(message)
     if sys.stderr.isatty():
-        text = wrapped(text, shutil.get_terminal_size().columns)
+        text = ERASE_LINE + wrapped(text, shutil.get_terminal_size().columns)
     print(text, file=sys.stderr, flush=True)
 
 

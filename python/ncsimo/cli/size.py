@@ -15,7 +15,7 @@ from ncsimo.cli import rates, tables
 from ncsimo.cli.channel_options import channels_of
 from ncsimo.cli.channels import Channels
 from ncsimo.cli.given import Given
-from ncsimo.cli.messages import InputError, in_options, unused
+from ncsimo.cli.messages import ERASE_LINE, InputError, in_options, unused
 from ncsimo.cli.methods import codes_of, either, method_options, methods_of, simulated
 from ncsimo.cli.options import FLAGS
 from ncsimo.cli.rates import Rate
@@ -23,8 +23,6 @@ from ncsimo.cli.studies import Study
 from ncsimo.study import writing
 from ncsimo.study.size import reporting_rows
 from ncsimo.study.writing import Row
-
-_ERASE_LINE = "\r\x1b[2K"
 
 
 def run(given: Given) -> None:
@@ -102,7 +100,7 @@ class SizeOutput:
                 self._channels.note_beside(self._format)
             text = self._text(row, columns, is_first=not self._printed)
             if sys.stdout.isatty() and sys.stderr.isatty():
-                text = _ERASE_LINE + text  # the progress bar is on that line
+                text = ERASE_LINE + text
             self._printed += 1  # first, or a Ctrl-C while printing would repeat the row
             print(text, end="", flush=True)
 
