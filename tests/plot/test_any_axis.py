@@ -86,7 +86,7 @@ def test_an_effect_that_starts_from_zero():
     rows = table((-4, -3, -2, -1), antennas=50, doppler=shifts, channel_name=names)
     ax = draw(rows)
     assert (places(ax), ax.get_xscale()) == ([shifts], "symlog")
-    assert labels(draw(rows.head(2), x="antennas")) == ["0.75,0.25", "Doppler 0.0001"]
+    assert labels(draw(rows.head(2), x="antennas")) == ["tap powers 0.75, 0.25", "Doppler 0.0001"]
 
 
 def test_a_column_of_the_users_own():
