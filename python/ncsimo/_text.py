@@ -28,6 +28,14 @@ def si_multiple(value: float, unit: str) -> tuple[float, str]:
     return 10.0**exponent, _PREFIXES[exponent] + unit
 
 
+def counted(number: float, noun: str) -> str:
+    """
+    >>> counted(1, "tap"), counted(1200, "antenna")
+    ('1 tap', '1,200 antennas')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def printable(text: str) -> str:
     r"""`text` with control characters escaped, so that it cannot steer a terminal.
 

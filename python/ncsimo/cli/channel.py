@@ -5,6 +5,7 @@ from typing import Any
 
 import ncsimo as nc
 from ncsimo._checks import MAX_EQUALIZER_TAPS
+from ncsimo._text import counted
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.cli import tables
 from ncsimo.cli.channel_options import channels_of
@@ -148,7 +149,7 @@ def _text(heading: str, report: Report) -> str:
 def _effects(report: Report) -> list[str]:
     sentences = []
     if report["draws"]:
-        sentences.append(f"The taps are the mean over {tables.count(report['draws'], 'draw')}.")
+        sentences.append(f"The taps are the mean over {counted(report['draws'], 'draw')}.")
     if report["timing"] is not None:
         sentences.append(
             f"The timing is {report['timing']:g} symbols after the earliest path. The delays "
@@ -196,7 +197,7 @@ def _taps(report: Report, scale: float, unit: str) -> list[dict[str, str]]:
 def _verdict(report: Report) -> str:
     default = report["default_equalizer_length"]
     (trial,) = (each for each in report["zero_forcing"] if each["equalizer_length"] == default)
-    length, target = tables.count(default, "tap"), f"{tables.decibels(RESIDUAL_TARGET)} dB"
+    length, target = counted(default, "tap"), f"{tables.decibels(RESIDUAL_TARGET)} dB"
     if trial["residual"] > RESIDUAL_TARGET:
         return (
             f"Zero forcing copes badly: the default of {length} leaves a residual above {target}, "

@@ -15,7 +15,7 @@ from ncsimo.cli.messages import InputError, blame, unused
 from ncsimo.cli.options import CHANNEL, OPTIONS
 from ncsimo.cli.profiles import Profile, arrays_in, correlations_in, delays_in, profiles_in
 from ncsimo.model.array import PATTERNS
-from ncsimo.model.channel import FADINGS, described, is_nearest_tap_model, settings_of
+from ncsimo.model.channel import FADINGS, described, settings_of
 
 _MOST_CHANNELS = 10_000
 _LIGHT_KM_PER_HOUR = 299_792_458 * 3.6
@@ -141,16 +141,13 @@ def _variant(
     }
     with blame("--channel"):
         channel = profile.channel(**{key: at for key, at in keywords.items() if at is not None})
-    if (
-        rate
-        and not keeps_rate
-        and profile.kind == "file"
-        and "symbol_rate" not in settings_of(channel)
-    ):
+    has_times = "symbol_rate" in settings_of(channel)
+    is_nearest_tap_model = has_times and channel.pulse is None
+    if rate and not keeps_rate and not has_times and profile.kind == "file":
         unused("--symbol-rate", f"the delays in {profile.text!r} are taps, and not times")
     more = {"speed": chosen.get("speed"), "symbol_rate": rate if keeps_rate else None}
     settings: dict[str, Any] = {key: float(at) for key, at in more.items() if at is not None}
-    return Variant(described(channel, **settings), cells, rate, is_nearest_tap_model(channel))
+    return Variant(described(channel, **settings), cells, rate, is_nearest_tap_model)
 
 
 def _taken(profiles: list[Profile], axes: _Axes, keeps_rate: bool) -> dict[Profile, _Axes]:

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 import ncsimo as nc
+from ncsimo._text import counted
 from ncsimo.cli import tables
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, say
@@ -81,7 +82,7 @@ class Channels:
         if shared:
             subject += f"{',' * (len(self.each) > 1)} {', '.join(shared)}"
         lengths = sorted({len(channel.powers) for channel in self.each})
-        facts = [f"{lengths[0]} to " * (len(lengths) > 1) + tables.count(lengths[-1], "tap")]
+        facts = [f"{lengths[0]} to " * (len(lengths) > 1) + counted(lengths[-1], "tap")]
         facts.append(f"{self.each[0].fading} fading")
         totals = {f"{channel.powers.sum():.4g}" for channel in self.each}
         if totals != {"1"}:

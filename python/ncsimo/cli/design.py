@@ -8,6 +8,7 @@ import numpy as np
 
 import ncsimo as nc
 from ncsimo._estimate import cells_of, estimate_of
+from ncsimo._text import counted
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.cli import rates, tables
 from ncsimo.cli.channel_options import channels_of
@@ -186,7 +187,7 @@ def _row(design: Design) -> writing.Row:
 def _show(designs: list[Design], channels: Channels, links: int, by_ebn0: bool) -> None:
     """The first of `designs` is the one that was asked for, on the first of its `links`."""
     method, link, scheme, result, _ = designs[0]
-    array = f"Method {_named(method)}, for {tables.count(link.antennas, 'antenna')}"
+    array = f"Method {_named(method)}, for {counted(link.antennas, 'antenna')}"
     noises = [f"{_ebn0_db(each) if by_ebn0 else each.link.snr_db:.12g}" for each in designs]
     if links == 1:
         purpose = f"{array} at {'an Eb/N0' if by_ebn0 else 'an SNR'} of {noises[0]} dB."
@@ -213,7 +214,7 @@ def _show(designs: list[Design], channels: Channels, links: int, by_ebn0: bool) 
     if errors is not None:
         notes.append(
             f"The SER of {method.name} is simulated, with seed {cells_of(result)['seed']}: "
-            f"{tables.count(errors, 'error')} in {symbols:,} symbols. The others are exact."
+            f"{counted(errors, 'error')} in {symbols:,} symbols. The others are exact."
         )
     if any(design.approximation for design in designs):
         notes.append(rates.APPROXIMATION_NOTE)
@@ -247,5 +248,5 @@ def _levels(fields: dict[str, Any]) -> str:
 
 def _receiver(fields: dict[str, Any]) -> str:
     taps = ", ".join(f"{tap:.6g}" for tap in fields.get("equalizer", ()))
-    spans = (f"{_SPANS[at]}: {tables.count(fields[at], 'symbol')}" for at in _SPANS if at in fields)
+    spans = (f"{_SPANS[at]}: {counted(fields[at], 'symbol')}" for at in _SPANS if at in fields)
     return tables.prose(taps and f"Equalizer: {taps}", *spans)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ncsimo.cli import tables
+from ncsimo._text import counted
 from ncsimo.cli.channels import Channels
 from ncsimo.cli.figures import Figure, figure_of, x_column
 from ncsimo.cli.given import Given
@@ -91,7 +91,7 @@ class Study:
                 self._figure.save_curves(table)
 
     def _how_to_resume(self, done: int, seed: int | None) -> str:
-        start = f"Interrupted with {tables.count(done, 'point')} done."
+        start = f"Interrupted with {counted(done, 'point')} done."
         if store := self._given.text("--store"):
             return f"{start} The work is in {store!r}: run the same command again to resume."
         again = "" if seed is None else f", and --seed {seed} for the same counts"

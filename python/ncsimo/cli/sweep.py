@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 import ncsimo as nc
+from ncsimo._text import counted
 from ncsimo.analysis.ser import MODELS
 from ncsimo.cli import rates, tables
 from ncsimo.cli.channel_options import channels_of
@@ -184,5 +185,5 @@ def _cut_short(rows: list[Row], stop: nc.Stop) -> list[str]:
         for rule in ("symbols", "seconds"):
             if short := sum(row["stopped_by"] == rule for row in rows):
                 limit = f"--max-{rule} {vars(stop)[rule]:g}"
-                notes.append(f"{tables.count(short, 'point')} ended at {limit}, short of {goal}.")
+                notes.append(f"{counted(short, 'point')} ended at {limit}, short of {goal}.")
     return notes

@@ -118,13 +118,5 @@ def show(*blocks: str) -> None:
     print("\n\n".join(filter(None, blocks)), flush=True)
 
 
-def count(number: float, noun: str) -> str:
-    """
-    >>> count(1, "tap"), count(1200, "antenna")
-    ('1 tap', '1,200 antennas')
-    """
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def decibels(ratio: float) -> str:
     return f"{round(10 * math.log10(ratio), 1) + 0.0:.1f}" if ratio > 0 else "-inf"
