@@ -44,7 +44,12 @@ ARGUMENTS = {
         "thresholds": ([0.6, 1.5], [0.601, 1.5]),
         "delay": (0, 1),
     },
-    Task: {"engine": ENGINES, "block_length": (32, 33), "seed": (1, 2)},
+    Task: {
+        "engine": ENGINES,
+        "block_length": (32, 33),
+        "seed": (1, 2),
+        "measured": ("ser", "rate"),
+    },
 }
 
 
@@ -75,7 +80,7 @@ def with_a_new_field(value, setting):
 
 @pytest.mark.parametrize("kind", ARGUMENTS)
 def test_every_argument_is_changed_here(kind):
-    parts = {"channel", "link", "scheme", "name", "measure"}
+    parts = {"channel", "link", "scheme", "name", "code"}  # which have tests of their own
     assert set(inspect.signature(kind).parameters) - parts == set(ARGUMENTS[kind])
 
 
@@ -89,6 +94,13 @@ def test_each_change_gives_a_task_other_streams():
     # The stream key takes each array relative to its largest entry, so a gain alone is no change.
     changed = [task for task in tasks(*ARGUMENTS) if task != task_with(normalize=False)]
     assert len({task.stream_key for task in changed}) == len(changed)
+
+
+def test_each_code_gives_a_task_another_identity_and_other_streams():
+    codes = [nc.Code.uncoded(64), nc.Code.nr_ldpc(32, 64), nc.Code.nr_ldpc(32, 64, iterations=5)]
+    changed = [dataclasses.replace(task_with(), measured="bler", code=code) for code in codes]
+    assert len({task.identity for task in changed}) == len(codes)
+    assert len({task.stream_key for task in changed}) == len(codes)
 
 
 def test_each_change_of_a_pulse_or_of_the_paths_changes_every_key():

@@ -228,7 +228,7 @@ def powers_in(table: Table, column: Column, remedy: str) -> Floats:
     return values
 
 
-def delays_in(table: Table, column: Column) -> Floats:
+def delays_in(table: Table, column: Column, remedy: str) -> Floats:
     """The column in seconds if its unit is one of time, and else in symbols."""
     quantity, unit, _ = column.heading
     if quantity != "tap" and unit not in (*SECONDS, "symbols"):
@@ -237,7 +237,7 @@ def delays_in(table: Table, column: Column) -> Floats:
             "delay_s, delay_ms, delay_us, delay_ns, delay_ps or delay_symbols; multiply "
             "normalized delays by the delay spread first, and samples by the sampling period"
         )
-    values = _values(table, column, "delete the row")
+    values = _values(table, column, remedy)
     _require(table, column, np.abs(values) < 1e300, "a delay is finite")
     if quantity == "tap":
         advice = "head other delays delay_symbols, delay_ns or the like"

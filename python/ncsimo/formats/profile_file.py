@@ -1,9 +1,7 @@
 """A power delay profile in a file: which columns hold it, and the paths that they give."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -53,16 +51,9 @@ def profile_in(content: bytes, symbol_rate: float | None) -> Profile:
         )
     extras = [column for column in columns if column not in delay_columns + power_columns]
     # Where a row's place is its delay, deleting one would move all those below it.
-    read = partial(
-        profile_columns.powers_in, remedy="delete the row" if delay_columns else _EMPTY_TAP
-    )
-    powers = _agreed(table, power_columns, read, lambda powers: powers / powers.max())
-    if delay_columns:
-        delays = _agreed(
-            table, delay_columns, profile_columns.delays_in, lambda delays: delays - delays.min()
-        )
-    else:
-        delays = np.arange(float(len(powers)))
+    remedy = "delete the row" if delay_columns else _EMPTY_TAP
+    powers = _agreed(table, power_columns, remedy)
+    delays = _agreed(table, delay_columns, remedy) if delay_columns else np.arange(0.0, len(powers))
     profile_doubts.require_one_profile(table, extras, delays)
     los = profile_doubts.line_of_sight_row(table, extras)
     if not delay_columns:
@@ -99,28 +90,25 @@ def _table(content: bytes) -> Table:
     return table if table.header else _as_lone_column(table)
 
 
-def _agreed(
-    table: Table,
-    columns: list[Column],
-    read: Callable[[Table, Column], Floats],
-    relative: Callable[[Floats], Floats],
-) -> Floats:
+def _agreed(table: Table, columns: list[Column], remedy: str) -> Floats:
     """The first column's values, if the others say the same to 1 %, as in another unit."""
+    first, are_powers = columns[0], columns[0].heading.quantity in POWERS
+    read = profile_columns.powers_in if are_powers else profile_columns.delays_in
 
-    def differ(first: Column, other: Column) -> bool:
+    def differs(other: Column) -> bool:
         if count_numbers(table.texts(first.place)) != count_numbers(table.texts(other.place)):
             return True
-        ours, theirs = relative(read(table, first)), relative(read(table, other))
+        both = (read(table, column, remedy) for column in (first, other))
+        ours, theirs = (each / each.max() if are_powers else each - each.min() for each in both)
         return bool(np.abs(ours - theirs).max() > 0.01 * ours.max())
 
-    for column in columns[1:]:
-        if differ(columns[0], column):
-            names = (shown(table.header[each.place]) for each in (columns[0], column))
-            raise ValueError(
-                f"the columns {' and '.join(names)} differ, so it may hold several profiles side "
-                "by side: keep the columns of one"
-            )
-    return read(table, columns[0])
+    if other := next(filter(differs, columns[1:]), None):
+        names = " and ".join(shown(table.header[each.place]) for each in (first, other))
+        raise ValueError(
+            f"the columns {names} differ, so it may hold several profiles side by side: keep the "
+            "columns of one"
+        )
+    return read(table, first, remedy)
 
 
 def _check_lone_powers(table: Table, extras: list[Column]) -> None:

@@ -245,9 +245,8 @@ def _checked_matrix(values: ArrayLike) -> Matrix:
     if abs(powers - 1).max() > _TYPED:
         is_estimate = powers.min() > 0 and powers.std() < _UNEVEN * powers.mean()
         remedy = "divide each entry by √(R[m, m]·R[m', m']) if the antennas' powers are equal"
-        require(
-            "have a unit diagonal", np.diag(abs(powers - 1) > _TYPED) & (not is_estimate), remedy
-        )
+        if not is_estimate:
+            require("have a unit diagonal", np.diag(abs(powers - 1) > _TYPED), remedy)
         span = f"{powers.min():.4g} to {powers.max():.4g}"
         warn(f"{name} was scaled to a unit diagonal, from one of {span}", NcsimoWarning)
         matrix /= np.sqrt(np.outer(powers, powers))
