@@ -10,12 +10,15 @@ Only a failed assertion counts, and no crash. Name no test of pinned values: any
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
+
+from ncsimo import _kernel
 
 ROOT = Path(__file__).parents[2]
 # It stays between runs, so that cargo compiles only the functions that a fault changes.
@@ -26,6 +29,7 @@ FAULTS = {
     for name, fault in tomllib.loads(file.read_text(encoding="utf-8")).items()
 }
 SOURCES = ("Cargo.toml", "Cargo.lock", "pyproject.toml", "rust", "python", "tests")
+SIMD = Path("rust/kernel/src/simd/mod.rs")
 ENGINE_TESTS = tuple(
     f"tests/simulation/test_{name}.py" for name in ("moments", "error_rates", "against_reference")
 )
@@ -35,6 +39,7 @@ ENVIRONMENT = os.environ | {
     "CARGO_PROFILE_RELEASE_OPT_LEVEL": "2",
     "CARGO_PROFILE_RELEASE_CODEGEN_UNITS": "256",
     "CARGO_INCREMENTAL": "1",
+    "RUSTFLAGS": "-Ctarget-cpu=native",
     "CARGO_TARGET_DIR": str(COPY / "target"),
     "PYO3_PYTHON": sys.executable,
     "PYO3_BUILD_EXTENSION_MODULE": "1",
@@ -56,6 +61,23 @@ def files_in(project):
     }
 
 
+def with_one_path(source):
+    """simd/mod.rs with only this CPU's fastest path, and each hot loop compiled where it stands.
+
+    Otherwise all hot loops share a unit of compilation, and every fault rebuilds them thrice.
+    """
+    fastest = _kernel.simd_paths()[0].capitalize()
+    changes = {
+        rf"(Path::(?!{fastest})\w+)\(\$simd\) => .*": r"\1(_) => unreachable!(),",
+        r"\$crate::simd::Simd::enable\(\$simd, .*": "(|| $work)()",
+        r"flatten\(\)\.collect": "flatten().take(1).collect",
+    }
+    for old, new in changes.items():
+        source, count = re.subn(old, new, source)
+        assert count, old
+    return source
+
+
 def update_copy():
     """Write only the files that differ, since cargo goes by their times."""
     names = files_in(ROOT)
@@ -63,6 +85,8 @@ def update_copy():
         (COPY / name).unlink()
     for name in names:
         copy, content = COPY / name, (ROOT / name).read_bytes()
+        if name == SIMD:
+            content = with_one_path(content.decode()).encode()
         if not copy.exists() or copy.read_bytes() != content:
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(content)

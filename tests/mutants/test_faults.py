@@ -1,6 +1,10 @@
 import pytest
 
-from mutants.run import FAULTS, ROOT, file_of
+from mutants.run import FAULTS, ROOT, SIMD, file_of, with_one_path
+
+
+def test_the_copy_keeps_one_vector_path():
+    assert with_one_path((ROOT / SIMD).read_text(encoding="utf-8")).count("!(@on $simd") == 1
 
 
 @pytest.mark.parametrize("name", FAULTS)
