@@ -121,7 +121,7 @@ def test_an_error_in_sizing_is_no_verdict(bench, monkeypatch):
 @pytest.mark.parametrize(("own", "verdict"), [(300_000, "holds"), (900_000, "fails")])
 def test_pam_out_of_reach_is_not_taken_for_infinitely_many(bench, monkeypatch, own, verdict):
     def need(_, target, method, model):
-        return workbench.Need(None if method == "pam" else own)
+        return None if method == "pam" else own, ""
 
     monkeypatch.setattr(Workbench, "need", need)
     assert results.a_third.check(bench, "exact").verdict == verdict

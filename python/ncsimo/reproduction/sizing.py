@@ -41,13 +41,13 @@ def saving_percent(antennas: float | None, pam_antennas: float | None) -> float:
 
 def _row(bench: Workbench, case: tuple[Target, str]) -> dict[str, Any]:
     target, method = case
-    need = bench.need(target, method, "exact")
-    row = {**target._asdict(), "method": method, "exact_antennas": need.antennas}
+    antennas, obstacle = bench.need(target, method, "exact")
+    row = {**target._asdict(), "method": method, "exact_antennas": antennas}
     if method in PAPERS_METHODS:
-        row["approximate_antennas"] = bench.need(target, method, "paper").antennas
-    if need.antennas is None:
-        return row | {"note": need.obstacle}
-    point = Point(need.antennas, target.snr_db, method, target.levels)
+        row["approximate_antennas"] = bench.need(target, method, "paper")[0]
+    if antennas is None:
+        return row | {"note": obstacle}
+    point = Point(antennas, target.snr_db, method, target.levels)
     return row | _by_simulation(bench, point, target.target_ser) | {"note": ""}
 
 

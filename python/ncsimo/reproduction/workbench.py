@@ -106,13 +106,6 @@ class Target(NamedTuple):
     levels: int = LEVELS
 
 
-class Need(NamedTuple):
-    """The antennas that a target takes, or why no number is enough."""
-
-    antennas: int | None
-    obstacle: str = ""
-
-
 def _remembered(method: _Method) -> _Method:
     """Like functools.cache, but in a dictionary that can travel between processes."""
 
@@ -211,14 +204,15 @@ class Workbench:
         return [log10_sum(np.where(side, confusion, -np.inf)) for side in (below, below.T)]
 
     @_remembered
-    def need(self, target: Target, method: str, model: str) -> Need:
+    def need(self, target: Target, method: str, model: str) -> tuple[int | None, str]:
+        """The antennas that a target takes, or why no number is enough."""
         goal = (self.channel, target.snr_db, target.levels, target.target_ser, method)
         length = len(self.receiver.equalizer)
         try:
             count = required_antennas(*goal, model=model, equalizer_length=length, progress=False)
         except UnreachableTargetError as error:
-            return Need(None, str(error))
-        return Need(count)
+            return None, str(error)
+        return count, ""
 
 
 def _perform(

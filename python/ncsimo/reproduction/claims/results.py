@@ -75,7 +75,7 @@ def cells(bench: Workbench, model: str) -> list[Cell]:
     found = []
     for target, published in PUBLISHED.items():
         setting = f"SER 10^{math.log10(target.target_ser):g} at {target.snr_db} dB"
-        counts = {method: bench.need(target, method, model).antennas for method in PAPERS_METHODS}
+        counts = {method: bench.need(target, method, model)[0] for method in PAPERS_METHODS}
         for method, antennas in counts.items():
             near = abs((antennas or math.inf) / published[method] - 1) <= _COUNT_TOLERANCE
             name = f"{setting}: {METHODS[method].label}"
@@ -110,7 +110,7 @@ def a_third(bench: Workbench, model: str) -> Finding:
     outcomes, parts = [], []
     for snr_db in FIG07.panels(bench):
         target = Target(snr_db, TARGET_SER)
-        pam, own = (bench.need(target, method, model).antennas for method in PAPERS_METHODS)
+        pam, own = (bench.need(target, method, model)[0] for method in PAPERS_METHODS)
         # Out of reach says only that PAM needs more than the most that were tried.
         outcomes.append(own is not None and own <= _ABOUT_A_THIRD * (pam or MAX_ANTENNAS))
         ratio = f", a ratio of {own / pam:.2f}" if own and pam else ""
