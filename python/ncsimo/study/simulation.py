@@ -4,7 +4,6 @@ import math
 from functools import cached_property
 from typing import Any
 
-from ncsimo._checks import Ints
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.tally import Tally
@@ -13,8 +12,6 @@ from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice, gathered
 from ncsimo.study.steps import Draw
 from ncsimo.study.store.records import Counts
-
-_FEW_CHUNKS = 4
 
 
 class Simulation:
@@ -32,7 +29,7 @@ class Simulation:
         self.case, self.status, self.run = case, status, Run(task, stop)
         self.out: dict[int, Draw] = {}
         """The draws under way, by their ids."""
-        self._early: dict[int, tuple[Draw, Ints]] = {}
+        self._early: dict[int, tuple[Draw, Any]] = {}
         self._seconds_out = self._seconds_owed = 0.0
         self._pace = math.inf  # the latest draw's time over its forecast
 
@@ -93,7 +90,7 @@ class Simulation:
             return self._seconds_out < left
         return 2 * self._pace * self._seconds_out < left
 
-    def accept(self, draw: Draw, rows: Ints, seconds: float, workers: int) -> None:
+    def accept(self, draw: Draw, rows: Any, seconds: float, workers: int) -> None:
         run, limit = self.run, self.run.stop.seconds
         del self.out[id(draw)]
         self._seconds_out = self._seconds_out - draw.seconds if self.out else 0.0
@@ -111,12 +108,15 @@ class Simulation:
         self._seconds_owed = 0.0
 
 
-def _judge(run: Run, draw: Draw, rows: Ints) -> None:
+def _judge(run: Run, draw: Draw, rows: Any) -> None:
     """Chunk by chunk near the end. Elsewhere all at once, so one driver feeds many more workers."""
-    if len(rows) > _FEW_CHUNKS and _cannot_end_within(run, total := run.whole.total(rows)):
+    is_packed = not isinstance(rows, list)
+    if is_packed and _cannot_end_within(run, total := run.whole.total(rows)):
         run.add_unjudged(total, chunks=len(rows))
     else:
-        for chunk, tally in zip(draw.chunks, run.whole.unpack(rows), strict=False):
+        for chunk, tally in zip(
+            draw.chunks, run.whole.unpack(rows) if is_packed else rows, strict=False
+        ):
             run.accept(chunk, tally)
 
 

@@ -172,7 +172,7 @@ def _simulated(search: Search) -> Generator[Any, Any, Any]:
             task = earlier.run.task
         else:
             link = goal.link(probe.antennas)
-            scheme = yield Design(search.case._replace(link=link), is_probe=True)
+            scheme = yield Design(search.case._replace(link=link, code=None), is_probe=True)
             task = make_task(link, scheme, "statistic", search.seed or 0, code=goal.code)
         status = probe.done, f"{goal.method}: {probe.note}"
         simulation = tried[probe.antennas] = Simulation(None, task, probe.stop, status)

@@ -14,9 +14,12 @@ from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.design import design
 from ncsimo.designs.linear_sizing import size_exactly
 from ncsimo.simulation.chain import run_chunks
+from ncsimo.simulation.tally import Tally
 from ncsimo.simulation.task import Chunk, Task
 from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice, give
+
+_FEW_CHUNKS = 4
 
 
 @dataclass(frozen=True)
@@ -87,15 +90,16 @@ class Draw:
         """A rough cost."""
         return self.task.block_seconds * sum(chunk.blocks for chunk in self.chunks)
 
-    def run(self) -> Ints:
-        """The tallies, packed one row a chunk."""
+    def run(self) -> Ints | list[Tally]:
+        """The chunks' tallies, which if they are many are packed one a row."""
         end = monotonic() + (float("inf") if self.deadline is None else self.deadline)
 
         def overdue(symbols: int) -> bool:
             checkpoint()
             return monotonic() > end
 
-        return self.task.empty_tally().pack(run_chunks(self.task, self.chunks, 1, overdue))
+        tallies = run_chunks(self.task, self.chunks, 1, overdue)
+        return self.task.empty_tally().pack(tallies) if len(tallies) > _FEW_CHUNKS else tallies
 
 
 Step = Calculation | Draw

@@ -137,23 +137,27 @@ def sweep(
             result = yield Evaluation(case, scheme, estimator, precision)
         return table.row(case, estimator, result, scheme)
 
-    def designed(case: Case, points: list[tuple[Case, str]], seed: int) -> Plan:
+    def designed(points: list[tuple[Case, str]], seed: int) -> Plan:
+        case = points[0][0]._replace(code=None)
         scheme = case.fixed or (yield Design(case))
         return [point(each, scheme, estimator, seed) for each, estimator in points]
 
     def plans(seed: int) -> Iterator[tuple[Plan, int]]:
-        # Cases that differ in their code alone share a design. Equal channels differ in name.
-        by_design = groupby(grid, lambda case: (case._replace(code=None), case.link.channel.name))
-        for (uncoded, _), cases in by_design:
+        for _, cases in groupby(grid, _design_of):
             points = [
                 (case, name) for case in cases for name in _serving(case, estimators, measure)
             ]
             if points:
-                yield designed(uncoded, points, seed), len(points)
+                yield designed(points, seed), len(points)
 
     measures = {"bler" if each else measure for each in codes}
     study = Study(plans, points, grid, columns.OF_SWEEP, measures, "points")
     return run_study(study, Progress(progress, "Sweeping"), seed, store, executor, threads)
+
+
+def _design_of(case: Case) -> object:
+    """Cases that differ in their code alone share a design."""
+    return id(case.link.channel), case.link.antennas, case.link.snr_db, case[1:6]
 
 
 def _serving(case: Case, estimators: list[str], measure: str) -> list[str]:

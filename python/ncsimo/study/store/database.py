@@ -48,8 +48,10 @@ class Database:
         self.name = repr(str(path))
         self._refuse_other_files(path, may_create=new_seed is not None)
         # Even a reader opens it for writing if it may, to undo a write that a kill cut short.
-        with self._plain_errors():
+        try:
             self._lock = Lock(path)
+        except sqlite3.DatabaseError as error:
+            raise self._in_plain_words(error) from None
         try:
             if new_seed is not None and not self.read("PRAGMA application_id")[0][0]:
                 self.write(lambda connection: schema.create(connection, new_seed))
@@ -148,39 +150,36 @@ class Database:
         end = monotonic() + patience
         while True:
             try:
-                with FILE_ACCESS, self._plain_errors(), self._lock.turn() as connection:
+                with FILE_ACCESS, self._lock.turn() as connection:
                     return work(connection)
-            except TimeoutError:
-                if monotonic() >= end:
-                    raise
+            except (sqlite3.DatabaseError, TimeoutError) as error:
+                plain = error if isinstance(error, TimeoutError) else self._in_plain_words(error)
+                if not isinstance(plain, TimeoutError) or monotonic() >= end:
+                    raise plain from None
             sleep(0.01)
 
-    @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.DatabaseError as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            store = f"the store {self.name}"
-            if code == sqlite3.SQLITE_BUSY:
-                raise TimeoutError(f"{store} is locked by another program") from None
-            if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-                raise OSError(
-                    f"{store} cannot be written ({error}). What it already held is safe: if the "
-                    "disk is full, make room, and the same call goes on from there"
-                ) from None
-            if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
-                raise PermissionError(
-                    f"{store} cannot be written ({error}): it and its folder must be writable"
-                ) from None
-            if code in (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT):
-                altered = (
-                    "{store} {} is damaged, or another program has altered its tables ({}): undo "
-                    "that change, since only additions that refuse no row and take none of "
-                    "ncsimo's names can stay"
-                )
-                raise ValueError(Message(altered, self.name, error)) from None
-            raise self._damaged(error) from None
+    def _in_plain_words(self, error: sqlite3.DatabaseError) -> Exception:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        store = f"the store {self.name}"
+        if code == sqlite3.SQLITE_BUSY:
+            return TimeoutError(f"{store} is locked by another program")
+        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            return OSError(
+                f"{store} cannot be written ({error}). What it already held is safe: if the "
+                "disk is full, make room, and the same call goes on from there"
+            )
+        if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+            return PermissionError(
+                f"{store} cannot be written ({error}): it and its folder must be writable"
+            )
+        if code in (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT):
+            altered = (
+                "{store} {} is damaged, or another program has altered its tables ({}): undo "
+                "that change, since only additions that refuse no row and take none of "
+                "ncsimo's names can stay"
+            )
+            return ValueError(Message(altered, self.name, error))
+        return self._damaged(error)
 
 
 def _format_version(path: Path) -> int | None:

@@ -42,6 +42,9 @@ _KEEP_FINER = """
             excluded.log10_ser, excluded.log10_low, excluded.log10_high, excluded.warnings,
             excluded.log10_ber, excluded.precision)
     WHERE excluded.precision < precision"""
+# A held result is listed under new names too, but a finished call writes nothing.
+_IS_LISTED = """EXISTS (SELECT 1 FROM points p
+    WHERE (p.identity, p.method, p.channel_name, p.settings) = (found.identity, ?, ?, ?))"""
 
 
 class Ledger:
@@ -81,13 +84,16 @@ class Ledger:
 
     def _evaluation(self, step: Evaluation) -> Iterator[tuple[SerResult, str]]:
         identity = _evaluation_identity(step)
-        for *logarithms, ber, notices in self._database.read(
-            """SELECT log10_ser, log10_low, log10_high, log10_ber, warnings
-            FROM evaluations WHERE identity = ? AND (precision <= ? OR log10_low = log10_high)""",
+        for *logarithms, ber, notices, is_listed in self._database.read(
+            f"""SELECT log10_ser, log10_low, log10_high, log10_ber, warnings, {_IS_LISTED}
+            FROM evaluations found
+            WHERE identity = ? AND (precision <= ? OR log10_low = log10_high)""",
+            *_names(step.case),
             identity,
             step.precision,
         ):
-            self._label(identity, step.case, step.model, step.scheme)
+            if not is_listed:
+                self._add_point(identity, step.case, step.model, step.scheme)
             log10_ser, low, high = map(float, logarithms)
             yield SerResult(step.model, log10_ser, low, high, ber and float(ber)), notices
 
@@ -124,12 +130,14 @@ class Ledger:
         case, task = simulation.case, simulation.run.task
         if not self._stored:
             return None
-        for columns in self._database.read(
-            "SELECT whole, chunks, tail, seconds, stopped_by FROM simulations WHERE identity = ?",
+        for *columns, is_listed in self._database.read(
+            f"""SELECT whole, chunks, tail, seconds, stopped_by, {_IS_LISTED}
+            FROM simulations found WHERE identity = ?""",
+            *(_names(case) if case else [None] * 3),
             _identity(simulation),
         ):
-            if case:
-                self._label(task.identity, case, task.engine, task.scheme)
+            if case and not is_listed:
+                self._add_point(task.identity, case, task.engine, task.scheme)
             with self._database.decoding():
                 return Counts.from_columns(*columns)
         self._add("channels", *records.channel_columns(task.link.channel))
@@ -168,16 +176,6 @@ class Ledger:
         if self._stored:
             self._database.close()
 
-    def _label(self, identity: str, case: Case, estimator: str, scheme: Constellation) -> None:
-        """List a held result under these names too. A finished call writes nothing."""
-        if not self._database.read(
-            "SELECT 1 FROM points WHERE (identity, method, channel_name, settings) = (?, ?, ?, ?)",
-            identity,
-            case.method,
-            *records.label_columns(case.link.channel),
-        ):
-            self._add_point(identity, case, estimator, scheme)
-
     def _add_point(self, identity: str, case: Case, estimator: str, scheme: Constellation) -> None:
         point = case.method, *_place(case), estimator, records.scheme_text(scheme)
         label = records.label_columns(case.link.channel)
@@ -210,6 +208,10 @@ def _insertion(table: str) -> str:
     return f"INSERT INTO {table} {values} {conflicts.get(table, 'ON CONFLICT DO NOTHING')}"
 
 
+def _names(case: Case) -> tuple[str, str, str]:
+    return case.method, *records.label_columns(case.link.channel)
+
+
 def _place(case: Case) -> tuple[str, int, float]:
     link = case.link
     return records.channel_columns(link.channel)[0], link.antennas, link.snr_db
@@ -222,7 +224,7 @@ def _identity(simulation: Simulation) -> str:
 
 
 def _design_key(step: Design) -> tuple[object, ...]:
-    case, options = step.case, records.options_text(step.case._replace(code=None))
+    case, options = step.case, records.options_text(step.case)
     method = " ".join([case.method, *["probe"] * step.is_probe, *[options] * (options != "{}")])
     version = records.stamp(DESIGN_VERSION) + _receiver_version(case.method)
     return *_place(case), case.levels, method, case.equalizer_length or 0, version

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from pathlib import Path, PurePath
 
 _BUSY_SECONDS = 0.1  # SQLite's own wait is deaf to Ctrl-C, so it is short, and repeated
@@ -41,12 +41,12 @@ class Lock:
             with suppress(OSError):  # then the first turn fails too, and says why
                 marker.touch()
 
-    @contextmanager
-    def turn(self) -> Iterator[sqlite3.Connection]:
+    def turn(self) -> AbstractContextManager[sqlite3.Connection]:
         """TimeoutError if the turn is another's."""
-        if not self._by_folder:
-            yield self.connection
-            return
+        return self._in_folder() if self._by_folder else nullcontext(self.connection)
+
+    @contextmanager
+    def _in_folder(self) -> Iterator[sqlite3.Connection]:
         self._take()
         try:
             # A new connection each time, since NFS shows others' changes only on opening a file.

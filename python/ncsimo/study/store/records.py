@@ -21,6 +21,7 @@ from ncsimo.study.grid import Case
 from ncsimo.study.notices import Notice
 
 _RESULT_FIELDS = ("model", "log10_ser", "log10_low", "log10_high", "log10_ber")
+text = json.JSONEncoder(separators=(",", ":")).encode  # whose floats read back to the last bit
 
 
 class Counts(NamedTuple):
@@ -47,11 +48,6 @@ class Counts(NamedTuple):
         return cls(_tally(whole), chunks, _tally(tail) if tail else None, seconds, stopped_by)
 
 
-def text(value: object) -> str:
-    """JSON, whose floats read back to the last bit."""
-    return json.dumps(value, separators=(",", ":"))
-
-
 def digest(*parts: object) -> str:
     return hashlib.sha256(text(parts).encode()).hexdigest()
 
@@ -76,8 +72,9 @@ def label_columns(channel: Channel) -> tuple[str, str]:
 
 def options_text(case: Case) -> str:
     """What has no column of its own: the code's record, and the method's further options."""
-    options = case._replace(equalizer_length=None).options
-    return text(options | ({"code": record(case.code)} if case.code else {}))
+    options = case.options | ({"code": record(case.code)} if case.code else {})
+    options.pop("equalizer_length", None)
+    return text(options) if options else "{}"
 
 
 def options_from(stored: str) -> dict[str, Any]:
