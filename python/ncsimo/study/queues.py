@@ -44,7 +44,7 @@ class CalculationQueue:
 
 def _kind(step: Calculation) -> tuple[object, ...]:
     """Equal for calculations that should take about equally long."""
-    return step.model, step.case.link.channel.name, *step.case[1:6], step.case.target
+    return step.model, id(step.case.link.channel), *step.case[1:6], step.case.target
 
 
 class SimulationQueue:

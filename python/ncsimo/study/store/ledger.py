@@ -57,6 +57,7 @@ class Ledger:
         self.seed, self._stored = seed, store is not None
         self._rows: dict[tuple[str, tuple[object, ...]], None] = {}
         self._counts: dict[Simulation, Counts] = {}
+        self._labels: dict[int, tuple[str, str]] = {}  # by the ids of the grid's channels
         self._due = monotonic() + SAVE_SECONDS
         if self._stored:
             self._database = Database(checked_path(store), seed)
@@ -88,7 +89,7 @@ class Ledger:
             f"""SELECT log10_ser, log10_low, log10_high, log10_ber, warnings, {_IS_LISTED}
             FROM evaluations found
             WHERE identity = ? AND (precision <= ? OR log10_low = log10_high)""",
-            *_names(step.case),
+            *self._names(step.case),
             identity,
             step.precision,
         ):
@@ -133,7 +134,7 @@ class Ledger:
         for *columns, is_listed in self._database.read(
             f"""SELECT whole, chunks, tail, seconds, stopped_by, {_IS_LISTED}
             FROM simulations found WHERE identity = ?""",
-            *(_names(case) if case else [None] * 3),
+            *(self._names(case) if case else [None] * 3),
             _identity(simulation),
         ):
             if case and not is_listed:
@@ -176,10 +177,15 @@ class Ledger:
         if self._stored:
             self._database.close()
 
+    def _names(self, case: Case) -> tuple[str, str, str]:
+        if (channel := id(case.link.channel)) not in self._labels:
+            self._labels[channel] = records.label_columns(case.link.channel)
+        return case.method, *self._labels[channel]
+
     def _add_point(self, identity: str, case: Case, estimator: str, scheme: Constellation) -> None:
-        point = case.method, *_place(case), estimator, records.scheme_text(scheme)
-        label = records.label_columns(case.link.channel)
-        self._add("points", identity, *point, *label, records.options_text(case))
+        (method, *label), point = self._names(case), (*_place(case), estimator)
+        scheme_and_label = records.scheme_text(scheme), *label
+        self._add("points", identity, method, *point, *scheme_and_label, records.options_text(case))
 
     def _add(self, table: str, *columns: object) -> None:
         self._rows[table, columns] = None
@@ -206,10 +212,6 @@ def _insertion(table: str) -> str:
     conflicts = {"simulations": _KEEP_LONGER, "evaluations": _KEEP_FINER}
     values = f"({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
     return f"INSERT INTO {table} {values} {conflicts.get(table, 'ON CONFLICT DO NOTHING')}"
-
-
-def _names(case: Case) -> tuple[str, str, str]:
-    return case.method, *records.label_columns(case.link.channel)
 
 
 def _place(case: Case) -> tuple[str, int, float]:
