@@ -195,7 +195,7 @@ def other_database_with_a_log(path):
 
 def newer_store(path):
     small_sweep(store=path)
-    sql(path, "PRAGMA user_version = 3")
+    sql(path, "PRAGMA user_version = 4")
 
 
 def truncated_store(path):
@@ -216,7 +216,7 @@ def edited_store(path):
         (lambda path: path.write_bytes(b"\n"), "not an ncsimo store", False),
         (other_database, "not an ncsimo store", False),
         (other_database_with_a_log, "not an ncsimo store", False),
-        (newer_store, "format version 3.*newer ncsimo", True),
+        (newer_store, "format version 4.*newer ncsimo", True),
         (truncated_store, "is damaged", True),
         (edited_store, "is damaged", True),
     ],
