@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 
 import ncsimo as nc
 from ncsimo.formats.matrix_file import read_matrix
@@ -41,6 +42,11 @@ def read(tmp_path):
 )
 def test_a_matrix_as_a_program_writes_it(read, text, matrix):
     assert read(text).tolist() == matrix
+
+
+def test_a_matrix_in_a_mat_file(tmp_path):
+    savemat(tmp_path / "R.mat", {"R": COMPLEX, "antennas": 2})
+    assert read_matrix(tmp_path / "R.mat").tolist() == COMPLEX
 
 
 def effective_antennas(matrix):

@@ -12,7 +12,7 @@ from scipy.special import j0
 
 import ncsimo as nc
 from ncsimo._value import record
-from ncsimo.model.channel import channel_from, described, is_nearest_tap_model, settings_of
+from ncsimo.model.channel import channel_from, described, settings_of
 from ncsimo.model.correlation import correlation_matrix
 from ncsimo.model.statistics import statistics_of
 
@@ -188,8 +188,6 @@ def test_a_name_tells_the_arguments_and_is_no_part_of_the_value():
         assert (named.name, named, record(named)) == ("hall", tdl(), record(tdl()))
     assert settings_of(described(tdl(), speed=3)).items() >= {"speed": 3, "doppler": 0}.items()
     assert nc.Channel.standard(name="EPA", symbol_rate=5e6).name == "EPA, 5 MBd"
-    models = [is_nearest_tap_model(each) for each in (tdl(), shaped, nc.Channel(POWERS))]
-    assert models == [True, False, False]
 
 
 @given(

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ncsimo._checks import shown
+
 MAX_ENTRIES = 2**30
 _NPY, _ZIP, _HDF5 = b"\x93NUMPY", b"PK\x03\x04", b"\x89HDF"
 _MARKS = (_NPY, _HDF5, b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")
@@ -46,6 +48,14 @@ def arrays_in(path: Path) -> dict[str, NDArray[Any]]:
             ) from None
         raise ValueError("it is damaged, or is no .npy, .npz or .mat file: save it again") from None
     return {name: array for name, array in found.items() if array.dtype.kind in "iufc"}
+
+
+def only_array(path: Path) -> NDArray[Any]:
+    """The file's one array. Lone numbers beside it are passed over."""
+    found = {name: array for name, array in arrays_in(path).items() if array.size > 1 or not name}
+    if len(found) != 1:
+        raise ValueError(f"it must hold one array, got {shown(list(found))}")
+    return found.popitem()[1]
 
 
 def _start_of(path: Path) -> bytes:

@@ -1,6 +1,5 @@
-"""A square matrix, real or complex, from a .npy file or from text with one row a line."""
+"""A square matrix, real or complex, from a file of arrays or from text with one row a line."""
 
-import io
 import re
 from pathlib import Path
 from typing import Any
@@ -10,11 +9,10 @@ from numpy.typing import NDArray
 
 from ncsimo._checks import shown
 from ncsimo.formats import text_file
+from ncsimo.formats.array_file import holds_arrays, only_array
 from ncsimo.formats.tables.cells import is_comment
 
-_MAX_BYTES = 300_000_000  # 4,096² complex doubles take 268 MB
-_NPY = b"\x93NUMPY"
-_OTHER_FORMATS = (b"MATLAB", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x89HDF")
+_MAX_BYTES = 300_000_000  # of text: 4,096² entries of 17 characters
 _SPACED_SIGN = re.compile(r" ([-+]) ")  # as in MATLAB's 0.5 + 0.2i
 _PAIR = re.compile(r"\(([-+.\de]+), ?([-+.\de]+)\)")  # as in Octave's (0.5,0.2)
 _PADDED = re.compile(r" (?=[-+] ?[\d.]+(?:e[-+]\d+)?j)")  # as in numpy's 1. +0.j
@@ -22,14 +20,11 @@ _LITERAL = re.compile(r"\A[^\[]*\[([-+−.,;()\[\]\d\seijm]+)\][^\n\[]*\s*\Z")
 
 
 def read_matrix(path: Path) -> NDArray[Any]:
-    """The numbers in the file. The content decides the format, not the file's name."""
+    """The numbers in the file."""
     with text_file.reading("a matrix", path):
-        content = text_file.read_bytes(path, _MAX_BYTES)
-        if content.startswith(_OTHER_FORMATS):
-            raise ValueError("it is neither text nor .npy: save it with writematrix or numpy.save")
-        if content.startswith(_NPY):
-            return np.asarray(np.load(io.BytesIO(content), allow_pickle=False))
-        return _from_text(text_file.decode(content))
+        if holds_arrays(path):
+            return only_array(path)
+        return _from_text(text_file.decode(text_file.read_bytes(path, _MAX_BYTES)))
 
 
 def _from_text(text: str) -> NDArray[np.complex128]:

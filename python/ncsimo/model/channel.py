@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ncsimo import _checks
 from ncsimo._checks import Floats, about
 from ncsimo._errors import Message
+from ncsimo._text import counted
 from ncsimo._value import Record, Value
 from ncsimo.formats import text_file
 from ncsimo.formats.profile_file import Profile, profile_in
@@ -192,7 +193,7 @@ class Channel(Value):
         paths = profile.above_floor(given, floor_db)
         channel._set_taps(paths, pulse, k_factor_db, normalize)
         numbers = {"symbol_rate": symbol_rate, "k_factor_db": k_factor_db, "floor_db": floor_db}
-        source = naming.counted(len(paths.delays), "path")
+        source = counted(len(paths.delays), "path")
         return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
 
     @classmethod
@@ -270,7 +271,7 @@ class Channel(Value):
         paths, clusters = rays.traced_rays(delays, powers, angles, symbol_rate, floor_db)
         channel = cls._of(**rays.ray_fields(paths, clusters, array, pulse, normalize))
         numbers = {"symbol_rate": symbol_rate, "floor_db": floor_db, **array_settings(array)}
-        source = naming.counted(len(clusters), "ray")
+        source = counted(len(clusters), "ray")
         return channel._finish(name, source, "block", None, 0, pulse, **numbers)
 
     @classmethod
@@ -304,7 +305,7 @@ class Channel(Value):
         _refuse_effects("draws", **effects)
         fields = given_draws.fields_of_gains(gains, delays, symbol_rate, pulse, normalize)
         rate = None if delays is None else symbol_rate
-        source = naming.counted(fields["_draws"].count, "draw")
+        source = counted(fields["_draws"].count, "draw")
         return cls._of(**fields)._finish(name, source, "block", None, 0, pulse, symbol_rate=rate)
 
     @classmethod
@@ -335,7 +336,7 @@ class Channel(Value):
         given = responses, subcarrier_spacing, symbol_rate, pulse, floor_db
         fields = given_draws.fields_of_responses(*given, normalize)
         numbers = {"symbol_rate": symbol_rate, "floor_db": floor_db}
-        source = naming.counted(fields["_draws"].count, "draw")
+        source = counted(fields["_draws"].count, "draw")
         return cls._of(**fields)._finish(name, source, "block", None, 0, pulse, **numbers)
 
     @property
@@ -458,11 +459,6 @@ def described(channel: Channel, name: str | None = None, **more_settings: float)
     given = channel._description.named(name)
     description = given._replace(settings=given.settings | more_settings)
     return channel._of(**vars(channel) | {"_description": description})
-
-
-def is_nearest_tap_model(channel: Channel) -> bool:
-    """Whether a 3GPP or measured profile's paths were moved to taps, for want of a pulse."""
-    return "symbol_rate" in channel._description.settings and channel.pulse is None
 
 
 def _refuse_effects(source: str, **effects: object) -> None:

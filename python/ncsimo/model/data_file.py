@@ -11,7 +11,7 @@ from ncsimo import _checks
 from ncsimo._checks import Floats, shown
 from ncsimo._errors import Message
 from ncsimo.formats import text_file
-from ncsimo.formats.array_file import arrays_in, holds_arrays
+from ncsimo.formats.array_file import arrays_in, holds_arrays, only_array
 from ncsimo.formats.profile_columns import SECONDS, heading, words_of
 from ncsimo.formats.tables.cells import is_comment
 from ncsimo.formats.tables.reader import table_in
@@ -97,12 +97,8 @@ def _named(arrays: Arrays, argument: str, name: str) -> NDArray[Any]:
 def array_from_file(path: Path, pattern: str = "isotropic") -> AntennaArray:
     """From a table of x, y and z in wavelengths, or a file with one array of such rows."""
     with text_file.reading("antennas", path):
-        if not holds_arrays(path):
-            return AntennaArray.from_positions(_positions(path), pattern=pattern)
-        found = {name: array for name, array in arrays_in(path).items() if array.size > 1}
-        if len(found) != 1:
-            raise ValueError(f"it must hold one array, got {shown(list(found))}")
-        return AntennaArray.from_positions(*found.values(), pattern=pattern)
+        xyz = only_array(path) if holds_arrays(path) else _positions(path)
+        return AntennaArray.from_positions(xyz, pattern=pattern)
 
 
 def _positions(path: Path) -> Floats:

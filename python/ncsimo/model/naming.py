@@ -99,10 +99,6 @@ def split_name(name: str, settings: Mapping[str, float]) -> Parts:
     return {"profile": _spelled_out(first)} | {keys.get(part, part): part for part in others}
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count > 1)}"
-
-
 def name_of_taps(powers: Floats) -> str:
     """A name from the taps' shares of the power alone, which the command takes as a channel.
 
