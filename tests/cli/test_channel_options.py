@@ -141,7 +141,7 @@ def test_a_matrix_as_people_save_it(channels_of, content):
         (b"1,0,(0.5)\n0,1,0\n(0.5),0,1", "line 1 holds '(0.5)'"),
         (b"#N/A,0,0\n0,1,0\n0,0,1", "line 1 holds '#N/A'"),
         (b"1,0,0\n0,1,0", "it has 2 rows, and line 1 has 3 numbers"),
-        (b"MATLAB 5.0 MAT-file", "save it with writematrix"),
+        (b"MATLAB 5.0 MAT-file", "it is damaged"),
         (b"\x93NUMPY\x01", "cannot read a matrix"),
     ],
 )
