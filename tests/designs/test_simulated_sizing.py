@@ -86,3 +86,9 @@ def test_packets_of_one_bit_need_the_antennas_that_the_ser_does():
 def test_what_cannot_be_sized_is_refused(keywords, message):
     with pytest.raises(ValueError, match=message):
         nc.required_antennas(FLAT, 6, 4, **keywords)
+
+
+def test_the_search_is_pinned():
+    """If this moves while the engine's counts do not, raise `SEARCH_VERSION`."""
+    sizing = sized(FLAT, 0, 4, 1e-2)
+    assert (simulated_sizing.SEARCH_VERSION, *sizing[:3], sizing.result.errors) == (2, 282, 271, 295, 484)
