@@ -24,7 +24,7 @@ def gallager(n):
     ("code", "ebn0_db"),
     [
         (nc.Code.nr_ldpc(12, 30), 1),
-        (nc.Code.nr_ldpc(100, 700), 0),
+        (nc.Code.nr_ldpc(100, 1100), 0),
         (nc.Code.nr_ldpc(400, 500, iterations=3), 3.5),
         (CODE, 1),
         (nc.Code.nr_ldpc(700, 1000), 1.8),
