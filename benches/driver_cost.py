@@ -18,6 +18,7 @@ import numpy as np
 from distributed import Client
 
 import ncsimo as nc
+from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.task import make_task
 from ncsimo.study.steps import Draw
 from ncsimo.study.workers import REMOTE_JOB_SECONDS, Workers
@@ -26,20 +27,23 @@ LINK = nc.Link(nc.Channel.exponential(taps=4, decay=2), antennas=100, snr_db=6)
 SCHEME = nc.design(LINK, 4, "pam")
 TASK = make_task(LINK, SCHEME, "statistic", seed=1)
 FULL_CHUNK = TASK.chunk(99)
-TASKS = 1000
+TASKS = 500
 
 
 def replay_counts() -> None:
     """Run on the worker."""
-    simulate = Draw.run
-    row = simulate(Draw(TASK, [FULL_CHUNK]))
+
+    def packed(chunks: list[Any]) -> Any:
+        return TASK.empty_tally().pack(run_chunks(TASK, chunks))
+
+    row = packed([FULL_CHUNK])
 
     def replay(draw: Draw) -> Any:
         short = [chunk for chunk in draw.chunks if chunk.blocks < FULL_CHUNK.blocks]
         rows = np.repeat(row, len(draw.chunks), axis=0)
         if short:
             places = [chunk.number - draw.chunks[0].number for chunk in short]
-            rows[places] = simulate(Draw(TASK, short))
+            rows[places] = packed(short)
         return rows
 
     Draw.run = replay
