@@ -5,7 +5,7 @@ import operator
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -118,27 +118,3 @@ class Result(ABC):
     __truediv__ = _arithmetic(operator.truediv)
     __rtruediv__ = _arithmetic(operator.truediv, flipped=True)
     __pow__ = _arithmetic(operator.pow)
-
-
-class ActsAsSer(Result):
-    """A result whose value is its `ser`."""
-
-    _COLUMNS: ClassVar[tuple[str, ...]] = ("ser", "low", "high", "log10_ser", "ber")
-
-    if TYPE_CHECKING:
-
-        @property
-        def ser(self) -> float: ...
-        @property
-        def low(self) -> float: ...
-        @property
-        def high(self) -> float: ...
-
-        log10_ser: float
-
-    def _estimate(self) -> Estimate:
-        return Estimate(self.ser, self.low, self.high)
-
-    @property
-    def _log10(self) -> float:
-        return self.log10_ser

@@ -143,6 +143,8 @@ def block_ns(engine: str, link: Link, times: int) -> tuple[float, float]:
         draw_ns = (antennas + 4) * 0.75
         return draw_ns * gains * lasting, filter_ns + draw_ns * (1 + gains / (16 if lasting else 1))
     modes = 0 if draws or statistics.has_independent_antennas else antennas
+    if lasting and not statistics.has_line_of_sight:
+        modes = min(modes, int(4 * gains))  # most are drawn in groups
     rays_ns = _RAY_NS * antennas if draws and not draws.count else 0
     if not lasting:
         return 0, 1 + filter_ns + modes

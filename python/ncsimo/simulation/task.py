@@ -32,6 +32,7 @@ ENGINES = ("statistic", "waveform", "reference")
 # A seed's counts depend on its engine's streams, which the first number names, and on all in this
 # file, which the second does. Raise one with any change, so that a store never mixes two versions.
 STREAM_VERSION = f"{_kernel.STREAM_VERSION}.1"
+_CORRELATED_STREAM_VERSION = f"{_kernel.STREAM_VERSION}.2"  # of "statistic" on such antennas
 
 _MAX_BLOCK_LENGTH = 10**12
 _MAX_SOFT_BLOCK_LENGTH = 2**16  # a soft receiver holds whole blocks
@@ -79,6 +80,8 @@ class Task:
         """The engine's streams, and after a plus any later version of the receiver."""
         is_reference = self.engine == "reference"
         streams = reference.stream_version(self.link) if is_reference else STREAM_VERSION
+        if self.engine == "statistic" and self.link.channel.correlation:
+            streams = _CORRELATED_STREAM_VERSION
         version = receiver_of(self.scheme).version
         return streams if version == 1 else f"{streams}+{version}"
 

@@ -17,6 +17,7 @@
 
 use crate::draws::Draws;
 use crate::error::{InvalidInput, are_finite, require};
+use crate::spectrum::{Group, grouped};
 
 /// How the scattered taps vary in time.
 #[derive(Clone, Debug)]
@@ -98,6 +99,8 @@ pub(crate) struct ScaledChannel {
     pub components: usize,
     /// Those of the components that receive more than noise. `None` is all ones.
     pub gains: Option<Vec<Gains>>,
+    /// For the statistic engine: those that stand for the modes that were taken out of `gains`.
+    pub groups: Vec<Group>,
     pub draws: Option<Draws>,
     pub noise_power: f64,
 }
@@ -139,8 +142,22 @@ impl ScaledChannel {
             },
             components: 2 * antennas,
             gains: channel.modes.as_ref().map(|modes| gains(modes, *antennas)).transpose()?,
+            groups: Vec::new(),
             noise_power: channel.noise_power / unit,
         })
+    }
+
+    /// Replaces most modes by groups, where the Gram matrix of a block is drawn from R alone.
+    pub fn group_modes(&mut self) {
+        let inputs = self.inputs();
+        let applies = !self.has_line_of_sight && !matches!(self.fading, Fading::Symbol);
+        let Some(gains) = self.gains.as_mut().filter(|_| applies) else { return };
+        gains.sort_by(|a, b| b.scattered.total_cmp(&a.scattered));
+        let eigenvalue = |gains: &Gains| f64::from(gains.scattered).powi(2);
+        let eigenvalues: Vec<_> = gains.iter().step_by(2).map(eigenvalue).collect();
+        let (single, groups) = grouped(&eigenvalues, inputs);
+        gains.truncate(2 * single);
+        self.groups = groups;
     }
 
     /// The line of sight's input comes first, if there is one.

@@ -69,12 +69,16 @@ impl Job {
         let peak = energies.iter().copied().fold(0.0, f64::max);
         let amplitudes: Vec<_> =
             energies.iter().map(|energy| (energy / peak).sqrt() as f32).collect();
+        let mut channel = ScaledChannel::new(channel, peak)?;
+        if setup.engine == EngineKind::Statistic {
+            channel.group_modes();
+        }
         Ok(Self {
             setup,
             measure,
             levels: energies.len(),
             constellation: Constellation::new(&amplitudes),
-            channel: ScaledChannel::new(channel, peak)?,
+            channel,
         })
     }
 

@@ -18,6 +18,7 @@ mod receivers;
 mod samplers;
 mod simd;
 mod source;
+mod spectrum;
 mod stream;
 pub mod tails;
 #[cfg(test)]

@@ -30,7 +30,12 @@ pub struct Gamma {
 impl Gamma {
     /// `scale` times a chi-square variate with `freedom` degrees of freedom, which is 1 or more.
     pub fn chi_square(freedom: usize, scale: f64) -> Self {
-        let d = freedom as f64 / 2.0 - 1.0 / 3.0;
+        Self::fractional_chi_square(freedom as f64, scale)
+    }
+
+    /// The same for any `freedom` from 2 up.
+    pub fn fractional_chi_square(freedom: f64, scale: f64) -> Self {
+        let d = freedom / 2.0 - 1.0 / 3.0;
         let scale = 2.0 * scale;
         Self { d, step: 1.0 / (9.0 * d).sqrt(), scale, root: libm::cbrt(d * scale) }
     }

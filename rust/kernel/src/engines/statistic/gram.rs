@@ -2,7 +2,8 @@
 //!
 //! With independent antennas G is a Wishart matrix with 2M degrees of freedom, and is drawn as its
 //! triangular Bartlett factor. A line of sight is an input whose gains have the fixed length √2M,
-//! so it only fixes the factor's first entry. With correlated antennas G is summed mode by mode.
+//! so it only fixes the factor's first entry. With correlated antennas G is summed mode by mode,
+//! and group by group where `spectrum.rs` has found groups.
 //! A channel of draws gives G/2M itself, which is Γ.
 
 use crate::channel::{Fading, Gains, ScaledChannel, Tap};
@@ -10,7 +11,7 @@ use crate::draws::Drawer;
 use crate::engines::inputs::{SHORT, Sums, apply_doppler, filter};
 use crate::samplers::{Gamma, fill_normal};
 use crate::simd::{
-    Buffer, LANES, PAIR, Pair, Path, SPAN, Simd, Span, buffer, pairs, pairs_mut, spans_from,
+    Buffer, LANES, PAIR, Pair, Path, SPAN, Simd, Span, buffer, pairs, pairs_mut, spans, spans_from,
     spans_mut, vectorised,
 };
 use crate::stream::Stream;
@@ -35,11 +36,12 @@ pub struct Gram<'a> {
     half: usize,
     /// What each input's entries are scaled by.
     scales: Vec<f32>,
-    /// The squares of the Bartlett factor's diagonal.
+    /// The squares of the Bartlett factor's diagonal, or of each group's factor in turn.
     diagonal: Vec<Gamma>,
     filtered: Buffer<f32>,
     /// A pair of spans for each input, or [`COMPONENTS`] spans while G is summed.
     scratch: Buffer<f32>,
+    group_factor: Buffer<f32>,
 }
 
 impl<'a> Gram<'a> {
@@ -50,9 +52,18 @@ impl<'a> Gram<'a> {
         let is_factor = !correlated && drawer.is_none();
         let norm = if drawer.is_some() { 1.0 } else { (components as f32).sqrt() };
         let rows = if is_factor { inputs.min(components) } else { inputs };
-        let short_taps = channel.single_taps().filter(|_| inputs <= SHORT && !correlated);
+        let short_taps = channel.single_taps().filter(|_| inputs <= SHORT);
         let gain = |input: usize| short_taps.as_ref().map_or(1.0, |taps| taps[input].gain);
         let stored_rows = if short_taps.is_some() { inputs } else { rows };
+        let diagonal = if is_factor {
+            (0..rows).map(|row| Gamma::chi_square(components - row, 1.0)).collect()
+        } else {
+            let freedoms = channel.groups.iter().map(|group| 2.0 * group.modes);
+            let rows =
+                freedoms.flat_map(|freedom| (0..inputs).map(move |row| freedom - row as f64));
+            rows.map(|freedom| Gamma::fractional_chi_square(freedom, 1.0)).collect()
+        };
+        let group_values = if channel.groups.is_empty() { 0 } else { entries_in(inputs, inputs) };
         Self {
             channel,
             drawer,
@@ -63,10 +74,9 @@ impl<'a> Gram<'a> {
             short_taps,
             entries: buffer(entries_in(stored_rows, inputs) * SPAN),
             half: 1,
-            diagonal: (0..rows.min(components))
-                .map(|row| Gamma::chi_square(components - row, 1.0))
-                .collect(),
+            diagonal,
             filtered: buffer(channel.filters.len() * PAIR),
+            group_factor: buffer(group_values * SPAN),
             scratch: buffer(inputs * if correlated { COMPONENTS * SPAN } else { PAIR }),
         }
     }
@@ -105,24 +115,8 @@ impl<'a> Gram<'a> {
     }
 
     fn draw_factor(&mut self, stream: &mut Stream) {
-        let used = entries_in(self.rows, self.inputs) * SPAN;
-        let drawn = &mut self.entries[..used.next_multiple_of(PAIR)];
-        fill_normal(stream, drawn);
-        drawn[used..].fill(0.0);
-        for (row, diagonal) in self.diagonal.iter().enumerate() {
-            let entries = &mut spans_mut(drawn)[entries_in(row, self.inputs)..];
-            if row == 0 && self.channel.has_line_of_sight {
-                entries[0].fill(self.channel.components as f32);
-            } else {
-                diagonal.transform(stream, &mut entries[0]);
-            }
-            vectorised!(stream.path, |simd| {
-                entries[0] = simd.span(entries[0]).sqrt().array();
-                for (entry, &scale) in entries.iter_mut().zip(&self.scales[row..]) {
-                    *entry = (simd.span(*entry) * simd.float(scale)).array();
-                }
-            });
-        }
+        let first_square = self.channel.has_line_of_sight.then_some(self.channel.components as f32);
+        draw_bartlett(stream, &self.diagonal, &self.scales, first_square, &mut self.entries);
     }
 
     fn sum_modes(
@@ -150,6 +144,13 @@ impl<'a> Gram<'a> {
                 }
                 add_products(simd, pairs(draws), gains.len() / 2, &mut self.entries);
             });
+        }
+        for (group, diagonal) in self.channel.groups.iter().zip(self.diagonal.chunks(self.inputs)) {
+            watch.checkpoint()?;
+            draw_bartlett(stream, diagonal, &self.scales, None, &mut self.group_factor);
+            let (factor, weight) = (spans(&self.group_factor), group.eigenvalue as f32);
+            let entries = spans_mut(&mut self.entries);
+            vectorised!(stream.path, |simd| add_square(simd, factor, self.inputs, weight, entries));
         }
         Ok(())
     }
@@ -197,6 +198,56 @@ type Entry = [[f32; LANES]; 2];
 #[inline(always)]
 fn entries_in(rows: usize, inputs: usize) -> usize {
     rows * (2 * inputs + 1 - rows) / 2
+}
+
+/// Draws a row of a Bartlett factor for each of `diagonal`, with its columns times `scales`.
+fn draw_bartlett(
+    stream: &mut Stream,
+    diagonal: &[Gamma],
+    scales: &[f32],
+    first_square: Option<f32>,
+    factor: &mut [f32],
+) {
+    let used = entries_in(diagonal.len(), scales.len()) * SPAN;
+    let drawn = &mut factor[..used.next_multiple_of(PAIR)];
+    fill_normal(stream, drawn);
+    drawn[used..].fill(0.0);
+    for (row, diagonal) in diagonal.iter().enumerate() {
+        let entries = &mut spans_mut(drawn)[entries_in(row, scales.len())..];
+        match first_square.filter(|_| row == 0) {
+            Some(square) => entries[0].fill(square),
+            None => diagonal.transform(stream, &mut entries[0]),
+        }
+        vectorised!(stream.path, |simd| {
+            entries[0] = simd.span(entries[0]).sqrt().array();
+            for (entry, &scale) in entries.iter_mut().zip(&scales[row..]) {
+                *entry = (simd.span(*entry) * simd.float(scale)).array();
+            }
+        });
+    }
+}
+
+/// Adds `weight`·AᵀA to G, for the triangular `factor` A.
+#[inline(always)]
+fn add_square(
+    simd: impl Simd,
+    factor: &[[f32; SPAN]],
+    inputs: usize,
+    weight: f32,
+    entries: &mut [[f32; SPAN]],
+) {
+    for term in 0..inputs {
+        let values = &factor[entries_in(term, inputs)..][..inputs - term];
+        for (row, &first) in (term..).zip(values) {
+            let once = simd.span(first) * simd.float(weight);
+            let mut first = once;
+            let entries = &mut entries[entries_in(row, inputs)..];
+            for (entry, &second) in entries.iter_mut().zip(&values[row - term..]) {
+                *entry = first.mul_add(simd.span(second), simd.span(*entry)).array();
+                first = once + once;
+            }
+        }
+    }
 }
 
 /// Adds to G the products of each two inputs' `draws`, of which each input has `count`.
