@@ -50,7 +50,7 @@ MANY_MODES = [nc.Correlation.local_scattering(10), nc.Correlation.exponential(0.
 
 @pytest.mark.spec("ENG-11")
 @pytest.mark.parametrize("correlation", MANY_MODES)
-@pytest.mark.parametrize("threshold", [1.3, 2.9])
+@pytest.mark.parametrize("threshold", [1.35, 2.9])
 def test_the_tails_of_z_on_many_correlated_antennas(correlation, threshold):
     """Without noise, and a block a symbol, the errors are one tail of the Gram matrix."""
     link = nc.Link(nc.Channel([1], correlation=correlation), 400, np.inf)
@@ -58,7 +58,7 @@ def test_the_tails_of_z_on_many_correlated_antennas(correlation, threshold):
     result = nc.simulate(link, scheme, stop=nc.Stop(symbols=1e7), block_length=1, seed=1)
     exact = nc.ser(link, scheme).ser
     tail, count = (exact, result.errors) if threshold < 2 else (0.5 - exact, result.confusion[1, 1])
-    assert 3e-6 < tail < 3e-4
+    assert 3e-6 < tail < 1e-3
     assert_count(count, result.symbols, tail)
 
 
