@@ -115,6 +115,7 @@ def _modes(statistics: ChannelStatistics, antennas: int) -> list[tuple[float, fl
     return [*zip(*modes.tolist(), strict=True), *rest]
 
 
+@lru_cache(maxsize=16)
 def inputs(link: Link, times: int) -> float:
     """The independent gains at an antenna in a block, or infinity if the kernel cannot hold Φ."""
     if draws := draws_of(link.channel):
@@ -129,6 +130,7 @@ def inputs(link: Link, times: int) -> float:
     return len(_kernel_factor(statistics).T) * columns + statistics.has_line_of_sight
 
 
+@lru_cache(maxsize=16)
 def block_ns(engine: str, link: Link, times: int) -> tuple[float, float]:
     """The cost of drawing a block's channel, and then of each of its `times` values of z."""
     statistics, antennas, draws = statistics_of(link.channel), link.antennas, draws_of(link.channel)

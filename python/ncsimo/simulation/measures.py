@@ -37,5 +37,5 @@ def tally_from(record: Mapping[str, Any]) -> Tally | None:
     """The tally whose sums `record` holds, or None. The first sum tells the kind."""
     for kind in (measure.sums for measure in MEASURES.values() if measure.sums.OWN[0] in record):
         sums = ({"draw_errors": 0, **record}[name] for name in kind.OWN + SHARED)
-        return kind(*(np.array(one, np.int64) if np.ndim(one) else one for one in sums))
+        return kind(*(np.array(one, np.int64) if isinstance(one, list) else one for one in sums))
     return None

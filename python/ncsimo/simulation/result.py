@@ -1,6 +1,7 @@
 """What the simulations return."""
 
 import math
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -73,18 +74,21 @@ class SimulationResult(Simulated):
     log10_ser: float
     errors: int
     confusion: Ints
-    ber: float | None
-    ber_low: float | None
-    ber_high: float | None
+    _tally: ErrorTally
 
     def __init__(self, _tally: ErrorTally, seed: int, stopped_by: str) -> None:
         super().__init__(_tally, seed, stopped_by)
-        confusion = _tally.confusion.copy()
+        confusion, ser = _tally.confusion.copy(), self._found.value
         confusion.flags.writeable = False
-        has_labels = len(confusion).bit_count() == 1
-        ber = _tally.bit_estimate() if has_labels else [None] * 3
-        self._set(ser=float(self), log10_ser=self._log10, errors=_tally.errors)
-        self._set(confusion=confusion, ber=ber[0], ber_low=ber[1], ber_high=ber[2])
+        self._set(ser=ser, log10_ser=math.log10(ser), errors=_tally.errors, confusion=confusion)
+
+    @cached_property
+    def _ber(self) -> tuple[Any, ...]:
+        return self._tally.bit_estimate() if len(self.confusion).bit_count() == 1 else (None,) * 3
+
+    ber = property(lambda self: self._ber[0])
+    ber_low = property(lambda self: self._ber[1])
+    ber_high = property(lambda self: self._ber[2])
 
     def __repr__(self) -> str:
         return self._error_rate_text("SER", "symbols")

@@ -116,7 +116,7 @@ class Run:
         }
 
     def _rule_met(self) -> str | None:
-        shares = self._shares() if self.tally.blocks else {}
+        shares = self._shares() if self.whole.blocks or self.tail else {}
         return next((rule for rule, share in shares.items() if share >= 1), None)
 
     def _forecast_blocks(self) -> float:

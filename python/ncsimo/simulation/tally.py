@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import zip_longest
 from typing import Any, ClassVar, Self, cast
 
@@ -46,7 +46,7 @@ class Tally(ABC):
 
     def __init__(self, *sums: Any, **named: Any) -> None:
         names = *self.OWN, *SHARED
-        self.sums: dict[str, Any] = dict(zip_longest(names, sums, fillvalue=0)) | named
+        self.sums: dict[str, Any] = dict(zip_longest(names, sums, fillvalue=0), **named)
         vars(self).update(self.sums)
 
     @abstractmethod
@@ -58,6 +58,8 @@ class Tally(ABC):
         return cls()
 
     def __add__(self, other: Self) -> Self:
+        if not self.blocks:
+            return other
         pairs = zip(self.sums.items(), other.sums.values(), strict=True)
         return type(self)(*[max(a, b) if name == _LARGEST else a + b for (name, a), b in pairs])
 
@@ -118,6 +120,11 @@ def _burst_sums(bursts: Ints) -> tuple[int, int, int, int]:
     return len(sizes), sum(map(bool, sizes)), sum(size**2 for size in sizes), max(sizes)
 
 
+@cache
+def _wrong_bits(levels: int) -> Any:
+    return np.sum(label_bits(levels)[:, None] != label_bits(levels), axis=2)
+
+
 class ErrorTally(Tally):
     """Decisions against the symbols that were sent."""
 
@@ -126,11 +133,11 @@ class ErrorTally(Tally):
 
     @cached_property
     def symbols(self) -> int:  # type: ignore[override]
-        return int(self.confusion.sum())
+        return sum(self.confusion.ravel().tolist())
 
     @cached_property
     def errors(self) -> int:  # type: ignore[override]
-        return self.symbols - int(self.confusion.trace())
+        return self.symbols - sum(self.confusion.diagonal().tolist())
 
     @classmethod
     def empty(cls, levels: int) -> Self:
@@ -148,11 +155,11 @@ class ErrorTally(Tally):
 
     def bit_estimate(self) -> Estimate:
         """With Gray labels. Each burst counts by an error's root mean square of wrong bits."""
-        labels = label_bits(len(self.confusion))
-        wrong_bits = np.sum(labels[:, None] != labels, axis=2)
+        levels = len(self.confusion)
+        wrong_bits = _wrong_bits(levels)
         errors, squares = (int(np.vdot(self.confusion, wrong_bits**power)) for power in (1, 2))
         scale = math.sqrt(squares / max(self.errors, 1))
-        return bursty_rate(self, errors, self.symbols * labels.shape[1], scale)
+        return bursty_rate(self, errors, self.symbols * bits_per_symbol(levels), scale)
 
 
 class CodewordTally(Tally):

@@ -5,8 +5,9 @@ import json
 import math
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from ncsimo._value import record
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.coding.code import Code, check_decodable, is_uncoded, word_ns
 from ncsimo.coding.labels import bits_per_symbol
-from ncsimo.model.channel import draws_of
+from ncsimo.model.channel import Channel, draws_of
 from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import check_pair
@@ -41,6 +42,7 @@ _ALWAYS_FOLLOWED = 724  # times, whatever the Doppler: Φ then has 724² entries
 _MOST_GRAM_INPUTS = 768  # the statistic engine then holds 38 MB a thread
 _FIRST_CHUNK_SYMBOLS = 1024
 _CHUNK_SECONDS = 0.004
+_ENCODER = json.JSONEncoder(sort_keys=True, check_circular=False)
 _STATISTIC_LANES = 16  # that engine runs this many blocks side by side
 
 
@@ -88,7 +90,7 @@ class Task:
     @cached_property
     def identity(self) -> str:
         """Equal for two tasks only if their chunks may be added together."""
-        return self._digest(lambda part: part, self.stream_version).hex()
+        return self._digest(copy, self.stream_version).hex()
 
     @cached_property
     def stream_key(self) -> bytes:
@@ -140,17 +142,25 @@ class Task:
 
     def _digest(self, written: Callable[[Any], object], *versions: str) -> bytes:
         """The fields of release 0.1.0 keep their places, so that its stores and seeds go on."""
-        link, channel, scheme = self.link, record(self.link.channel), record(self.scheme)
-        arrays = [channel.pop("powers"), scheme.pop("energies")]
-        arrays += [scheme.pop(name, []) for name in ("equalizer", "thresholds")]
-        point = channel.pop("fading", "block"), link.antennas, link.snr_db, scheme.pop("delay", 0)
+        link = self.link
+        arrays, fading, delay, rest = _records(link.channel, self.scheme, written)
+        point = fading, link.antennas, link.snr_db, delay
         run = self.engine, self.block_length, self.seed
-        rest = [written(channel), written(scheme)] if channel or scheme else []
         if self.measured != "ser":
-            rest += [self.measured, record(self.code) if self.code else None]
-        parts = [*versions, [written(array) for array in arrays], *point, *run, *rest]
-        text = json.dumps(parts, sort_keys=True)
+            rest = [*rest, self.measured, record(self.code) if self.code else None]
+        text = _ENCODER.encode([*versions, arrays, *point, *run, *rest])
         return hashlib.sha256(text.encode()).digest()
+
+
+@lru_cache(maxsize=16)
+def _records(channel: Channel, scheme: Constellation, written: Callable[[Any], object]) -> Any:
+    """Their arrays, the fading, the delay, and all else."""
+    first, second = record(channel), record(scheme)
+    arrays = [first.pop("powers"), second.pop("energies")]
+    arrays += [second.pop(name, []) for name in ("equalizer", "thresholds")]
+    fading, delay = first.pop("fading", "block"), second.pop("delay", 0)
+    rest = [written(first), written(second)] if first or second else []
+    return [written(array) for array in arrays], fading, delay, rest
 
 
 def make_task(
@@ -187,7 +197,7 @@ def make_task(
         bits_per_symbol(len(scheme.energies))
     if code and task.is_soft:
         check_decodable(code)
-    return replace(task, block_length=_block_length(task, block_length))
+    return Task(link, scheme, engine, _block_length(task, block_length), seed, measured, code)
 
 
 def _block_length(task: Task, asked: int | None) -> int:
@@ -235,6 +245,7 @@ def _block_length(task: Task, asked: int | None) -> int:
     return length
 
 
+@lru_cache(maxsize=16)
 def _cheapest(link: Link, memory: int, length: int) -> int:
     """`length`, halved for as long as that makes a counted symbol cheaper, as Doppler may."""
 

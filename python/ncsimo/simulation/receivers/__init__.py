@@ -1,6 +1,7 @@
 """How each kind of scheme is simulated: one file a kind."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, Protocol
 
 from ncsimo import _kernel
@@ -70,6 +71,7 @@ _RECEIVERS: dict[type[Constellation], Callable[[Any], Receiver | SampleReceiver]
 }
 
 
+@lru_cache(maxsize=16)
 def receiver_of(scheme: Constellation) -> Receiver | SampleReceiver:
     if isinstance(scheme, SampleReceiver):
         return scheme
