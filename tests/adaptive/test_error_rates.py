@@ -9,7 +9,6 @@ import pytest
 import ncsimo as nc
 from adaptive_cases import exponential, plain_scheme, simulated, tdl_a, traced
 from ncsimo._warnings import NcsimoWarning
-from ncsimo.simulation.interval import interval
 from ncsimo.simulation.receivers import receiver_of
 from ncsimo.simulation.tally import ErrorTally
 
@@ -132,7 +131,7 @@ def test_the_interval_covers_though_a_rare_frame_holds_most_errors(link, frames)
         confusion = np.array([[256 * blocks - errors, errors], [0, 0]])
         bursts = int(seen[sizes > 0].sum()), int(sizes**2 @ seen)
         tally = ErrorTally(confusion, blocks, *bursts, max(int(sizes[seen > 0].max()), floor))
-        return *interval(tally), errors / 256 / blocks
+        return *tally.estimate()[1:3], errors / 256 / blocks
 
     def covers(blocks, precision):
         seen = rng.multinomial(blocks, counts / frames)

@@ -12,7 +12,8 @@ from ncsimo.analysis.exact import exact_ser
 from ncsimo.designs.linear import Report, optimal
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.link import Link
-from ncsimo.simulation.simulate import run_to_end
+from ncsimo.simulation.run import Run
+from ncsimo.simulation.simulate import finish
 from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.task import make_task
 
@@ -43,9 +44,8 @@ def warn_if_linear_is_better(
         linear = max(math.exp(exact_ser(link, rival, precision, 0, report).log), 1e-300)
         # A short run still has frames enough for a false lock in one of ten.
         symbols = min(max(errors / linear, 16 * task.block_length), most)
-        adaptive = run_to_end(
-            task, Stop(symbols=round(symbols), errors=_ERRORS), 1, lambda *_: report(1)
-        )
+        run = Run(task, Stop(symbols=round(symbols), errors=_ERRORS))
+        adaptive = finish(run, 1, lambda *_: report(1))
         if adaptive.errors <= linear * adaptive.symbols / 2:
             return
         if symbols == most:

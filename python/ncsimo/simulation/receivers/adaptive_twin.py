@@ -21,7 +21,7 @@ _SILENT_GAIN, _SILENT_VARIANCE, _LEAST_GAIN = 0.1, 4, 1e-3
 _PEDESTAL, _NOISE_RANGE = 0.3, 2.5
 _LEAST_EXCESS = 1e-7
 _NEWTON_STEPS, _NEWTON_TOLERANCE = 8, 1.01
-_MOST_FITS, _MEDIAN_SQUARE = 3, 0.455
+_MOST_FITS, _MEDIAN_SQUARE, _DAMPING = 3, 0.455, 2e-6
 
 
 class Estimate(NamedTuple):
@@ -161,6 +161,7 @@ class Frame:
 def _solve(normal: Floats, moments: Floats, deviations: Floats) -> tuple[float, float, Floats]:
     """−ln evidence up to a constant, its part outside the residuals, and the posterior mean."""
     precision = np.eye(len(normal)) + normal * np.outer(deviations, deviations)
+    precision += _DAMPING * np.diag(np.diag(precision) - 1)
     solution = np.linalg.solve(precision, moments * deviations)
     base = np.linalg.slogdet(precision)[1] / 2
     explained = solution @ (moments * deviations)

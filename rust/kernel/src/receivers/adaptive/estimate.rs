@@ -27,6 +27,7 @@ pub struct Estimate {
 
 impl Estimate {
     /// The channel whose gain is `1 + parameters[0]`, with the noise and the pairs moved likewise.
+    #[inline(always)]
     pub fn new(prior: &Prior, parameters: Vec<f64>, excess: f64) -> Self {
         let taps = prior.taps();
         let mut gram: Vec<_> = prior.model.gram.iter().map(|x| x * (1.0 + parameters[0])).collect();
@@ -50,11 +51,11 @@ impl Estimate {
         let offset = assumed + parameters[1];
         let noise = offset.max(assumed / NOISE_RANGE).min(assumed * NOISE_RANGE);
         let variance = Variance {
-            noise,
-            per_antenna: noise / prior.model.antennas,
-            model_variance: prior.model.model_variance,
-            excess: excess.max(LEAST_EXCESS),
-            pedestal: PEDESTAL * gain,
+            noise: noise as f32,
+            per_antenna: (noise / prior.model.antennas) as f32,
+            model_variance: prior.model.model_variance as f32,
+            excess: excess.max(LEAST_EXCESS) as f32,
+            pedestal: (PEDESTAL * gain) as f32,
         };
         Self { parameters, gram, offset, gain, variance }
     }
@@ -63,33 +64,33 @@ impl Estimate {
 /// The variance of z about its mean, as a function of the signal's energy q = sᵀΓs.
 #[derive(Clone, Copy, Debug)]
 pub struct Variance {
-    pub noise: f64,
-    per_antenna: f64,
-    model_variance: f64,
+    pub noise: f32,
+    per_antenna: f32,
+    model_variance: f32,
     /// What the estimate leaves unexplained, relative to the signal.
-    pub excess: f64,
-    pedestal: f64,
+    pub excess: f32,
+    pedestal: f32,
 }
 
 impl Variance {
     #[inline(always)]
-    pub fn at(&self, q: f64) -> f64 {
+    pub fn at(&self, q: f32) -> f32 {
         self.expected(q) + self.excess * self.excess_shape(q)
     }
 
     /// (2σ²q + σ⁴)/M, and the fading that no estimate can follow.
     #[inline(always)]
-    pub fn expected(&self, q: f64) -> f64 {
+    pub fn expected(&self, q: f32) -> f32 {
         self.per_antenna * (2.0 * q + self.noise) + self.model_variance * q * q
     }
 
     #[inline(always)]
-    pub fn excess_shape(&self, q: f64) -> f64 {
+    pub fn excess_shape(&self, q: f32) -> f32 {
         (q + self.pedestal) * (q + self.pedestal)
     }
 
     #[inline(always)]
-    pub fn slope(&self, q: f64) -> f64 {
+    pub fn slope(&self, q: f32) -> f32 {
         2.0 * (self.per_antenna + self.model_variance * q + self.excess * (q + self.pedestal))
     }
 }

@@ -48,7 +48,7 @@ impl SplitGram {
     ///
     /// `sent` ends with the amplitude on tap 0.
     #[inline(always)]
-    pub fn far_terms(&mut self, sent: &[f64]) -> (f32, Lanes) {
+    pub fn far_terms(&mut self, sent: &[f32]) -> (f32, Lanes) {
         let (mut energy, mut linear) = ([0.0; 8], [0.0; 8]);
         if self.far_taps.is_empty() {
             return (0.0, linear);
@@ -56,7 +56,7 @@ impl SplitGram {
         let amplitudes = self.far_amplitudes.as_flattened_mut();
         for ((amplitude, tap), cross) in amplitudes.iter_mut().zip(&self.far_taps).zip(&self.cross)
         {
-            *amplitude = sent[sent.len() - 1 - tap] as f32;
+            *amplitude = sent[sent.len() - 1 - tap];
             linear = lanes(|lane| linear[lane] + *amplitude * cross[lane]);
         }
         for (rows, own) in self.far.chunks_exact(self.far_taps.len()).zip(&self.far_amplitudes) {

@@ -5,6 +5,8 @@
 //! they are M and 0, and the cost is the exact negative log-likelihood.
 
 use super::estimate::Estimate;
+use super::filters::{span_at, update};
+use super::frame::Frame;
 
 /// No z counts for more than this against a branch, so an impulse costs only the symbols under it.
 /// It is 6.6 deviations, which Gaussian noise reaches once in 10¹⁰ times.
@@ -24,51 +26,87 @@ pub fn sum(x: Lanes) -> f32 {
 
 /// Unlike `f32::max` it is one instruction.
 #[inline(always)]
-fn greater(a: f32, b: f32) -> f32 {
+pub fn greater(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
-#[derive(Clone, Copy, Default)]
+#[inline(always)]
+pub fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+/// The law of each z of a frame.
+#[derive(Default)]
+pub struct Observations {
+    shape: Vec<f32>,
+    /// z less the offset, plus the floor.
+    seen: Vec<f32>,
+    /// The noise + shift.
+    floor: Vec<f32>,
+    variance: Vec<f32>,
+}
+
+impl Observations {
+    /// The frame's guessed symbols add to the variance if `with_guesses`.
+    #[inline(always)]
+    pub fn load(&mut self, estimate: &Estimate, frame: &Frame, with_guesses: bool) {
+        let (law, offset) = (estimate.variance, estimate.offset as f32);
+        let scale = if with_guesses { (estimate.gain * estimate.gain) as f32 } else { 0.0 };
+        let Self { shape, seen, floor, variance } = self;
+        for row in [&mut *shape, seen, floor, variance] {
+            row.resize(frame.z.len(), 0.0);
+        }
+        let signal = |z: f32| greater(z - offset, 0.0);
+        update(floor, [&frame.z], |_, [z]| {
+            let q = signal(z);
+            greater(2.0 * law.at(q) / law.slope(q) - q, law.noise)
+        });
+        update(variance, [&frame.z, &frame.guess_variance], |_, [z, guessed]| {
+            law.at(signal(z)) + guessed * scale
+        });
+        update(shape, [&frame.z, &frame.kept, floor, variance], |_, [z, kept, floor, variance]| {
+            kept * (signal(z) + floor) * (signal(z) + floor) / variance
+        });
+        // A gamma variate starts at zero, so the offset's departure from the noise is shifted away.
+        update(seen, [&frame.z, floor], |_, [z, floor]| z - offset + floor);
+    }
+
+    #[inline(always)]
+    pub fn at(&self, time: usize) -> Observation {
+        Observation { shape: self.shape[time], seen: self.seen[time], floor: self.floor[time] }
+    }
+
+    /// With more `variance`, from symbols that are guessed.
+    #[inline(always)]
+    pub fn widened(&self, time: usize, variance: f32) -> Observation {
+        let (seen, own) = (self.at(time), self.variance[time]);
+        Observation { shape: seen.shape * (own / (own + variance)), ..seen }
+    }
+
+    /// From a lane to its time in the span that begins at `time`.
+    #[inline(always)]
+    pub fn span(&self, time: usize) -> impl Fn(usize) -> Observation {
+        let (shape, seen, floor) =
+            (span_at(&self.shape, time), span_at(&self.seen, time), span_at(&self.floor, time));
+        #[inline(always)]
+        move |lane| Observation { shape: shape[lane], seen: seen[lane], floor: floor[lane] }
+    }
+}
+
+#[derive(Clone, Copy)]
 pub struct Observation {
     shape: f32,
-    /// z + shift.
     seen: f32,
-    /// The noise's offset + shift.
     floor: f32,
-    variance: f32,
 }
 
 impl Observation {
-    /// `guess_variance` is the variance that comes from symbols which are guessed. `kept` is 0 or 1.
-    #[inline(always)]
-    pub fn new(estimate: &Estimate, z: f64, guess_variance: f64, kept: f64) -> Self {
-        let positive = |x: f64| if x > 0.0 { x } else { 0.0 };
-        let law = &estimate.variance;
-        let q = positive(z - estimate.offset);
-        let (mean, variance) = (q + law.noise, law.at(q));
-        let shift = positive(2.0 * variance / law.slope(q) - mean);
-        // A gamma variate starts at zero, so the offset's departure from the noise is shifted away.
-        let origin = shift + law.noise - estimate.offset;
-        Self {
-            shape: (kept * (mean + shift) * (mean + shift) / (variance + guess_variance)) as f32,
-            seen: (z + origin) as f32,
-            floor: (law.noise + shift) as f32,
-            variance: (variance + guess_variance) as f32,
-        }
-    }
-
-    /// With more variance from symbols that are guessed.
-    #[inline(always)]
-    pub fn widened(self, variance: f32) -> Self {
-        Self { shape: self.shape * (self.variance / (self.variance + variance)), ..self }
-    }
-
     /// The cost of this energy of the signal.
     #[inline(always)]
     pub fn cost(self, signal: f32) -> f32 {
         let ratio = self.seen / greater(signal + self.floor, 1e-9);
         let cost = self.shape * divergence(greater(ratio, 1e-9));
-        if cost < OUTLIER_NATS { cost } else { OUTLIER_NATS }
+        lesser(cost, OUTLIER_NATS)
     }
 }
 

@@ -7,10 +7,13 @@
 
 mod distances;
 mod estimate;
+mod filters;
 mod frame;
 mod gram;
 mod metric;
 mod passes;
+mod plain;
+mod posterior;
 mod prior;
 mod regression;
 mod search;

@@ -48,7 +48,11 @@ struct Learner<'a> {
 
 impl<'a> Learner<'a> {
     fn new(prior: &'a Prior, path: Path) -> Self {
-        Self { prior, path, frame: Frame::default(), regression: Regression::default() }
+        Self { prior, path, frame: Frame::default(), regression: Regression::new(prior) }
+    }
+
+    fn load(&mut self, energy: impl Iterator<Item = f64>, after_silence: bool) {
+        vectorised!(self.path, |_simd| self.frame.load(self.prior, energy, after_silence));
     }
 
     /// Improves `estimate` on the frame's decisions, which were made on the tap `cursor`.
@@ -57,12 +61,8 @@ impl<'a> Learner<'a> {
     fn regress(&mut self, estimate: &mut Estimate, cursor: usize, guessed: &[f32]) -> Fit {
         // The silence is not trusted here, since a record may have been cut from a stream.
         self.frame.fill_guess_variance(self.prior, cursor, 0.0, false);
-        self.frame
-            .guess_variance
-            .iter_mut()
-            .zip(guessed)
-            .for_each(|(sum, &x)| *sum += 2.0 * f64::from(x));
-        vectorised!(self.path, |_simd| self.regression.run(self.prior, estimate, &self.frame))
+        self.frame.guess_variance.iter_mut().zip(guessed).for_each(|(sum, &x)| *sum += 2.0 * x);
+        vectorised!(self.path, |simd| self.regression.run(simd, self.prior, estimate, &self.frame))
     }
 
     /// Whether the `number`th attempt, counted from 1, shows that no other start is needed.
@@ -94,7 +94,7 @@ impl<'a> HardPasses<'a> {
         watch: &Watch,
     ) -> Result<&[u8], Cancelled> {
         let prior = self.learner.prior;
-        self.learner.frame.load(prior, energy, after_silence);
+        self.learner.load(energy, after_silence);
         let mut least = f64::INFINITY;
         let mut starts = starts(prior, &self.learner.frame);
         // A quick beam may lose its way for good, so a first start that fails is made thoroughly.
@@ -144,7 +144,7 @@ impl<'a> HardPasses<'a> {
         frame.fill_guess_variance(prior, prior.search.cursor, share, frame.after_silence);
         let (width, share) = if thorough { (WIDEST, 1.0) } else { (QUICK_WIDTH, QUICK_THRESHOLD) };
         let beam = Beam { width, threshold: (share * prior.search.threshold) as f32 };
-        vectorised!(*path, |_simd| self.search.run(prior, estimate, beam, !first, frame))
+        vectorised!(*path, |simd| self.search.run(simd, prior, estimate, beam, frame))
     }
 }
 
@@ -170,7 +170,7 @@ impl<'a> SoftPasses<'a> {
         watch: &Watch,
     ) -> Result<&[f32], Cancelled> {
         let prior = self.learner.prior;
-        self.learner.frame.load(prior, energy, after_silence);
+        self.learner.load(energy, after_silence);
         let mut least = f64::INFINITY;
         for (number, start) in (1..).zip(starts(prior, &self.learner.frame)) {
             let (estimate, fit) = self.converge(start, watch)?;
@@ -183,12 +183,12 @@ impl<'a> SoftPasses<'a> {
                 break;
             }
         }
-        self.best.resize(self.learner.frame.z.len() * prior.model.amplitudes.len(), 1.0);
+        self.best.resize(self.learner.frame.times * prior.model.amplitudes.len(), 1.0);
         Ok(&self.best)
     }
 
     fn converge(&mut self, start: Vec<f64>, watch: &Watch) -> Result<(Estimate, Fit), Cancelled> {
-        let (prior, times) = (self.learner.prior, self.learner.frame.z.len());
+        let (prior, times) = (self.learner.prior, self.learner.frame.times);
         self.learner.frame.restart(prior);
         self.trellis.restart(prior, &self.learner.frame);
         let mut estimate = Estimate::new(prior, start, prior.start.gain_variance * FIRST_EXCESS);
@@ -204,7 +204,8 @@ impl<'a> SoftPasses<'a> {
             let mut fit =
                 self.learner.regress(&mut estimate, prior.trellis.first_tap, &self.trellis.guessed);
             let Estimate { variance: law, gain, .. } = estimate;
-            fit.excess -= DRAWN_EXCESS * law.expected(gain) / law.excess_shape(gain);
+            fit.excess -=
+                DRAWN_EXCESS * f64::from(law.expected(gain as f32) / law.excess_shape(gain as f32));
             if pass > 0 {
                 if changed <= SETTLED {
                     return Ok((estimate, fit));
@@ -212,7 +213,7 @@ impl<'a> SoftPasses<'a> {
                 let stretch = (STRETCH * changed).min(MOST_STRETCH);
                 let steps = estimate.parameters.iter().zip(last);
                 let moved = steps.map(|(new, old)| new + stretch * (new - old)).collect();
-                estimate = Estimate::new(prior, moved, law.excess);
+                estimate = Estimate::new(prior, moved, law.excess.into());
             }
             for (mean, parameter) in mean.iter_mut().zip(&estimate.parameters) {
                 *mean += (parameter - *mean) / (pass % ROUND + 1) as f64;
@@ -220,7 +221,7 @@ impl<'a> SoftPasses<'a> {
             pass += 1;
             let rounds = if fit.excess <= 0.0 { least_rounds } else { MOST_ROUNDS };
             if pass % ROUND == 0 && pass >= rounds * ROUND {
-                return Ok((Estimate::new(prior, mean, law.excess), fit));
+                return Ok((Estimate::new(prior, mean, law.excess.into()), fit));
             }
         }
     }

@@ -3,18 +3,21 @@
 //! z is linear in them. Two Gaussian priors compete by their evidence: the narrow one holds if the
 //! link is what the scheme assumed, and the wide one if it is not.
 
-use super::estimate::{Estimate, Variance, add_scaled, dot};
+use super::estimate::{Estimate, Variance};
+use super::filters::{Filters, inner, span_at, update};
 use super::frame::{Frame, quantile};
-use super::metric::OUTLIER_NATS;
+use super::metric::{OUTLIER_NATS, greater};
+use super::posterior::{NormalEquations, Posterior};
 use super::prior::{COMMON, Prior};
+use crate::simd::{Buffer, SPAN, Simd, buffer, spans, spans_mut};
 
 /// Newton's method finds the excess variance to 1 % of χ², as a rule in two or three steps.
 const NEWTON_STEPS: usize = 8;
-const NEWTON_TOLERANCE: f64 = 1.01;
+const NEWTON_TOLERANCE: f32 = 1.01;
 /// Outliers pull the first fit, and so hide smaller ones from it.
 const MOST_FITS: usize = 3;
 /// The median of a squared normal variate.
-const MEDIAN_SQUARE: f64 = 0.455;
+const MEDIAN_SQUARE: f32 = 0.455;
 
 #[derive(Clone, Copy)]
 pub struct Fit {
@@ -28,73 +31,160 @@ impl Fit {
     pub const NONE: Self = Self { cost: f64::INFINITY, excess: f64::INFINITY, outliers: 0 };
 }
 
-#[derive(Default)]
+/// Its rows of times are as long as [`Frame::z`].
 pub struct Regression {
-    /// Each direction's product with the amplitudes, at each time.
-    projections: Vec<f64>,
-    /// One row a parameter. The first is the signal's energy on the prior's own Gram matrix.
-    features: Vec<f64>,
-    /// z less its mean under the prior.
-    departures: Vec<f64>,
-    signal: Vec<f64>,
-    squared_residuals: Vec<f64>,
+    basis: Filters,
+    gram: Filters,
+    /// For one span: the amplitudes on each tap, and then their product with each direction.
+    on_taps: Buffer<f32>,
+    /// A row for each parameter, of which the first is the signal's energy on the prior's own Gram
+    /// matrix. A last row has z less its mean under the prior.
+    features: Buffer<f32>,
+    signal: Buffer<f32>,
+    squared_residuals: Buffer<f32>,
     /// The inverse of the variance of each z.
-    weights: Vec<f64>,
+    weights: Buffer<f32>,
     /// 1 at each time, or 0 where z is erased or an outlier.
-    trusted: Vec<f64>,
-    scratch: Vec<f64>,
-    /// The lower triangle of the features' weighted products, and their products with `departures`.
-    normal: Vec<f64>,
-    moments: Vec<f64>,
-    cholesky: Vec<f64>,
-}
-
-struct Posterior {
-    parameters: Vec<f64>,
-    /// −ln evidence, less the terms that the priors share.
-    cost: f64,
-    /// The part of the cost that is not in the residuals.
-    penalty: f64,
+    trusted: Buffer<f32>,
+    scratch: Buffer<f32>,
+    equations: NormalEquations,
+    narrow: Posterior,
+    wide: Posterior,
 }
 
 impl Regression {
+    pub fn new(prior: &Prior) -> Self {
+        let (mut basis, mut gram) = (Filters::default(), Filters::default());
+        basis.load(prior.learning.basis.chunks(prior.taps()).map(|row| row.iter().copied()));
+        gram.load_quadratic(&prior.model.gram, prior.taps());
+        Self {
+            basis,
+            gram,
+            on_taps: buffer((prior.taps() + prior.learning.basis.len() / prior.taps()) * SPAN),
+            features: buffer(0),
+            signal: buffer(0),
+            squared_residuals: buffer(0),
+            weights: buffer(0),
+            trusted: buffer(0),
+            scratch: buffer(0),
+            equations: NormalEquations::new(prior.parameters()),
+            narrow: Posterior::default(),
+            wide: Posterior::default(),
+        }
+    }
+
     /// Improves `estimate` on the amplitudes that `frame` has.
     #[inline(always)]
-    pub fn run(&mut self, prior: &Prior, estimate: &mut Estimate, frame: &Frame) -> Fit {
-        let Frame { z, kept, guess_variance, sent, .. } = frame;
-        self.load(prior, z, sent);
+    pub fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        prior: &Prior,
+        estimate: &mut Estimate,
+        frame: &Frame,
+    ) -> Fit {
+        let (Frame { kept, guess_variance, .. }, learning) = (frame, &prior.learning);
+        self.load(simd, prior, frame);
         let gain = estimate.gain;
-        self.signal.clear();
-        self.signal.extend(self.features[..z.len()].iter().map(|q| q * gain));
-        self.weigh(&estimate.variance, gain, guess_variance);
-        self.trusted.clone_from(kept);
+        update(&mut self.signal, [&self.features], |_, [q]| q * gain as f32);
+        self.weigh(estimate.variance, gain, guess_variance);
+        self.trusted.copy_from_slice(kept);
         let mut fits = 0;
-        let Posterior { parameters, penalty, .. } = loop {
-            self.accumulate(prior.parameters());
-            let narrow = self.solve(&prior.learning.narrow, 1.0);
-            let wide = self.solve(&prior.learning.wide, gain);
-            let posterior = if wide.cost < narrow.cost { wide } else { narrow };
-            self.predict(&posterior.parameters);
+        let (parameters, penalty) = loop {
+            self.accumulate(simd, prior.parameters());
+            let scaled = |(at, deviation)| deviation * if at < COMMON { 1.0 } else { gain };
+            let wide = learning.wide.iter().copied().enumerate().map(scaled);
+            let is_wide = self.wide.factorise(&self.equations, wide)
+                < self.narrow.factorise(&self.equations, learning.narrow.iter().copied());
+            let posterior = if is_wide { &self.wide } else { &self.narrow }.mean(&self.equations);
+            self.predict(simd, &posterior.0);
             fits += 1;
-            if fits == MOST_FITS || !self.find_outliers(kept) {
+            if fits == MOST_FITS || !self.find_outliers(simd, kept) {
                 break posterior;
             }
         };
-        self.squared_residuals.iter_mut().zip(&self.trusted).for_each(|(r, trusted)| *r *= trusted);
-        let trusted = dot(&self.trusted, kept);
-        let outliers = dot(kept, kept) - trusted;
+        update(&mut self.squared_residuals, [&self.trusted], |square, [trusted]| square * trusted);
+        let trusted = inner(simd, &self.trusted, kept);
+        let outliers = inner(simd, kept, kept) - trusted;
 
         *estimate = Estimate::new(prior, parameters, 0.0);
-        let chi_square =
-            self.fit_excess(estimate, guess_variance, trusted * prior.learning.chi_square_limit);
+        let allowed = trusted * learning.chi_square_limit as f32;
+        let chi_square = self.fit_excess(simd, estimate, guess_variance, allowed);
         // An erased time counts for nothing, whatever its variance.
-        self.weights.iter_mut().zip(kept).for_each(|(w, kept)| *w = *w * kept + (1.0 - kept));
-        let log_weights: f64 =
-            self.weights.chunks(8).map(|weights| libm::log(weights.iter().product())).sum();
+        update(&mut self.weights, [kept], |weight, [kept]| weight * kept + (1.0 - kept));
+        let cost = f64::from(chi_square / 2.0 + outliers * OUTLIER_NATS);
         Fit {
-            cost: penalty + (chi_square - log_weights) / 2.0 + outliers * f64::from(OUTLIER_NATS),
-            excess: estimate.variance.excess,
+            cost: penalty + cost - log_of_product(&self.weights) / 2.0,
+            excess: estimate.variance.excess.into(),
             outliers: outliers as usize,
+        }
+    }
+
+    #[inline(always)]
+    fn load<S: Simd>(&mut self, simd: S, prior: &Prior, frame: &Frame) {
+        let (taps, length) = (prior.taps(), frame.z.len());
+        let Self { signal, squared_residuals, weights, trusted, scratch, .. } = self;
+        for row in [signal, squared_residuals, weights, trusted, scratch] {
+            row.resize(length, 0.0);
+        }
+        self.features.resize((prior.parameters() + 1) * length, 0.0);
+        let (features, row) = (spans_mut(&mut self.features), length / SPAN);
+        let (on_taps, projections) = spans_mut(&mut self.on_taps).split_at_mut(taps);
+        for (span, &z) in spans(&frame.z).iter().enumerate() {
+            for (tap, amplitudes) in on_taps.iter_mut().enumerate() {
+                *amplitudes = span_at(&frame.sent, span * SPAN + taps - 1 - tap);
+            }
+            for direction in 0..prior.learning.basis.len() / taps {
+                projections[direction] = self.basis.apply(simd, direction, on_taps).array();
+            }
+            let signal = self.gram.energy(simd, on_taps);
+            features[span] = signal.array();
+            features[row + span] = [1.0; SPAN];
+            for (parameter, &(i, j)) in (COMMON..).zip(&prior.learning.pairs) {
+                let product = simd.span(projections[i]) * simd.span(projections[j]);
+                features[parameter * row + span] = product.array();
+            }
+            let departure = simd.span(z) - simd.float(prior.model.noise_power as f32) - signal;
+            features[prior.parameters() * row + span] = departure.array();
+        }
+    }
+
+    #[inline(always)]
+    fn weigh(&mut self, law: Variance, gain: f64, guess_variance: &[f32]) {
+        let scale = (gain * gain) as f32;
+        update(&mut self.weights, [&self.signal, guess_variance], |_, [q, guessed]| {
+            1.0 / (law.at(q) + guessed * scale)
+        });
+    }
+
+    #[inline(always)]
+    fn accumulate<S: Simd>(&mut self, simd: S, parameters: usize) {
+        let length = self.weights.len();
+        for column in 0..parameters {
+            let rows = &self.features[column * length..];
+            update(&mut self.scratch, [rows, &self.weights, &self.trusted], |_, [x, w, t]| {
+                x * w * t
+            });
+            for (row, feature) in (column..).zip(rows.chunks_exact(length)) {
+                self.equations.set(row, column, inner(simd, &self.scratch, feature));
+            }
+        }
+    }
+
+    /// Fills `signal` and `squared_residuals`.
+    #[inline(always)]
+    fn predict<S: Simd>(&mut self, simd: S, parameters: &[f64]) {
+        let (features, row) = (spans(&self.features), self.signal.len() / SPAN);
+        for span in 0..row {
+            let mut change = simd.float(0.0);
+            for (at, &parameter) in parameters.iter().enumerate() {
+                change = simd
+                    .span(features[at * row + span])
+                    .mul_add(simd.float(parameter as f32), change);
+            }
+            let signal = simd.span(features[span]) + change - simd.float(parameters[1] as f32);
+            spans_mut(&mut self.signal)[span] = signal.max(simd.float(0.0)).array();
+            let residual = simd.span(features[parameters.len() * row + span]) - change;
+            spans_mut(&mut self.squared_residuals)[span] = (residual * residual).array();
         }
     }
 
@@ -102,166 +192,70 @@ impl Regression {
     ///
     /// Returns whether that changed anything.
     #[inline(always)]
-    fn find_outliers(&mut self, kept: &[f64]) -> bool {
-        multiply(&mut self.scratch, &self.squared_residuals, &self.weights);
-        self.scratch.iter_mut().zip(kept).for_each(|(square, kept)| *square *= kept);
-        let mut limit = 2.0 * f64::from(OUTLIER_NATS);
-        if self.scratch.iter().filter(|&&square| square > limit).count() > 0 {
+    fn find_outliers<S: Simd>(&mut self, simd: S, kept: &[f32]) -> bool {
+        let inputs = [&self.squared_residuals, &self.weights, kept];
+        update(&mut self.scratch, inputs, |_, [square, weight, kept]| square * weight * kept);
+        let mut limit = 2.0 * OUTLIER_NATS;
+        let mut greatest = simd.float(0.0);
+        for &squares in spans(&self.scratch) {
+            greatest = simd.span(squares).max(greatest);
+        }
+        if simd.float(limit).less(greatest).any() {
             let seen = self.scratch.iter().zip(kept).filter(|(_, kept)| **kept > 0.0);
             let mut squares: Vec<_> = seen.map(|(square, _)| *square).collect();
-            limit *= (quantile(&mut squares, 0.5) / MEDIAN_SQUARE).max(1.0);
+            limit *= greater(quantile(&mut squares, 0.5) / MEDIAN_SQUARE, 1.0);
         }
-        let mut changed = false;
-        for ((trusted, &square), &kept) in self.trusted.iter_mut().zip(&self.scratch).zip(kept) {
-            let now = if square > limit { 0.0 } else { kept };
-            changed |= (std::mem::replace(trusted, now) > 0.0) != (now > 0.0);
-        }
-        changed
-    }
-
-    #[inline(always)]
-    fn load(&mut self, prior: &Prior, z: &[f64], sent: &[f64]) {
-        let (taps, times) = (prior.taps(), z.len());
-        let on_tap = |tap: usize| &sent[taps - 1 - tap..][..times];
-        let filter = |output: &mut [f64], response: &[f64]| {
-            output.fill(0.0);
-            for (tap, &weight) in response.iter().enumerate() {
-                if weight != 0.0 {
-                    add_scaled(output, weight, on_tap(tap));
-                }
-            }
-        };
-        self.projections.resize(prior.learning.basis.len() / taps * times, 0.0);
-        for (output, direction) in
-            self.projections.chunks_mut(times).zip(prior.learning.basis.chunks(taps))
-        {
-            filter(output, direction);
-        }
-        self.features.resize(prior.parameters() * times, 0.0);
-        self.scratch.resize(times, 0.0);
-        let (common, pairs) = self.features.split_at_mut(COMMON * times);
-        let (signal, ones) = common.split_at_mut(times);
-        signal.fill(0.0);
-        ones.fill(1.0);
-        for (tap, row) in prior.model.gram.chunks(taps).enumerate() {
-            filter(&mut self.scratch, row);
-            for ((q, product), amplitude) in signal.iter_mut().zip(&self.scratch).zip(on_tap(tap)) {
-                *q += product * amplitude;
-            }
-        }
-        for (feature, &(i, j)) in pairs.chunks_mut(times).zip(&prior.learning.pairs) {
-            multiply(feature, &self.projections[i * times..], &self.projections[j * times..]);
-        }
-        self.departures.clear();
-        self.departures
-            .extend(z.iter().zip(&*signal).map(|(z, q)| z - q - prior.model.noise_power));
-    }
-
-    #[inline(always)]
-    fn weigh(&mut self, law: &Variance, gain: f64, guess_variance: &[f64]) {
-        let scale = gain * gain;
-        self.weights.resize(guess_variance.len(), 0.0);
-        for ((weight, &q), guess_variance) in
-            self.weights.iter_mut().zip(&self.signal).zip(guess_variance)
-        {
-            *weight = 1.0 / (law.at(q) + guess_variance * scale);
-        }
-    }
-
-    #[inline(always)]
-    fn accumulate(&mut self, parameters: usize) {
-        let times = self.weights.len();
-        self.normal.clear();
-        self.moments.clear();
-        for row in 0..parameters {
-            multiply(&mut self.scratch, &self.features[row * times..], &self.weights);
-            self.scratch.iter_mut().zip(&self.trusted).for_each(|(x, trusted)| *x *= trusted);
-            for column in 0..=row {
-                self.normal.push(dot(&self.scratch, &self.features[column * times..]));
-            }
-            self.moments.push(dot(&self.scratch, &self.departures));
-        }
-    }
-
-    /// The posterior under independent priors with these `deviations`, the pairs' times `gain`.
-    #[inline(always)]
-    fn solve(&mut self, deviations: &[f64], gain: f64) -> Posterior {
-        let deviation = |at: usize| deviations[at] * if at < COMMON { 1.0 } else { gain };
-        let start = |row: usize| row * (row + 1) / 2;
-        self.cholesky.resize(self.normal.len(), 0.0);
-        // In units of the deviations the prior's precision is the identity, so no pivot is below 1.
-        let mut solution = vec![0.0; deviations.len()];
-        let mut log_determinant = 0.0;
-        for row in 0..deviations.len() {
-            let (above, own) = self.cholesky.split_at_mut(start(row));
-            let scaled = |at: usize| self.normal[start(row) + at] * deviation(row) * deviation(at);
-            for column in 0..row {
-                let other = &above[start(column)..];
-                own[column] = (scaled(column) - dot(&own[..column], other)) * other[column];
-            }
-            let pivot = (1.0 + scaled(row) - dot(&own[..row], own)).max(1.0);
-            log_determinant += libm::log(pivot);
-            // The diagonal is kept as its reciprocal.
-            own[row] = pivot.sqrt().recip();
-            let moment = self.moments[row] * deviation(row);
-            solution[row] = (moment - dot(&own[..row], &solution)) * own[row];
-        }
-        let explained = dot(&solution, &solution);
-        for row in (0..deviations.len()).rev() {
-            let own = &self.cholesky[start(row)..];
-            let value = solution[row] * own[row];
-            solution[row] = value;
-            add_scaled(&mut solution[..row], -value, own);
-        }
-        Posterior {
-            cost: (log_determinant - explained) / 2.0,
-            penalty: f64::midpoint(log_determinant, dot(&solution, &solution)),
-            parameters: (0..deviations.len()).map(|at| solution[at] * deviation(at)).collect(),
-        }
-    }
-
-    /// Fills `signal` and `squared_residuals`.
-    #[inline(always)]
-    fn predict(&mut self, parameters: &[f64]) {
-        self.scratch.fill(0.0);
-        for (feature, &parameter) in self.features.chunks(self.signal.len()).zip(parameters) {
-            add_scaled(&mut self.scratch, parameter, feature);
-        }
-        for ((q, prior), change) in self.signal.iter_mut().zip(&self.features).zip(&self.scratch) {
-            let signal = prior + change - parameters[1];
-            *q = if signal > 0.0 { signal } else { 0.0 };
-        }
-        let residuals = self.departures.iter().zip(&self.scratch).map(|(seen, fit)| seen - fit);
-        self.squared_residuals.clear();
-        self.squared_residuals.extend(residuals.map(|residual| residual * residual));
+        update(&mut self.scratch, [kept], |square, [kept]| if square > limit { 0.0 } else { kept });
+        std::mem::swap(&mut self.scratch, &mut self.trusted);
+        update(&mut self.scratch, [&self.trusted], |before, [now]| now - before);
+        inner(simd, &self.scratch, &self.scratch) > 0.0
     }
 
     /// Sets the least excess that brings χ² down to `allowed`, by Newton's method on 1/χ².
     ///
     /// Returns χ², and leaves its weights.
     #[inline(always)]
-    fn fit_excess(&mut self, estimate: &mut Estimate, guess_variance: &[f64], allowed: f64) -> f64 {
-        let (law, mut steps) = (&mut estimate.variance, 0);
+    fn fit_excess<S: Simd>(
+        &mut self,
+        simd: S,
+        estimate: &mut Estimate,
+        guess_variance: &[f32],
+        allowed: f32,
+    ) -> f32 {
+        let mut steps = 0;
         loop {
+            let law = estimate.variance;
             self.weigh(law, estimate.gain, guess_variance);
-            let chi_square = dot(&self.squared_residuals, &self.weights);
+            let chi_square = inner(simd, &self.squared_residuals, &self.weights);
             if chi_square <= NEWTON_TOLERANCE * allowed || steps == NEWTON_STEPS {
                 return chi_square;
             }
-            for ((term, &q), weight) in self.scratch.iter_mut().zip(&self.signal).zip(&self.weights)
-            {
-                *term = weight * weight * law.excess_shape(q);
-            }
-            let slope = dot(&self.squared_residuals, &self.scratch);
-            law.excess += chi_square * (chi_square / allowed - 1.0) / slope;
+            update(&mut self.scratch, [&self.signal, &self.weights], |_, [q, weight]| {
+                weight * law.excess_shape(q) * weight
+            });
+            let slope = inner(simd, &self.squared_residuals, &self.scratch);
+            estimate.variance.excess += chi_square / slope * (chi_square / allowed - 1.0);
             steps += 1;
         }
     }
 }
 
+/// Σ ln x over whole spans, from the floats' own exponents and one logarithm for each eight spans.
 #[inline(always)]
-fn multiply(products: &mut [f64], a: &[f64], b: &[f64]) {
-    for ((product, a), b) in products.iter_mut().zip(a).zip(b) {
-        *product = a * b;
+fn log_of_product(values: &[f32]) -> f64 {
+    const MANTISSA: u32 = (1 << 23) - 1;
+    let mut sum = 0.0;
+    for part in spans(values).chunks(8) {
+        let (mut mantissas, mut exponents) = ([1.0_f32; SPAN], [0; SPAN]);
+        for span in part {
+            for lane in 0..SPAN {
+                let bits = span[lane].to_bits();
+                mantissas[lane] *= f32::from_bits(bits & MANTISSA | 1.0_f32.to_bits());
+                exponents[lane] += (bits >> 23).cast_signed() - 127;
+            }
+        }
+        sum += libm::log(mantissas.iter().map(|&x| f64::from(x)).product());
+        sum += f64::from(exponents.iter().sum::<i32>()) * std::f64::consts::LN_2;
     }
+    sum
 }

@@ -5,11 +5,15 @@
 //! The symbols on taps outside the near ones are shared: earlier ones come from the best survivor,
 //! and later ones from the last pass.
 
+use std::ops::Range;
+
 use super::estimate::Estimate;
 use super::frame::Frame;
 use super::gram::SplitGram;
-use super::metric::{Lanes, Observation, lanes};
+use super::metric::{Lanes, Observation, Observations, lanes};
+use super::plain::PlainSteps;
 use super::prior::{MOST_LEVELS, NEAR, Prior};
+use crate::simd::Simd;
 
 /// The symbols in a survivor's history, at four bits each. The oldest is decided.
 const DEPTH: usize = 16;
@@ -54,13 +58,16 @@ pub struct Search {
     /// The bits of a history that make its state.
     state: u64,
     gram: SplitGram,
-    observations: Vec<Observation>,
+    observations: Observations,
+    plain: PlainSteps,
     /// This step's survivors and the next's, by turns. The best is the first.
     survivors: [[Survivor; WIDEST]; 2],
     /// For each survivor, the cost with each level.
     costs: [[Lanes; MOST_LEVELS / 8]; WIDEST],
     /// A cost's bits above its index in `costs`, so that they sort as integers.
     candidates: Vec<u64>,
+    /// The last pass's decisions.
+    before: Vec<u8>,
 }
 
 impl Search {
@@ -71,62 +78,109 @@ impl Search {
             amplitudes: [0, 8].map(|first| lanes(|lane| amplitude(first + lane))),
             state: (1 << (4 * (NEAR - 1).min(prior.taps() - 1 - prior.search.cursor))) - 1,
             gram: SplitGram::default(),
-            observations: Vec::new(),
+            observations: Observations::default(),
+            plain: PlainSteps::new(prior),
             survivors: [[Survivor::default(); WIDEST]; 2],
             costs: [Default::default(); WIDEST],
+            before: Vec::new(),
             candidates: vec![0; WIDEST * MOST_LEVELS],
         }
     }
 
     /// Decides all symbols but the last `cursor`, which z barely shows, and says if any changed.
-    ///
-    /// The search is quicker where it `repeats` the decisions that `frame` has.
     #[inline(always)]
-    pub fn run(
+    pub fn run<S: Simd>(
         &mut self,
+        simd: S,
         prior: &Prior,
         estimate: &Estimate,
         beam: Beam,
-        repeats: bool,
         frame: &mut Frame,
     ) -> bool {
-        let Frame { z, kept, guess_variance, sent, decided, .. } = frame;
         let (past, cursor) = (prior.taps() - 1, prior.search.cursor);
         self.gram.load(&estimate.gram, past + 1, cursor..(past + 1).min(cursor + NEAR));
-        self.observations.resize(z.len(), Observation::default());
-        let times = z.iter().zip(&*guess_variance).zip(&*kept);
-        for (seen, ((&z, guessed), &kept)) in self.observations.iter_mut().zip(times) {
-            *seen = Observation::new(estimate, z, guessed * estimate.gain * estimate.gain, kept);
-        }
-        self.survivors[0][0] = Survivor { amplitudes: [sent[0] as f32; 8], history: 0, cost: 0.0 };
+        self.observations.load(estimate, frame, true);
+        self.plain.find(simd, prior, estimate, (frame, &self.observations), beam.threshold);
+        self.before.clone_from(&frame.decided);
+        let steps = frame.times.saturating_sub(cursor);
+        let Frame { sent, decided, .. } = frame;
+        self.survivors[0][0] = Survivor { amplitudes: [sent[0]; 8], history: 0, cost: 0.0 };
 
-        let steps = z.len().saturating_sub(cursor);
-        let (mut alive, mut changed) = (1, false);
-        let mut decide = |slot: &mut u8, level: u8| {
-            changed |= std::mem::replace(slot, level) != level;
-        };
-        for step in 0..steps {
+        // `settled` symbols are written. The rest are in the survivors' histories.
+        let (mut step, mut settled, mut turn, mut alive) = (0, 0, 0, 1);
+        // The forecast is wrong at no symbol before `settled` that is on a tap from this step on.
+        let mut forecast_holds = 0;
+        loop {
+            if alive == 1 || step == steps {
+                let best = &self.survivors[turn][0];
+                for symbol in settled..step {
+                    decided[symbol] = best.level(step - 1 - symbol);
+                    if step - symbol < NEAR {
+                        sent[past + symbol] = self.amplitude(decided[symbol]);
+                    }
+                    if sent[past + symbol].to_bits() != self.plain.forecast[past + symbol].to_bits()
+                    {
+                        forecast_holds = symbol + 1 + past - cursor;
+                    }
+                }
+                if step >= forecast_holds {
+                    step = self.skip(turn, step..steps, past, sent, decided);
+                }
+                settled = step;
+            }
+            if step == steps {
+                break;
+            }
             let far = self.gram.far_terms(&sent[..=past + step + cursor]);
-            self.extend(step % 2, alive, self.observations[step + cursor], far);
-            let expected = usize::from(decided[step]);
-            if !(repeats && alive == 1 && self.confirm(step % 2, expected, beam)) {
-                alive = self.select(step % 2, alive, beam);
+            self.extend(turn, alive, self.observations.at(step + cursor), far);
+            alive = self.select(turn, alive, beam);
+            (step, turn) = (step + 1, 1 - turn);
+            let best = &self.survivors[turn][0];
+            if step >= settled + NEAR {
+                sent[past + step - NEAR] = self.amplitude(best.level(NEAR - 1));
+                // The survivors may yet agree on another level than this one, which the far taps keep.
+                forecast_holds = step + past - cursor;
             }
-            let best = &self.survivors[1 - step % 2][0];
-            if let Some(leaving) = step.checked_sub(NEAR - 1) {
-                sent[past + leaving] = prior.model.amplitudes[usize::from(best.level(NEAR - 1))];
+            if step == settled + DEPTH {
+                decided[settled] = best.level(DEPTH - 1);
+                settled += 1;
             }
-            if let Some(oldest) = step.checked_sub(DEPTH - 1) {
-                decide(&mut decided[oldest], best.level(DEPTH - 1));
-            }
-        }
-        for (age, slot) in decided[..steps].iter_mut().rev().take(DEPTH).enumerate() {
-            decide(slot, self.survivors[steps % 2][0].level(age));
         }
         for (amplitude, &level) in sent[past..].iter_mut().zip(&decided[..steps]) {
-            *amplitude = prior.model.amplitudes[usize::from(level)];
+            *amplitude = self.amplitude(level);
         }
-        changed
+        self.before != *decided
+    }
+
+    #[inline(always)]
+    fn amplitude(&self, level: u8) -> f32 {
+        self.amplitudes.as_flattened()[usize::from(level) % MOST_LEVELS]
+    }
+
+    /// Takes the lone survivor over the plain ones that `steps` begin with, and returns the next.
+    #[inline(always)]
+    fn skip(
+        &mut self,
+        turn: usize,
+        steps: Range<usize>,
+        past: usize,
+        sent: &mut [f32],
+        decided: &mut [u8],
+    ) -> usize {
+        let levels = &self.plain.levels[steps.clone()];
+        let count =
+            levels.iter().position(|&level| level == PlainSteps::OPEN).unwrap_or(levels.len());
+        let (first, end) = (steps.start, steps.start + count);
+        decided[first..end].copy_from_slice(&levels[..count]);
+        sent[past + first..past + end]
+            .copy_from_slice(&self.plain.forecast[past + first..past + end]);
+        // Older symbols are settled, and the same in all that descend from it.
+        let mut survivor = self.survivors[turn][0];
+        for &level in &levels[count.saturating_sub(NEAR)..count] {
+            survivor = survivor.followed_by(level.into(), self.amplitude(level), 0.0);
+        }
+        self.survivors[turn][0] = survivor;
+        end
     }
 
     /// Fills `costs`, with the levels in the lanes.
@@ -142,22 +196,6 @@ impl Search {
                 );
             }
         }
-    }
-
-    /// Advances a lone survivor by the `expected` level, if that is all that `select` would do.
-    ///
-    /// The next step then depends on a branch that the CPU predicts, and need not wait for this one.
-    #[inline(always)]
-    fn confirm(&mut self, turn: usize, expected: usize, beam: Beam) -> bool {
-        let costs = &self.costs[0].as_flattened()[..self.levels];
-        let limit = costs[expected] + beam.threshold;
-        let alone = costs.iter().filter(|&&cost| cost <= limit).count() == 1;
-        if alone {
-            let amplitude = self.amplitudes.as_flattened()[expected];
-            self.survivors[1 - turn][0] =
-                self.survivors[turn][0].followed_by(expected, amplitude, 0.0);
-        }
-        alone
     }
 
     /// Keeps the best way into each state, and returns how many those are.

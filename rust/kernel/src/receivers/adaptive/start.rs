@@ -1,6 +1,6 @@
 //! Where the passes over a frame start: at the gain and the noise that the moments of z suggest.
 
-use super::estimate::{LEAST_GAIN, dot};
+use super::estimate::LEAST_GAIN;
 use super::frame::Frame;
 use super::prior::Prior;
 
@@ -30,9 +30,19 @@ pub fn starts<'a>(prior: &'a Prior, frame: &Frame) -> impl Iterator<Item = Vec<f
 /// The mean of z gives a gain if the noise is known, and its variance gives another. Each is
 /// weighted by the inverse of its squared error.
 fn gain_and_noise(prior: &Prior, frame: &Frame) -> Option<(f64, f64)> {
-    let (times, noise) = (dot(&frame.kept, &frame.kept).max(1.0), prior.model.noise_power);
-    let mean = dot(&frame.z, &frame.kept) / times;
-    let variance = dot(&frame.z, &frame.z) / times - mean * mean;
+    // Sums in lanes, which vectorise. An erased z is 0.
+    let mut sums = [[0.0; 8]; 3];
+    for (z, kept) in frame.z.as_chunks::<8>().0.iter().zip(frame.kept.as_chunks::<8>().0) {
+        for lane in 0..8 {
+            let z = f64::from(z[lane]);
+            sums[0][lane] += f64::from(kept[lane]);
+            sums[1][lane] += z;
+            sums[2][lane] += z * z;
+        }
+    }
+    let [times, sum, squares] = sums.map(|lanes| lanes.iter().sum::<f64>());
+    let (times, noise) = (times.max(1.0), prior.model.noise_power);
+    let (mean, variance) = (sum / times, (squares - sum * sum / times) / times);
     let noise_variance = noise * (2.0 * mean - noise).max(0.0) / prior.model.antennas;
     let by_mean = mean - noise;
     let by_variance = ((variance - noise_variance).max(0.0) / prior.start.signal_variance).sqrt();

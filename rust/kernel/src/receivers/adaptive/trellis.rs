@@ -8,7 +8,7 @@
 use super::estimate::Estimate;
 use super::frame::Frame;
 use super::gram::SplitGram;
-use super::metric::{Observation, likelihood};
+use super::metric::{Observations, likelihood};
 use super::prior::{MOST_LEVELS, Prior};
 
 /// The branches that are worked on together. A trellis has at least as many.
@@ -29,7 +29,7 @@ pub struct Trellis {
     /// Each branch's energy on those taps.
     own: Vec<Group>,
     gram: SplitGram,
-    observations: Vec<Observation>,
+    observations: Observations,
     /// The states' probabilities, repeated if they do not fill a group.
     current: Vec<f32>,
     /// For each step and branch, α of the state before it times its likelihood.
@@ -38,7 +38,7 @@ pub struct Trellis {
     merged: Vec<f32>,
     /// Each symbol's root mean energy, and the share of its variance that is left, laid out as
     /// [`Frame::sent`].
-    soft: Vec<f64>,
+    soft: Vec<f32>,
     uncertainty: Vec<f32>,
     /// The variance that those add to each z, at a gain of 1.
     pub guessed: Vec<f32>,
@@ -83,13 +83,11 @@ impl Trellis {
     pub fn forward(&mut self, prior: &Prior, estimate: &Estimate, frame: &Frame) {
         let (first, taps, past) = (prior.trellis.first_tap, prior.trellis.taps, prior.taps() - 1);
         let (states, branches) = (self.states, self.states * self.levels);
-        let steps = frame.z.len().saturating_sub(first);
+        let steps = frame.times.saturating_sub(first);
         self.load(prior, estimate);
-        self.observations.resize(frame.z.len(), Observation::default());
-        for ((seen, &z), &kept) in self.observations.iter_mut().zip(&frame.z).zip(&frame.kept) {
-            *seen = Observation::new(estimate, z, 0.0, kept);
-        }
-        self.guessed.resize(frame.z.len(), 0.0);
+        self.observations.load(estimate, frame, false);
+        self.guessed.clear();
+        self.guessed.resize(frame.times, 0.0);
         self.joint.resize(steps * branches, 0.0);
         self.merged.resize(steps * states, 0.0);
         // Silence is the lowest level, if that has no energy.
@@ -108,7 +106,7 @@ impl Trellis {
                 guessed += prior.search.guess_variances[tap] as f32 * self.uncertainty[now - tap];
             }
             self.guessed[step + first] = guessed;
-            let seen = self.observations[step + first].widened(guessed * scale);
+            let seen = self.observations.widened(step + first, guessed * scale);
             let joint = &mut self.joint[step * branches..][..branches];
             let alphas = self.current.as_chunks::<GROUP>().0;
             let mut sums = [0.0; GROUP];
@@ -197,7 +195,7 @@ impl Trellis {
             let level = branch >> states.ilog2();
             changed += usize::from(usize::from(frame.decided[step]) != level);
             frame.decided[step] = level as u8;
-            frame.sent[prior.taps() - 1 + step] = prior.model.amplitudes[level];
+            frame.sent[prior.taps() - 1 + step] = prior.model.amplitudes[level] as f32;
             state = branch & (states - 1);
         }
         changed
@@ -230,7 +228,7 @@ impl Trellis {
             mean += weight * norm * energy;
             square += weight * norm * energy * energy;
         }
-        self.soft[at] = f64::from(mean.sqrt());
+        self.soft[at] = mean.sqrt();
         self.uncertainty[at] = (square - mean * mean).max(0.0) / self.energy_variance;
     }
 }
