@@ -1,7 +1,7 @@
 """The base of the immutable values that hold arrays."""
 
 from collections.abc import Collection
-from typing import Any, ClassVar, NoReturn, Self
+from typing import Any, ClassVar, NoReturn, Self, cast
 
 import numpy as np
 
@@ -11,9 +11,10 @@ Record = dict[str, Any]
 class Value:
     """Compares, hashes and prints by its fields."""
 
-    # Every cache asks for the hash. It is kept apart from the fields, as it differs by process.
-    __slots__ = ("__dict__", "__weakref__", "_hash")
-    _hash: int | None
+    # Every cache asks for the hash and the key, and every task for the record. They are kept apart
+    # from the fields, as a hash differs by process.
+    __slots__ = ("__dict__", "__weakref__", "_known")
+    _known: dict[str, Any]
     _DEFAULTS: ClassVar[tuple[tuple[str, object], ...]] = ()
 
     @classmethod
@@ -41,7 +42,7 @@ class Value:
 
     def _set(self, **fields: object) -> None:
         vars(self).update(fields)
-        object.__setattr__(self, "_hash", None)
+        object.__setattr__(self, "_known", {})
 
     def _key(self) -> tuple[object, ...]:
         return tuple(
@@ -58,12 +59,14 @@ class Value:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Value) or type(other) is not type(self):
             return NotImplemented
-        return self is other or self._key() == other._key()
+        return self is other or (
+            hash(self) == hash(other) and self._known["key"] == other._known["key"]
+        )
 
     def __hash__(self) -> int:
-        if (known := getattr(self, "_hash", None)) is None:
-            object.__setattr__(self, "_hash", known := hash(self._key()))
-        return known
+        if "hash" not in self._known:
+            self._known.update(key=(key := self._key()), hash=hash(key))
+        return cast(int, self._known["hash"])
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)
@@ -81,7 +84,9 @@ class Value:
 
 def record(value: Value) -> Record:
     """A value as plain data. Every key, store row and file derives from it."""
-    return value._record()
+    if "record" not in value._known:
+        value._known["record"] = value._record()
+    return dict(value._known["record"])
 
 
 def _plain(field: object) -> object:

@@ -1,6 +1,5 @@
 """`required_antennas`: the least array that meets a target."""
 
-from typing import Self
 
 from ncsimo import _checks
 from ncsimo._errors import Message, UnreachableTargetError
@@ -23,14 +22,6 @@ class AntennaCount(int):
 
     low: int
     high: int
-
-    def __new__(cls, antennas: int, low: int, high: int) -> Self:
-        count = super().__new__(cls, antennas)
-        count.low, count.high = low, high
-        return count
-
-    def __reduce__(self) -> tuple[type[Self], tuple[int, int, int]]:
-        return type(self), (int(self), self.low, self.high)
 
 
 def required_antennas(
@@ -103,7 +94,11 @@ def required_antennas(
         raise UnreachableTargetError(note)
     if note and (goal.is_simulated or equalizer_length is None):
         warn(note, PrecisionWarning if goal.is_simulated else ResidualInterferenceWarning)
-    return AntennaCount(antennas, low, high) if goal.is_simulated else antennas
+    if not goal.is_simulated:
+        return antennas
+    count = AntennaCount(antennas)
+    count.low, count.high = low, high
+    return count
 
 
 def _target(target_ser: object, target_bler: object, code: object) -> float:

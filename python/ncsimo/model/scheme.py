@@ -132,8 +132,10 @@ def check_delay(link: Link, equalizer: Floats, delay: int) -> None:
             f"the scheme's delay must be from 0 to {length + taps - 2} with {length} equalizer "
             f"taps on a channel of {taps}, got {delay}"
         )
+    if not statistics.is_pulse_shaped:
+        return
     response = np.convolve(equalizer, statistics.powers)
-    if abs(response[delay]) < _FAINT_RESPONSE * response.max() and statistics.is_pulse_shaped:
+    if abs(response[delay]) < _FAINT_RESPONSE * response.max():
         warn(
             f"at the scheme's delay of {delay} it decides a symbol that hardly reaches it, "
             f"while a delay of {response.argmax()} would fit this channel: delays count from the "
