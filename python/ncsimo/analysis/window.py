@@ -125,9 +125,9 @@ class Window:
         np.put_along_axis(matrix, self._layout.slots.astype(np.intp), weights, axis=1)
         return matrix
 
-    def energy(self, patterns: Floats) -> Floats:
-        """The mean of each z for patterns of amplitudes, but for the terms between taps."""
-        return patterns**2 @ self._layout.power_matrix.T + self.noise
+    def energy(self, patterns: Floats, weights: Floats) -> Floats:
+        """The mean of Σ weights·z for patterns of amplitudes, but for the terms between taps."""
+        return patterns**2 @ (weights @ self._layout.power_matrix) + self.noise * weights.sum()
 
 
 class _Layout(NamedTuple):

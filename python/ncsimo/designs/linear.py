@@ -138,11 +138,13 @@ def best_of(target: Target, solution: Solution, baselines: list[Scheme], report:
     # The search's own estimate is too low by far less than this.
     bar = 0.9 * solution.log_ser + 0.5
     contenders = [each for each in contenders if _typical_log_ser(target, each) < bar]
+    bar = 0.97 * solution.log_ser + 0.35  # and by less than this, with a small sample's error
     for size, gap in _TRIALS:
-        if contenders:
-            report(0.95)
+        report(0.95)
+        logs = [PatternSampler().log_ser(target, each, size) for each in contenders]
+        if min(logs, default=math.inf) < bar:
             bar = PatternSampler().log_ser(target, found, size) + gap
-            contenders = [c for c in contenders if PatternSampler().log_ser(target, c, size) < bar]
+        contenders = [each for each, log in zip(contenders, logs, strict=True) if log < bar]
     if not contenders:
         return found.scheme()
     return _least_ser(target, [found, *contenders], DEFAULT_PRECISION, report)

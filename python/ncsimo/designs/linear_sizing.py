@@ -146,13 +146,3 @@ class _Search:
 
 def _log_interval(result: SerResult) -> tuple[float, float]:
     return result._log10_low * math.log(10), result._log10_high * math.log(10)
-
-
-def Question(*fields):  # type: ignore[no-untyped-def]  # noqa: N802
-    return fields
-
-
-def LinearSizing(question, report):  # type: ignore[no-untyped-def]  # noqa: N802
-    *need, method, model, length, precision, seed = question
-    goal = Goal(method.name, *need, precision, None, {"equalizer_length": length})
-    return _Search(goal, model, seed, report)

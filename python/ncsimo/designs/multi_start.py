@@ -6,6 +6,7 @@ A minimum-error-rate equalizer can far outdo the MMSE one (Yeh and Barry, IEEE T
 
 import math
 from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 
@@ -24,6 +25,8 @@ _ALIKE, _LEAST_SINR = 0.9999, 0.4  # SINRs, over that of the best delay
 # then beat the first in log SER by more than that sample's noise.
 _SHORT_EQUALIZER = 16
 _CLEARLY_BETTER = 0.1
+# Of what the first delay gains over its MMSE start, another may gain about this much more.
+_SHARE_OF_GAIN = 0.1
 
 
 def search(
@@ -59,6 +62,7 @@ def multi_start(
     typical = np.linspace(0, 2, levels) if energies is None else energies
     model = MmseReceivers(target.links, length, typical)
     delays = _promising_delays(model.sinr, length) if delay is None else [delay]
+    deficits = 1 - model.sinr[delays] / model.sinr[delays[0]]
     stages = _continuation(target, *model.separation(delays[0]))
     model = MmseReceivers(target.links, length, typical, stages[0].fraction)
     starts = [
@@ -67,10 +71,13 @@ def multi_start(
     meter = _PhasedProgress(report, phases=len(stages) + 2)
     refinement = Refinement(target, starts[0], energies is not None, meter.tick)
     for stage in stages:
-        results = [refinement.coarse(stage, start) for start in starts]
+        results, bar = [first := refinement.coarse(stage, starts[0])], math.inf
         if stage is stages[0] and length > _SHORT_EQUALIZER:
-            bar = results[0].log_ser - _CLEARLY_BETTER
-            results = [results[0], *(each for each in results if each.log_ser < bar)]
+            hopes = _SHARE_OF_GAIN * first.gain + deficits * first.log_ser
+            starts = [starts[0], *compress(starts[1:], hopes[1:] > _CLEARLY_BETTER)]
+            bar = first.log_ser - _CLEARLY_BETTER
+        others = (refinement.coarse(stage, start) for start in starts[1:])
+        results += [each for each in others if each.log_ser < bar]
         if stage is stages[0] and energies is None:
             best = min(results, key=by_ser)
             for merged in _merge_counts(best.log_ser, levels):

@@ -101,7 +101,8 @@ class _LinkObjective:
         hessian = _second_moment(rows - gradient, weights * score2 / (score2 + 2))
         damping_matrix = _second_moment(rows, weights + even[kept] * gain)
         # x is not linear in the lowest amplitude, whose square acts as noise and costs power.
-        typical_z = window.energy(window.amplitudes.take(symbols[kept, : window.size])) @ window.weights**2
+        amplitudes = window.amplitudes.take(symbols[kept, : window.size])
+        typical_z = window.energy(amplitudes, window.weights**2)
         bend = (
             (window.noise + coordinates.gain)
             * np.sum(window.weights**2)

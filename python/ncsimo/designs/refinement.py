@@ -29,6 +29,7 @@ _MOVING_TAPS_COST = 1e6  # of the least sample on which the equalizer may move
 _DESCENT_COST = 1e6  # of all the steps on one sample
 _TOTAL_COST = 2e5  # of one pass over each of the samples that a candidate is given
 _FIRST_DAMPING = 0.03
+_LAST_STEP = 10  # tolerances: a model that has just held is trusted for a gain this small
 _RIDGE = 1e-4
 _PENALTY = 1e7  # on a step that changes the mean energy or the gain
 
@@ -38,6 +39,8 @@ class Solution(NamedTuple):
 
     log_ser: float
     candidate: Candidate
+    gain: float = 0.0
+    """Over the candidate that it started from."""
 
 
 class _Effort(NamedTuple):
@@ -119,6 +122,7 @@ class Refinement:
         steps = int(np.clip(_DESCENT_COST / (effort.size * self._cost), 3, _MAX_STEPS))
         objective, start = begin(candidate)
         best, samples, improved = Solution(start.value, candidate), objective.samples, True
+        first = start.value
         for _ in range(self._samples):
             # Below an SER of 1e-20 the tolerances widen: 1 % of it is worth ever fewer antennas.
             widening = math.sqrt(max(1.0, -start.value / 46))
@@ -127,11 +131,12 @@ class Refinement:
             # Where errors are common, even a small gain takes a long move.
             trusted = effort.trusted_gain * widening * min(abs(start.value) / 8, 1.0) ** 2
             if start.value - end.value < max(trusted, 10 * effort.tolerance):
-                return Solution(end.value, end.candidate) if improved else best
+                return Solution(end.value, end.candidate, first - end.value) if improved else best
             objective, start = begin(end.candidate)
             improved = start.value < best.log_ser + 0.1 * widening
             if improved:
-                best, samples = Solution(start.value, end.candidate), objective.samples
+                best = Solution(start.value, end.candidate, first - start.value)
+                samples = objective.samples
             else:
                 # The minimum overfitted its sample, so go back and minimise on both samples.
                 samples = list(map(pooled, samples, objective.samples))
@@ -153,7 +158,7 @@ def _minimise(
     exponentials whose curvature changes by orders of magnitude from step to step. A quasi-Newton
     method would spend most of its evaluations on what the terms' gradients give free.
     """
-    damping = _FIRST_DAMPING
+    damping, gain_ratio = _FIRST_DAMPING, 0.0
     for _ in range(steps):
         tick()
         step = _bounded_step(here, damping, movable)
@@ -161,9 +166,11 @@ def _minimise(
         if abs(predicted) < tolerance:
             break
         moved = here.coordinates.moved(step) if predicted > 0 else None
+        if moved is not None and predicted < _LAST_STEP * tolerance and 0.7 < gain_ratio < 1.3:
+            return here._replace(candidate=moved, value=here.value - predicted)
         there = here if moved is None else objective(moved)
         if not there.value < here.value:
-            damping *= 6
+            damping, gain_ratio = damping * 6, 0.0
             continue
         gain_ratio = (here.value - there.value) / predicted
         damping *= 0.25 if gain_ratio > 0.7 else 1 if gain_ratio > 0.3 else 3

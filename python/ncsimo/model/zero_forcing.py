@@ -93,7 +93,9 @@ def length_advice(channel: Channel) -> str:
     >>> length_advice(Channel([1, 0.95]))
     'an equalizer_length of 45 would meet that'
     """
-    residuals = _least_residuals(channel, _checks.MAX_EQUALIZER_TAPS)
+    residuals = _least_residuals(channel, _checks.MAX_EQUALIZER_TAPS // 2)  # an eighth of the work
+    if residuals[-1] > RESIDUAL_TARGET:
+        residuals = _least_residuals(channel, _checks.MAX_EQUALIZER_TAPS)
     if residuals[-1] > RESIDUAL_TARGET:
         advice = "the longest {equalizer_length}, {}, would leave {:.2g}"
         return Message(advice, len(residuals), residuals[-1])

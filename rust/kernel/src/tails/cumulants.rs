@@ -167,13 +167,25 @@ impl<'a> Cumulants<'a> {
             let second = self.traces.coupling[j] * r2 + (power * 2.0 + noise) * n;
             gradient.weights[j] = power + noise + second * ratio * 2.0 + a * los;
             gradient.los[j] = (los + a) * w;
-            let own = (ratio * (4.0 * n) + 2.0) * w;
-            let (others, by_los) = (ratio * (4.0 * r2 * w), ratio * a * (4.0 * s1 * w));
-            for entry in (j..gradient.scattered.len()).step_by(samples) {
-                gradient.scattered[entry] = own * self.signal.scattered[entry]
-                    + others * self.traces.signal_times_gram[entry]
-                    + by_los * self.los_by_column[entry];
+            keep_lanes_together();
+        }
+        let columns = (self.signal.scattered.chunks_exact(samples))
+            .zip(self.traces.signal_times_gram.chunks_exact(samples));
+        let (by_noise, by_others) = (ratio * (4.0 * noise), ratio * (4.0 * r2));
+        for (result, (column, product)) in gradient.scattered.chunks_exact_mut(samples).zip(columns)
+        {
+            for (j, &w) in self.window.weights.iter().enumerate() {
+                result[j] = ((by_noise * w + 2.0) * column[j] + by_others * product[j]) * w;
                 keep_lanes_together();
+            }
+        }
+        if self.window.has_line_of_sight {
+            let columns = self.los_by_column.chunks_exact(samples);
+            for (result, column) in gradient.scattered.chunks_exact_mut(samples).zip(columns) {
+                for (j, &w) in self.window.weights.iter().enumerate() {
+                    result[j] += ratio * self.signal.los[j] * (4.0 * s1 * w) * column[j];
+                    keep_lanes_together();
+                }
             }
         }
     }

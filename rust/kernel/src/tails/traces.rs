@@ -4,6 +4,8 @@ use super::lanes::{Lanes, add_multiples, dot, keep_lanes_together, mirror, weigh
 use super::signal::Signal;
 use super::window::{Fading, Window};
 
+const SAMPLES_AT_ONCE: usize = 16;
+
 pub struct Traces {
     /// tr (W·A)².
     pub square: Lanes,
@@ -134,16 +136,22 @@ impl Traces {
         }
         mirror(&mut self.matrix, rank);
         self.coupling.fill(Lanes::ZERO);
-        for (c, product) in self.signal_times_gram.chunks_exact_mut(samples).enumerate() {
-            product.fill(Lanes::ZERO);
-            add_multiples(product, rank, |d| {
-                (self.matrix[c * rank + d], &scattered[d * samples..])
-            });
-            for ((sum, entry), &product) in
-                self.coupling.iter_mut().zip(&scattered[c * samples..]).zip(&*product)
-            {
-                *sum = entry.mul_add(product, *sum);
-                keep_lanes_together();
+        // A few samples at a time, so that their part of U stays in the nearest cache.
+        for first in (0..samples).step_by(SAMPLES_AT_ONCE) {
+            let end = samples.min(first + SAMPLES_AT_ONCE);
+            for (c, product) in self.signal_times_gram.chunks_exact_mut(samples).enumerate() {
+                let (product, column) =
+                    (&mut product[first..end], &scattered[c * samples + first..]);
+                product.fill(Lanes::ZERO);
+                add_multiples(product, rank, |d| {
+                    (self.matrix[c * rank + d], &scattered[d * samples + first..])
+                });
+                for ((sum, entry), &product) in
+                    self.coupling[first..].iter_mut().zip(column).zip(&*product)
+                {
+                    *sum = entry.mul_add(product, *sum);
+                    keep_lanes_together();
+                }
             }
         }
         for (j, &weight) in window.weights.iter().enumerate() {
