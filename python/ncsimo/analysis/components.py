@@ -81,7 +81,7 @@ def _exponential_tilt(window: Window, events: Events) -> tuple[Floats, Floats]:
         scale = 2 * pattern * abs(gradient.d_threshold)[:, None]
         return np.asarray(np.divide(gradient.d_amplitudes, scale, otherwise, where=scale > 1e-200))
 
-    unit = 1 / window.energy(np.ones(window.size), abs(window.weights))
+    unit = 1 / (abs(window.weights) @ (window.power_matrix @ np.ones(window.size) + window.noise))
     pattern = mean_pattern(np.zeros((len(events.sent), window.size, len(energies))))
     for _ in range(2):
         # At the mean, only a symbol's effect on the mean counts.

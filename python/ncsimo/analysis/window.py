@@ -66,7 +66,7 @@ class Window:
         self.amplitudes: Floats = np.sqrt(energies)
         self.weights: Floats = equalizer[rows]
         self.size: int = self._layout.power_matrix.shape[1]
-        self.cursor = self._layout.cursor
+        self.cursor, self.power_matrix = self._layout.cursor, self._layout.power_matrix
         self._set_rule(_DEFAULT_NODES)
 
     @classmethod
@@ -124,10 +124,6 @@ class Window:
         matrix = np.zeros((len(self._layout.slots), self.size))
         np.put_along_axis(matrix, self._layout.slots.astype(np.intp), weights, axis=1)
         return matrix
-
-    def energy(self, patterns: Floats, weights: Floats) -> Floats:
-        """The mean of Σ weights·z for patterns of amplitudes, but for the terms between taps."""
-        return patterns**2 @ (weights @ self._layout.power_matrix) + self.noise * weights.sum()
 
 
 class _Layout(NamedTuple):

@@ -101,14 +101,12 @@ class _LinkObjective:
         hessian = _second_moment(rows - gradient, weights * score2 / (score2 + 2))
         damping_matrix = _second_moment(rows, weights + even[kept] * gain)
         # x is not linear in the lowest amplitude, whose square acts as noise and costs power.
-        amplitudes = window.amplitudes.take(symbols[kept, : window.size])
-        typical_z = window.energy(amplitudes, window.weights**2)
-        bend = (
-            (window.noise + coordinates.gain)
-            * np.sum(window.weights**2)
-            * weights
-            @ (score2 / typical_z)
+        amplitudes, squares = (
+            window.amplitudes.take(symbols[kept, : window.size]),
+            window.weights**2,
         )
+        typical_z = amplitudes**2 @ (squares @ window.power_matrix) + window.noise * squares.sum()
+        bend = (window.noise + coordinates.gain) * squares.sum() * weights @ (score2 / typical_z)
         hessian[0, 0] += bend
         damping_matrix[0, 0] += bend
 

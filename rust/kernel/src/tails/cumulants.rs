@@ -171,11 +171,11 @@ impl<'a> Cumulants<'a> {
         }
         let columns = (self.signal.scattered.chunks_exact(samples))
             .zip(self.traces.signal_times_gram.chunks_exact(samples));
-        let (by_noise, by_others) = (ratio * (4.0 * noise), ratio * (4.0 * r2));
         for (result, (column, product)) in gradient.scattered.chunks_exact_mut(samples).zip(columns)
         {
             for (j, &w) in self.window.weights.iter().enumerate() {
-                result[j] = ((by_noise * w + 2.0) * column[j] + by_others * product[j]) * w;
+                let own = (ratio * (4.0 * (noise * w)) + 2.0) * w;
+                result[j] = own * column[j] + ratio * (4.0 * r2 * w) * product[j];
                 keep_lanes_together();
             }
         }
