@@ -31,7 +31,7 @@ Rule = Callable[[Link, int, float], tuple[Floats, Floats]]
 # Samples of rising size, each with a gap in log SER that is well beyond its error.
 _TRIALS = ((1500, 0.25), (10_000, 0.05))
 _PRECISION_ON_DRAWS = 0.05
-_PLAIN = 12  # patterns for each event
+_PLAIN = 40  # patterns for each event
 _AMPLE_MARGIN = 8.0  # standard deviations, for a SER near 1e-15
 
 
@@ -136,9 +136,8 @@ def best_of(target: Target, solution: Solution, baselines: list[Scheme], report:
         if all(scheme.delay < length + len(link.channel.powers) - 1 for link in target.links)
     ]
     # The search's own estimate is too low by far less than this.
-    bar = 0.9 * solution.log_ser + 0.5
+    bar = 0.95 * solution.log_ser + 0.35
     contenders = [each for each in contenders if _typical_log_ser(target, each) < bar]
-    bar = 0.97 * solution.log_ser + 0.35  # and by less than this, with a small sample's error
     for size, gap in _TRIALS:
         report(0.95)
         logs = [PatternSampler().log_ser(target, each, size) for each in contenders]

@@ -134,7 +134,9 @@ class SampleMoments:
         weighted = np.tensordot(joint, self._responses, 1)
         self.cross_covariance: Floats = weighted[0]
         """Of z with each symbol's energy."""
-        self.symbol_covariance: Floats = (weighted @ self._responses.mT).sum(0) + self._products
+        self.symbol_covariance: Floats = (
+            np.einsum("ajs,as->j", weighted, self._responses[:, 0])[lags] + self._products
+        )
         """The part of Cov(z) that the symbols cause."""
 
     def fading_covariance(self, delay: int = 0, energy: float | None = None) -> Floats:

@@ -24,7 +24,7 @@ _MAX_SAMPLES, _MAX_STEPS = 8, 30
 # What one pass over a sample may cost, in the units of Window.exact_cost.
 _EXACT_COST = 1.5e4
 _MOST_EXACT_COST = 1e5
-_APPROX_COST = 9e4
+_APPROX_COST = 6e4
 _MOVING_TAPS_COST = 1e6  # of the least sample on which the equalizer may move
 _DESCENT_COST = 1e6  # of all the steps on one sample
 _TOTAL_COST = 2e5  # of one pass over each of the samples that a candidate is given
@@ -75,7 +75,7 @@ class Refinement:
             [not keep_energies, True, not keep_taps], [levels, levels - 1, length]
         )
         small = min(200 + 25 * unknowns, 1000 + 8 * unknowns)
-        large = max(25 * unknowns, min(2000 + 200 * unknowns, int(_APPROX_COST / cost)))
+        large = max(25 * unknowns, min(2500 + 100 * unknowns, int(_APPROX_COST / cost)))
         medium, small = min(large, 3 * small), min(large, small)
         pool = max(2 * large, min(4 * large, int(_APPROX_COST / cost)))
         # Where exact tails are very dear, a few of them must do.
