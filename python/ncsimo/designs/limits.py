@@ -46,11 +46,12 @@ def better_length(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> in
 
 def _noise_drowns_residual(link: Link, scheme: Scheme) -> bool:
     """A quick test for zero forcing, whose further taps would remove nothing but that residual."""
-    response = np.convolve(scheme.equalizer, statistics_of(link.channel).powers)
-    received = np.sum(statistics_of(link.channel).powers) * scheme.energies.mean()
-    interference = scheme.energies.var() * np.sum(np.delete(response, scheme.delay) ** 2)
-    noise = link.noise_power * (link.noise_power + 2 * received) / link.antennas
-    return bool(interference < (_WORTHWHILE - 1) * noise * np.sum(scheme.equalizer**2))
+    powers, energies, taps = statistics_of(link.channel).powers, scheme.energies, scheme.equalizer
+    response, mean = np.convolve(taps, powers), energies.sum() / len(energies)
+    response[scheme.delay] = 0
+    interference = (energies @ energies / len(energies) - mean**2) * (response @ response)
+    noise = link.noise_power * (link.noise_power + 2 * powers.sum() * mean) / link.antennas
+    return bool(interference < (_WORTHWHILE - 1) * noise * (taps @ taps))
 
 
 def length_note(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> str:
@@ -71,7 +72,9 @@ def floor_cause(link: Link, scheme: Scheme, is_optimal: bool, model: str) -> str
         check_level_count(levels)
         adaptive = ["method 'adaptive'"]
     if model != "exact" or receivers.fading_share(scheme.equalizer, scheme.delay) > 0.5:
-        quiet = MmseReceivers([Link(link.channel, link.antennas, math.inf)], length, scheme.energies)
+        quiet = MmseReceivers(
+            [Link(link.channel, link.antennas, math.inf)], length, scheme.energies
+        )
         if quiet.sinr.max() > _WORTHWHILE * receivers.sinr.max():
             cause = "so many still do not average out the noise and the fading"
             cures.insert(0, Message("a higher {snr_db}"))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,11 +29,11 @@ from ncsimo.paper import core as paper_core
 
 Report = Callable[[float], None]
 Rule = Callable[[Link, int, float], tuple[Floats, Floats]]
-# Samples of rising size, each with a gap in log SER that is well beyond its error.
-_TRIALS = ((1500, 0.25), (10_000, 0.05))
+_SMALL, _LARGE = 1500, 10_000  # samples of patterns
 _PRECISION_ON_DRAWS = 0.05
 _PLAIN = 40  # patterns for each event
 _AMPLE_MARGIN = 8.0  # standard deviations, for a SER near 1e-15
+_scheme = lru_cache(maxsize=64)(Scheme)  # PAM's is the same for every number of antennas
 
 
 def by_rule(
@@ -48,7 +49,8 @@ def by_rule(
     with one_blas_thread():
         receiver = zero_forcing(links[0].channel, equalizer_length, delay)
     energies, thresholds = rule(links[0], levels, float(receiver.equalizer.sum()))
-    return Scheme(energies, receiver.equalizer, thresholds, delay=receiver.delay)
+    arrays = energies, receiver.equalizer, thresholds
+    return _scheme(*(tuple(array.tolist()) for array in arrays), delay=receiver.delay)
 
 
 def optimal(
@@ -135,15 +137,15 @@ def best_of(target: Target, solution: Solution, baselines: list[Scheme], report:
         for scheme in baselines
         if all(scheme.delay < length + len(link.channel.powers) - 1 for link in target.links)
     ]
-    # The search's own estimate is too low by far less than this.
+    # Each bar is well beyond the errors of the estimates, and the search's own is a little low.
     bar = 0.95 * solution.log_ser + 0.35
     contenders = [each for each in contenders if _typical_log_ser(target, each) < bar]
-    for size, gap in _TRIALS:
-        report(0.95)
-        logs = [PatternSampler().log_ser(target, each, size) for each in contenders]
-        if min(logs, default=math.inf) < bar:
-            bar = PatternSampler().log_ser(target, found, size) + gap
-        contenders = [each for each, log in zip(contenders, logs, strict=True) if log < bar]
+    report(0.95)
+    bar = 0.99 * solution.log_ser + 0.2
+    contenders = [c for c in contenders if PatternSampler().log_ser(target, c, _SMALL) < bar]
+    if contenders:
+        bar = PatternSampler().log_ser(target, found, _LARGE) + 0.05
+        contenders = [c for c in contenders if PatternSampler().log_ser(target, c, _LARGE) < bar]
     if not contenders:
         return found.scheme()
     return _least_ser(target, [found, *contenders], DEFAULT_PRECISION, report)

@@ -94,11 +94,8 @@ class PatternSampler:
         pilot = max(_PILOT, 100 * len(events.sent))
         # A large sample repays a better proposal.
         rounds = int(np.clip(size / (5 * pilot), 1, _MAX_ROUNDS))
-        enough = _GOOD_SHARE if rounds > 1 else _GOOD_SHARE / 2
-        if (
-            key not in self._proposals
-            or _effective_share(window, events, draw(pilot // 2)) < enough
-        ):
+        known = key in self._proposals
+        if not known or _effective_share(window, events, draw(pilot // 2)) < _GOOD_SHARE / 2:
             count = min(size // 2, pilot)
             self._proposals[key] = proposal = Proposal(window, events, approx_tail, count)
             if len(window.weights) > _RINGING_TAPS:
