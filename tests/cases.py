@@ -132,7 +132,7 @@ def channels(draw):
 
 
 def pulses():
-    timing = st.none() | st.floats(-0.5, 0.49)
+    timing = st.none() | st.floats(-0.5, 0.49).map(lambda t: round(t, 3))
     return st.builds(nc.RaisedCosine, st.floats(0, 1), span=st.integers(1, 3), timing=timing)
 
 
