@@ -109,7 +109,8 @@ def numbers_in_the_source():
         tokens = tokenize.generate_tokens(io.StringIO(path.read_text("utf-8")).readline)
         texts += [token.string for token in tokens if token.type == tokenize.NUMBER]
     numbers = re.findall(r"(?<![\w.])\d[\d_]*(?:\.[\d_]+)?(?:e-?\d+)?", " ".join(texts))
-    return sorted(number for number in map(float, numbers) if number not in (0, 1, 2))
+    values = (float(number.replace("_", "")) for number in numbers)
+    return sorted(value for value in values if value not in (0, 1, 2))
 
 
 @pytest.mark.spec("ADA-13")

@@ -40,6 +40,7 @@ impl Frame {
         }
         z.resize(padded(self.times), -1.0);
         self.kept.resize(z.len(), 0.0);
+        self.guess_variance.resize(z.len(), 0.0);
         update(&mut self.kept, [z], |_, [z]| f32::from((floor <= z) & (z <= ceiling)));
         update(z, [&self.kept], |z, [kept]| z * kept);
     }

@@ -2,13 +2,14 @@
 //!
 //! `model/adaptive_prior.py` derives and documents each field. Matrices are stored row by row.
 
-use super::trellis::GROUP;
 use crate::error::{InvalidInput, are_finite, require};
 
 /// The parameters before those of the pairs: the gain and the noise power.
 pub const COMMON: usize = 2;
 /// The taps, from the cursor on, whose symbols a survivor holds: one vector of floats.
 pub const NEAR: usize = 8;
+/// The branches that are worked on together. A trellis has at least as many.
+pub const GROUP: usize = 16;
 /// A level fits in four bits.
 pub const MOST_LEVELS: usize = 16;
 

@@ -9,10 +9,8 @@ use super::estimate::Estimate;
 use super::frame::Frame;
 use super::gram::SplitGram;
 use super::metric::{Observations, likelihood};
-use super::prior::{MOST_LEVELS, Prior};
+use super::prior::{GROUP, MOST_LEVELS, Prior};
 
-/// The branches that are worked on together. A trellis has at least as many.
-pub const GROUP: usize = 16;
 type Group = [f32; GROUP];
 /// The floor of a state's probability. Two of these and a likelihood are still a normal float.
 const LEAST: f32 = 1e-14;
