@@ -152,6 +152,20 @@ def test_rays_have_the_mean_over_their_phases(antennas):
     )
 
 
+@pytest.mark.spec("SER-20")
+def test_simulation_confirms_the_ser_on_a_cdl():
+    pulse, array = nc.RaisedCosine(0.25), nc.AntennaArray.planar(4, pattern="38.901")
+    channel = nc.Channel.standard(
+        "CDL-D", symbol_rate=5e6, delay_spread=1e-7, pulse=pulse, array=array
+    )
+    link = nc.Link(channel, 32, 6)
+    scheme = nc.design(link, 4, "pam")
+    exact = nc.ser(link, scheme, precision=0.02)
+    counted = nc.simulate(link, scheme, stop=nc.Stop(precision=0.02), seed=1)
+    # Each half-width is 2 %, so this is 4σ of their difference.
+    assert [exact.ser, exact.ber] == pytest.approx([counted.ser, counted.ber], rel=0.057)
+
+
 def forty_rays():
     rng = np.random.default_rng(0)
     delays, azimuths = rng.integers(3, size=40), rng.normal(0, 30, 40)

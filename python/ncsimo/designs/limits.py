@@ -20,7 +20,7 @@ _WORTHWHILE = 1.1  # a gain in SINR that is worth twice the taps
 _QUICK_TO_DESIGN = 128  # taps; the advice goes beyond this by no more than two doublings
 
 
-def better_length(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> int | None:
+def _better_length(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> int | None:
     """The length beyond which doubling no longer pays, if the scheme's own is short of that."""
 
     def sinr(length: int) -> float:
@@ -56,7 +56,7 @@ def _noise_drowns_residual(link: Link, scheme: Scheme) -> bool:
 
 def length_note(links: Sequence[Link], scheme: Scheme, is_optimal: bool) -> str:
     """Empty unless a longer equalizer would do much better."""
-    if (length := better_length(links, scheme, is_optimal)) is None:
+    if (length := _better_length(links, scheme, is_optimal)) is None:
         return ""
     note = "the equalizer's length of {} limits this result: try an {equalizer_length} of {}"
     return Message(note, len(scheme.equalizer), length)
@@ -80,7 +80,7 @@ def floor_cause(link: Link, scheme: Scheme, is_optimal: bool, model: str) -> str
             cures.insert(0, Message("a higher {snr_db}"))
         else:
             cause, cures = "so many still do not average out the fading", cures + adaptive
-    elif longer := better_length([link], scheme, is_optimal):
+    elif longer := _better_length([link], scheme, is_optimal):
         cause = f"of the residual interference that an equalizer of length {length} leaves"
         cures.append(Message("an {equalizer_length} of {}", longer))
     elif statistics_of(link.channel).is_pulse_shaped:

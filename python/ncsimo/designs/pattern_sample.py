@@ -156,8 +156,12 @@ def resampled(shares: Floats, size: int, offset: float = 0.5) -> tuple[Ints, Flo
 
 def pooled(first: WeightedPatterns, second: WeightedPatterns) -> WeightedPatterns:
     """The mean of two samples."""
-    symbols, event, log_weight = (np.concatenate([first[at], second[at]]) for at in range(3))
-    return WeightedPatterns(symbols, event, log_weight - math.log(2))
+    symbols, event = (
+        np.vstack([first.symbols, second.symbols]),
+        np.append(first.event, second.event),
+    )
+    log_weight = np.append(first.log_weight, second.log_weight) - math.log(2)
+    return WeightedPatterns(symbols, event, log_weight)
 
 
 @lru_cache(maxsize=8)

@@ -1,7 +1,7 @@
 //! Approximate tails from the first three cumulants of ψ, which need no factorisation.
 //!
 //! With C = r·A + σ²I for a mode of eigenvalue r, and v = W·a, the nth cumulant of M·ψ is (n − 1)!
-//! times the sum over the modes of count·tr (W·C)ⁿ + n·los_weight·aᵀ·(W·C)ⁿ⁻¹·v.
+//! times the sum over the modes of `count·tr (W·C)ⁿ + n·los_weight·aᵀ·(W·C)ⁿ⁻¹·v`.
 
 use super::lanes::{Lanes, dot, keep_lanes_together, weigh};
 use super::shifted_gamma::upper_tail;

@@ -2,7 +2,7 @@
 //!
 //! With S[j, l] the amplitude that tap l carries to sample j, the scattered part has the covariance
 //! A = (U·Uᵀ) ∘ ρ for U = S·F, and the line of sight gives the mean a = S·μ. On a known draw
-//! of the channel nothing is scattered, and a_j = √(s_jᵀ·Γ·s_j) gives each z its distribution.
+//! of the channel nothing is scattered, and `a_j = √(s_jᵀ·Γ·s_j)` gives each z its distribution.
 
 use std::slice::ChunksExact;
 

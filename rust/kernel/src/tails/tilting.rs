@@ -1,7 +1,7 @@
 //! Importance sampling of patterns on one draw of a channel, whose Gram matrix Γ is known.
 //!
-//! With q_j = s_jᵀ·Γ·s_j and v_j = u·w_j·σ²/M, the cumulant generating function of ψ is
-//! Σ_j −M·log(1 − v_j) + b_j·q_j, where b_j = u·w_j/(1 − v_j). So exponential tilting gives the
+//! With `q_j = s_jᵀ·Γ·s_j` and `v_j = u·w_j·σ²/M`, the cumulant generating function of ψ is
+//! `Σ_j −M·log(1 − v_j) + b_j·q_j`, where `b_j = u·w_j/(1 − v_j)`. So exponential tilting gives the
 //! pattern s the weight exp(sᵀ·Q·s), for a banded Q. A mean-field approximation finds the u that
 //! moves ψ's mean to the threshold. The symbols are then drawn one by one, the most influential
 //! first, each given those before it and the mean field of the rest.
@@ -97,8 +97,8 @@ struct Lattice {
 
 impl Lattice {
     fn new(axes: usize, count: usize, rng: &mut impl Rng) -> Self {
-        let mut axis = |_| ((rng.next_u64() | 1) << (64 - count.ilog2()), rng.next_u64());
-        Self { count, axes: (0..axes).map(&mut axis).collect() }
+        let mut random = |_| ((rng.next_u64() | 1) << (64 - count.ilog2()), rng.next_u64());
+        Self { count, axes: (0..axes).map(&mut random).collect() }
     }
 
     /// The coordinates of the points from `first` on.
@@ -169,7 +169,7 @@ impl<'a> Tilt<'a> {
         self.order.sort_by(|&a, &b| influence[b].total_cmp(&influence[a]).then(a.cmp(&b)));
     }
 
-    /// 1/(1 − v_j).
+    /// `1/(1 − v_j)`.
     #[inline(always)]
     fn inverse_pivot(&self, u: Lanes, weight: f64) -> Lanes {
         let channel = &self.window.channel;
