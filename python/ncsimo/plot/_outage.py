@@ -15,6 +15,7 @@ from ncsimo.plot.legend import add_legend
 from ncsimo.plot.phrases import channel_in_words, joined, phrase
 from ncsimo.simulation.interval import binomial_rate
 from ncsimo.simulation.per_draw import rates_per_draw
+from ncsimo.simulation.task import checked_seed
 
 _LEAST = 1e-100  # for an exact SER that underflows
 _FEW = 10  # draws, which have markers
@@ -50,6 +51,7 @@ def outage(
     labelled = dict(schemes) if isinstance(schemes, Mapping) else {"": schemes}
     if not labelled:
         raise ValueError(_checks.about("schemes", "must hold a scheme, and is empty"))
+    seed = checked_seed(seed)  # so that the schemes meet the same draws
     found = [rates_per_draw(link, each, draws, seed, None, None) for each in labelled.values()]
     source, count = draws_of(link.channel), len(found[0][0])
     ax = style.axes_or_new(ax)
