@@ -15,7 +15,7 @@ from ncsimo.model.scheme import Scheme
 
 # Stored designs and sizings are keyed on this. Raise it with any change that moves one of them,
 # whatever its method.
-DESIGN_VERSION = 2
+DESIGN_VERSION = 3
 _MAX_LINKS = 64
 
 
