@@ -73,7 +73,8 @@ def test_a_timing_counts_from_each_draws_earliest_path():
 def test_each_draw_is_sampled_at_its_best_instant():
     found, instants = taps(timed(normalize=False)), np.arange(-32, 224) / 64 + 1e-9
     powers = np.sum(abs(found) ** 2, axis=2)
-    (strongest,) = set(powers.argmax(axis=1))
+    strongest = powers[0].argmax()
+    assert np.all(powers.argmax(axis=1) == strongest)
     for draw, delays in enumerate(DELAYS):
         late = delays - delays.min()
         best = instants[np.argmax(np.sum(abs(sampled(draw, instants, late)) ** 2, axis=1))]
