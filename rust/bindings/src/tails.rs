@@ -43,7 +43,7 @@ impl<'py> FromPyObject<'_, 'py> for PatternArray<'py> {
 
 #[pyclass(frozen, module = "ncsimo._kernel")]
 struct Window {
-    window: tails::Window,
+    inner: tails::Window,
     amplitudes: Vec<f64>,
     /// Of draws, which patterns then name. They are large, so Python keeps them.
     grams: Option<Py<PyArrayDyn<f64>>>,
@@ -85,7 +85,7 @@ impl Window {
         let slots = slice(&slots)?.to_vec();
         let window = tails::Window::new(channel, slice(&weights)?, slots, size, path(simd)?);
         let (window, amplitudes) = (window.map_err(refuse)?, slice(&amplitudes)?.to_vec());
-        Ok(Self { window, amplitudes, grams, log_error: Mutex::new(f64::NEG_INFINITY) })
+        Ok(Self { inner: window, amplitudes, grams, log_error: Mutex::new(f64::NEG_INFINITY) })
     }
 
     #[getter]
@@ -106,7 +106,7 @@ impl Window {
         let grams = self.grams(py).ok_or_else(|| refuse(InvalidInput("draws")))?;
         let (grams, wanted) = (slice(&grams)?, (slice(&draws)?, each));
         let found = py.detach(|| {
-            tails::tilted_patterns(&self.window, &self.amplitudes, grams, &events, wanted, seed)
+            tails::tilted_patterns(&self.inner, &self.amplitudes, grams, &events, wanted, seed)
         });
         let WeightedPatterns { symbols, event, log_weight } = found.map_err(refuse)?;
         let symbols = matrix(py, symbols, event.len())?;
@@ -124,7 +124,7 @@ impl Window {
     ) -> PyResult<FlatTails<'py>> {
         let grams = self.grams(py);
         let batch = self.batch(&patterns, grams.as_ref(), &thresholds, &signs, with_gradient)?;
-        let found = py.detach(|| tails::exact_tails(&self.window, &batch, agreement));
+        let found = py.detach(|| tails::exact_tails(&self.inner, &batch, agreement));
         let found = found.map_err(refuse)?;
         let mut log_error = self.log_error.lock().unwrap_or_else(PoisonError::into_inner);
         *log_error = log_error.max(found.log_error);
@@ -143,7 +143,7 @@ impl Window {
         let grams = self.grams(py);
         let batch = self.batch(&patterns, grams.as_ref(), &thresholds, &signs, with_gradient)?;
         let skewness = skewness.as_ref().map(slice).transpose()?;
-        let found = py.detach(|| tails::approximate_tails(&self.window, &batch, skewness));
+        let found = py.detach(|| tails::approximate_tails(&self.inner, &batch, skewness));
         let (found, shapes) = found.map_err(refuse)?;
         Ok((flat(py, found), PyArray1::from_vec(py, shapes)))
     }

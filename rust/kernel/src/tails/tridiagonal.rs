@@ -3,7 +3,7 @@
 //! With C = R·Rᵀ, Householder reflections Q give T = Qᵀ·Rᵀ·W·R·Q. The first of them turns Rᵀ·W·a
 //! onto the first axis, with the length β. The mode's cumulant generating function is then
 //!
-//! −count·log det(I − u·T) + los_weight·(u·aᵀ·W·a + u²·β²·[(I − u·T)⁻¹]₀₀),
+//! `−count·log det(I − u·T) + los_weight·(u·aᵀ·W·a + u²·β²·[(I − u·T)⁻¹]₀₀)`,
 //!
 //! which one pass over T evaluates. So no eigenvalue is ever needed.
 
