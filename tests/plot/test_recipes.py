@@ -80,6 +80,7 @@ def test_the_readmes_figure_gives_the_approximation_for_zero_forcing_alone(drawn
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*the adaptive receiver loses")
 @pytest.mark.parametrize(("program", "picture"), PROGRAMS, ids=[each[1] for each in PROGRAMS])
 def test_a_longer_program_draws_whole_curves(program, picture, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -66,7 +66,9 @@ def outage(
         above = np.arange(len(x), 0, -1)  # just to the left of each x
         ax.step(x, above / count, where="pre", gid=CURVE, label=label, **look._asdict())
         if not (source and source.count):
-            low, high = np.reshape([binomial_rate(n, count)[1:3] for n in above], (-1, 2)).T
+            low, high = np.reshape(
+                [binomial_rate(n, count)[1:3] for n in above.tolist()], (-1, 2)
+            ).T
             ax.fill_between(x, low, high, step="pre", color=look.color, alpha=0.15, linewidth=0)
     _set_limits(ax, count)
     settings = phrase("antennas", float(link.antennas)), phrase("snr_db", float(link.snr_db))

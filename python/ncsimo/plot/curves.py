@@ -112,7 +112,7 @@ class SerAxis:
         heights = pd.DataFrame(
             {"y": np.where(is_bound | is_rough, np.nan, y), "low": ends[0], "high": ends[1]}
         )
-        line = draw_columns(ax, list(heights), x, heights, look)
+        line = draw_columns(ax, ["y", "low", "high"], x, heights, look)
         if is_rough.any():
             ax.plot(
                 x[is_rough], y[is_rough], gid="rough", **look._replace(linestyle="none")._asdict()
