@@ -17,10 +17,6 @@ def binomial_rate(events: int, trials: int) -> Estimate:
     return Estimate(events / trials if events else high, low, high, events, trials)
 
 
-def interval(tally: Any) -> tuple[float, float]:
-    return bursty_rate(tally, tally.errors, tally.symbols)[1:3]
-
-
 def bursty_rate(tally: Any, errors: int, trials: int, scale: float = 1) -> Estimate:
     """A gamma interval on the errors per block, whose upper end allows for one more burst.
 

@@ -100,12 +100,8 @@ def _run_with_progress(task: Task, stop: Stop, threads: int | None, progress: bo
         return finish(Run(task, stop), threads, display.update)
 
 
-def run_to_end(task: Task, stop: Stop, threads: int, report: _Report) -> Any:
-    """The result of the task's measure. `report` takes the share that is done, and a note."""
-    return finish(Run(task, stop), threads, report)
-
-
 def finish(run: Run, threads: int, report: _Report) -> Any:
+    """The result of the task's measure. `report` takes the share that is done, and a note."""
     while not run.stopped_by:
         _run_round(run, threads, report)
     return run.result()
