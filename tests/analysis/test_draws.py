@@ -44,7 +44,7 @@ def flat_confusion(energies, antennas, noise, thresholds):
 @pytest.mark.spec("SER-17")
 @pytest.mark.parametrize(("antennas", "snr_db"), [(1, 6), (3, 20), (64, 6), (700, 8)])
 def test_flat_draws_are_noncentral_chi_squares(antennas, snr_db):
-    gains = gaussian_gains(5, antennas, [1])
+    gains = gaussian_gains(19, antennas, [1])
     link, received = link_on(gains, snr_db), np.mean(abs(gains) ** 2, axis=1) * FLAT.energies
     confusion = flat_confusion(received, antennas, link.noise_power, FLAT.thresholds)
     each, labels = confusion.sum(axis=(1, 2)) / 4, np.array([0, 1, 3, 2])

@@ -234,6 +234,7 @@ def test_a_strong_line_of_sight_at_one_antenna_converges():
 
 
 @pytest.mark.spec("SER-16")
+@pytest.mark.filterwarnings("ignore::ncsimo.PrecisionWarning")  # the last line checks that
 @pytest.mark.parametrize("antennas", [1, 2, 5])
 @pytest.mark.parametrize("snr_db", [50, 80, 110])
 @pytest.mark.parametrize("weight", [-3e-7, 1e-9, 1])

@@ -101,3 +101,18 @@ def test_gradients_match_differences(antennas, threshold, sign):
             for way in (1, -1)
         )
         assert slope[0] == pytest.approx((up - down) / (2 * step), rel=1e-4)
+
+
+@pytest.mark.spec("SER-2")
+@pytest.mark.filterwarnings("ignore::ncsimo.PrecisionWarning")  # the value is the test
+@pytest.mark.parametrize("depth", [1e-3, 1e-30])
+def test_a_fraction_of_an_antenna_follows_the_determinant_round_the_origin(depth):
+    link, gamma = (
+        nc.Link(nc.Channel([1], fading="symbol"), 1, math.inf),
+        stats.gamma(12, scale=1 / 0.3),
+    )
+    window = Window(link, np.ones(2), np.ones(40), 0, fraction=0.3)
+    events = Events(np.zeros(1, int), np.array([gamma.isf(depth)]), np.ones(1))
+    assert exact_tail(window, events, np.ones((1, 40)))[0] == pytest.approx(
+        math.log(depth), abs=1e-7
+    )
