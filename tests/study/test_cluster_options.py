@@ -1,8 +1,10 @@
 """Dask as people run it, with its scheduler and workers on threads of this process."""
 
 import re
+import threading
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import dask
 import distributed
@@ -15,9 +17,19 @@ from ncsimo.study import cluster as cluster_module
 from ncsimo.study import steps
 from ncsimo.study.executors import workers_for
 from ncsimo.study.job import Job
-from study.support import small_sweep
+from study.support import small_sweep, wait_until
 
 ENDLESS = {"antennas": 20, "stop": nc.Stop(symbols=1e15)}
+
+
+GATE = threading.Event()
+
+
+class Gated(NamedTuple):
+    is_open: bool
+
+    def run(self):
+        return self.is_open or GATE.wait(60)
 
 
 class SeenError(Exception):
@@ -76,15 +88,44 @@ def test_the_manuals_batch_jobs_are_replaced_when_they_expire(monkeypatch):
     recipe = (Path(__file__).parents[2] / "docs" / "clusters.md").read_text(encoding="utf-8")
     assert re.findall(r"^    processes=(\d+),", recipe, re.MULTILINE) == ["1"]
     seen = set()
-    promptly = dask.config.set({"distributed.deploy.lost-worker-timeout": "100ms"})
+    # On a busy machine a worker's one second may end before any task does.
+    patient = {"distributed.scheduler.allowed-failures": 99}
+    promptly = dask.config.set({"distributed.deploy.lost-worker-timeout": "100ms", **patient})
     with promptly, client_of(0, lifetime="1s") as client:
         client.cluster.adapt(minimum=0, maximum=1, interval="100ms")
 
         def replaced(_):
             seen.update(list(client.cluster.scheduler.workers))
-            return len(seen) == 3
+            return len(seen) >= 3
 
         sweep_until(replaced, monkeypatch, executor=client)
+
+
+@pytest.mark.spec("CLUSTER-6")
+@pytest.mark.parametrize("others_finish", [True, False])
+def test_a_task_that_only_waited_on_lost_workers_is_sent_again(others_finish):
+    """The scheduler allows no failure, so one lost worker stands for four."""
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        client_of(1) as client,
+        closing(workers_for(client, None)) as workers,
+    ):
+        GATE.clear()
+        if others_finish:
+            workers.submit(Job([Gated(is_open=True)]))
+        workers.submit(waiting := Job([Gated(is_open=False)]), rank=1)
+        scheduler = client.cluster.scheduler
+        wait_until(lambda: not workers.collect(0.1) and len(workers.jobs) == 1)
+        ((address, worker),) = scheduler.workers.items()
+        wait_until(lambda: worker.processing)
+        client.sync(scheduler.remove_worker, address, stimulus_id="test")
+        GATE.set()
+        client.cluster.scale(2)
+        if others_finish:
+            assert wait_until(lambda: workers.collect(0.1))[0][0] is waiting
+        else:
+            with pytest.raises(ConnectionError, match="kept dying"):
+                wait_until(lambda: workers.collect(0.1))
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ class Cluster(Workers):
             state = "asynchronous" if client.asynchronous else client.status
             raise ValueError(f"executor must be a running, blocking Client, but it is {state}")
         super().__init__(client, limit)
-        self._threads = self._backlog = 0
+        self._threads = self._backlog = self._finished = 0
         self._largest_task = 1
         self._recount_at = 0.0
 
@@ -102,7 +102,21 @@ class Cluster(Workers):
         task = pickle.dumps(_Call(job, self._load))
         self._largest_task = max(self._largest_task, len(task))
         options = {**self._options, "key": key, "pure": False, "priority": -rank}
-        return self._ask("submit", pickle.loads, task, **options)
+        future = self._ask("submit", pickle.loads, task, **options)
+        future.rank, future.finished_before = rank, self._finished
+        return future
+
+    def _sent_again(self, job: Job) -> bool:
+        """Dask blames a lost worker on every task in its queue, and gives one up at the fourth.
+
+        So that is believed only if no other job has finished meanwhile.
+        """
+        future = self.jobs[job]
+        self._finished += future.status == "finished"
+        is_blamed = future.status == "error" and isinstance(future.exception(), KilledWorker)
+        if again := is_blamed and self._finished > future.finished_before:
+            self.submit(job, future.rank)
+        return bool(again)
 
     def _share(self) -> Callable[[], object]:
         """As a plugin, which Dask gives to each worker, and to those that join later.
@@ -142,9 +156,8 @@ class Cluster(Workers):
             "starts each worker, and start them again; the scheduler needs only Dask"
         )
 
-    def _withdraw(self, futures: list[Any]) -> None:
-        for future in futures:
-            future.release()  # unlike cancel, it does not wait for the scheduler
+    def _withdraw(self, future: Any) -> None:
+        future.release()  # unlike cancel, it does not wait for the scheduler
 
     def _ask(self, method: str, *arguments: Any, **keywords: Any) -> Any:
         client = self._executor

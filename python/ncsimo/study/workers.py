@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import cached_property
 from pickle import PicklingError
@@ -33,7 +33,10 @@ class Workers:
     @property
     def size(self) -> int:
         """The jobs that can run side by side."""
-        return self._limit or self._cores()
+        # Executor has no word for its size. These are the standard library's and mpi4py's.
+        sizes = (getattr(self._executor, name, None) for name in ("_max_workers", "num_workers"))
+        known = self._limit or next((size for size in sizes if isinstance(size, int)), 0)
+        return known or checked_threads(None)
 
     @property
     def has_room(self) -> bool:
@@ -60,15 +63,15 @@ class Workers:
             ended.append(self._ended.get(timeout=seconds))
             while True:
                 ended.append(self._ended.get_nowait())
-        ended = [job for job in ended if job in self.jobs]
+        ended = [job for job in ended if job in self.jobs and not self._sent_again(job)]
         results = self._results([self.jobs.pop(job) for job in ended]) if ended else []
         return list(zip(ended, results, strict=True))
 
     def cancel(self, jobs: list[Job]) -> None:
         for job in jobs:
             job.cancel()
-        futures = [self.jobs.pop(job) for job in jobs]
-        self._withdraw([future for future in futures if future is not None])
+            if (future := self.jobs.pop(job)) is not None:
+                self._withdraw(future)
 
     def close(self) -> None:
         """Cancel what is left, without waiting. The user's executor stays open."""
@@ -77,10 +80,8 @@ class Workers:
         if self._is_local:
             self._executor.shutdown(wait=False)
 
-    def _cores(self) -> int:
-        # Executor has no word for its size. These are the standard library's and mpi4py's.
-        sizes = (getattr(self._executor, name, None) for name in ("_max_workers", "num_workers"))
-        return next((size for size in sizes if isinstance(size, int)), 0) or checked_threads(None)
+    def _sent_again(self, job: Job) -> bool:
+        return False
 
     def _start(self, job: Job, rank: int) -> Any:
         return self._executor.submit(run_for_driver, versions(), job, self._load)
@@ -98,15 +99,12 @@ class Workers:
         try:
             return [future.result() for future in futures]
         except (PicklingError, AttributeError, TypeError) as error:
-            if not isinstance(error, PicklingError) and not re.search(
-                "pickle|local object", str(error)
-            ):
+            if not re.search("(?i)pickl|local object", repr(error)):
                 raise
             raise TypeError(
                 f"the executor cannot send the work to its processes ({error}): define a "
                 "CustomScheme's decide at the top level of a module, or use threads or Dask"
             ) from None
 
-    def _withdraw(self, futures: list[Future[Any]]) -> None:
-        for future in futures:
-            future.cancel()
+    def _withdraw(self, future: Any) -> None:
+        future.cancel()

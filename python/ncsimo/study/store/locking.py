@@ -64,8 +64,10 @@ class Lock:
             self._waiting_since = self._waiting_since or time.monotonic()
             cause = f"the store {store} is locked by the folder {folder}"
             cure = "if no other run is using the store, remove that folder, and nothing is lost"
-            if time.monotonic() - self._waiting_since >= _CLOCK_SLACK_SECONDS and self._is_stale():
-                raise FileExistsError(f"{cause}, which a killed run left: {cure}") from None
+            with suppress(FileNotFoundError):  # it has just been given up
+                is_stale = time.time() - self._folder.stat().st_mtime > _STALE_SECONDS
+                if is_stale and time.monotonic() - self._waiting_since >= _CLOCK_SLACK_SECONDS:
+                    raise FileExistsError(f"{cause}, which a killed run left: {cure}") from None
             raise TimeoutError(f"{cause}: {cure}") from None
         except OSError as error:
             raise type(error)(
@@ -74,12 +76,6 @@ class Lock:
                 "local disk"
             ) from None
         self._waiting_since = None
-
-    def _is_stale(self) -> bool:
-        try:
-            return time.time() - self._folder.stat().st_mtime > _STALE_SECONDS
-        except FileNotFoundError:
-            return False
 
 
 def sqlite_uri(path: PurePath) -> str:

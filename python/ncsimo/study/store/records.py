@@ -42,10 +42,10 @@ class Counts(NamedTuple):
         return text(self.whole.record()), self.chunks, tail, self.seconds, self.stopped_by
 
     @classmethod
-    def from_columns(
-        cls, whole: str, chunks: int, tail: str | None, seconds: float, stopped_by: str | None
-    ) -> Self:
-        return cls(_tally(whole), chunks, _tally(tail) if tail else None, seconds, stopped_by)
+    def from_columns(cls, whole: str, chunks: int, tail: str | None, *rest: Any) -> Self:
+        if not (tally := tally_from(json.loads(whole))):
+            raise ValueError(f"{whole[:60]} is no tally")
+        return cls(tally, chunks, tally_from(json.loads(tail)) if tail else None, *rest)
 
 
 def digest(*parts: object) -> str:
@@ -127,9 +127,3 @@ def notices_from(stored: str) -> list[Notice]:
 def parts(message: str) -> tuple[str, ...]:
     """Plain text and arguments' names in turn, so that the command can still name its options."""
     return Message("{}", message).parts
-
-
-def _tally(stored: str) -> Tally:
-    if not (tally := tally_from(json.loads(stored))):
-        raise ValueError(f"{stored[:60]} is no tally")
-    return tally
