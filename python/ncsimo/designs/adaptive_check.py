@@ -21,7 +21,7 @@ _FIRST_ERRORS = 20  # that the linear receiver would make in the first, short ru
 _ERRORS = 2000  # tell rates apart that differ by `_CLEARLY`
 _CLEARLY = 1.1
 # The work, by the task's formula. Doppler makes rare errors, where a static channel makes many.
-_SECONDS, _SECONDS_UNDER_DOPPLER = 0.3, 1.5
+_SECONDS, _SECONDS_UNDER_DOPPLER = 0.1, 0.6
 
 
 def warn_if_linear_is_better(

@@ -25,7 +25,7 @@ class AdaptiveReceiver:
         # A rare frame that locks on falsely has about this many errors, and a run may see none.
         self.possible_burst = self.frame // 3
         taps = len(scheme.covariance)
-        self.symbol_ns = 300 + 50 * min(taps, 32) + taps**2 / 2
+        self.symbol_ns = 150 + 15 * min(taps, 32) + taps**2 / 4
 
     def default_block_length(self, link: Link) -> int:
         return self.frame

@@ -13,7 +13,7 @@ from ncsimo._progress import checkpoint
 from ncsimo.model.adaptive_prior import COMMON, NEAR, OUTLIER_NATS, AdaptivePrior, SignalModel
 
 _DEPTH = 16
-_WIDEST, _QUICK_WIDTH, _QUICK_THRESHOLD = 64, 16, 0.35
+_THOROUGH, _QUICK, _FIRST = (64, 1.0), (16, 0.35), (16, 0.15)  # width, and share of the threshold
 _WARY_ATTEMPTS, _MOST_PASSES = 8, 12
 _DECIDED_SHARE = 0.02
 _NOISE_ERROR, _VARIANCE_ERROR = 0.4, 0.1
@@ -184,12 +184,12 @@ def detect_frame(prior: AdaptivePrior, energy: Floats, after_silence: bool = Fal
 def _converge(frame: Frame, start: Floats, thorough: bool) -> tuple[Ints, Fit]:
     prior, sent, before = frame.prior, frame.guesses(), np.inf
     estimate = Estimate.of(prior, start, prior.start.gain_variance)
-    decided = _search(frame, estimate, thorough, 1, sent)
+    decided = _search(frame, estimate, _THOROUGH if thorough else _FIRST, 1, sent)
     for _ in range(1, _MOST_PASSES):
         checkpoint()
         estimate, fit = frame.regress(estimate, sent, prior.search.cursor)
-        wide = thorough or fit.excess <= prior.learning.lock_variance
-        previous, decided = decided, _search(frame, estimate, wide, _DECIDED_SHARE, sent)
+        beam = _THOROUGH if thorough or fit.excess <= prior.learning.lock_variance else _QUICK
+        previous, decided = decided, _search(frame, estimate, beam, _DECIDED_SHARE, sent)
         if np.array_equal(decided, previous) or fit.cost >= before:
             break
         before = fit.cost
@@ -197,10 +197,10 @@ def _converge(frame: Frame, start: Floats, thorough: bool) -> tuple[Ints, Fit]:
 
 
 def _search(
-    frame: Frame, estimate: Estimate, thorough: bool, precursors: float, sent: Floats
+    frame: Frame, estimate: Estimate, beam: tuple[int, float], precursors: float, sent: Floats
 ) -> Ints:
     """The likeliest levels. Their amplitudes go into `sent`."""
-    width, share = (_WIDEST, 1) if thorough else (_QUICK_WIDTH, _QUICK_THRESHOLD)
+    width, share = beam
     amplitudes, (cursor, threshold, *_) = frame.prior.model.amplitudes, frame.prior.search
     past, levels = len(estimate.gram) - 1, len(amplitudes)
     state_length = min(NEAR - 1, past - cursor)

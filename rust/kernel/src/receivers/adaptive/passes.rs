@@ -14,6 +14,8 @@ use crate::watch::{Cancelled, Watch};
 /// The thorough beam throughout takes up to three times as long, for 5 % fewer errors.
 const QUICK_WIDTH: usize = 16;
 const QUICK_THRESHOLD: f64 = 0.35;
+/// Its share in the first pass, which only has to feed the regression. 0.35: a fifth more work.
+const FIRST_THRESHOLD: f64 = 0.15;
 /// A lock may be false for some patterns alone, so the first attempts must fit better still. 1: ×1.1.
 const WARY_ATTEMPTS: f64 = 8.0;
 /// 4: ×4.3.
@@ -142,7 +144,8 @@ impl<'a> HardPasses<'a> {
         let Learner { prior, path, frame, .. } = &mut self.learner;
         let share = if first { 1.0 } else { DECIDED_SHARE };
         frame.fill_guess_variance(prior, prior.search.cursor, share, frame.after_silence);
-        let (width, share) = if thorough { (WIDEST, 1.0) } else { (QUICK_WIDTH, QUICK_THRESHOLD) };
+        let quick = if first { FIRST_THRESHOLD } else { QUICK_THRESHOLD };
+        let (width, share) = if thorough { (WIDEST, 1.0) } else { (QUICK_WIDTH, quick) };
         let beam = Beam { width, threshold: (share * prior.search.threshold) as f32 };
         vectorised!(*path, |simd| self.search.run(simd, prior, estimate, beam, frame))
     }

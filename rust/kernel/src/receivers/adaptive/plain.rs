@@ -13,8 +13,8 @@ use super::prior::Prior;
 use crate::simd::{Buffer, SPAN, Simd, buffer, spans_mut};
 
 /// Another round must save more steps than it costs, which is about one in this many.
-const WORTH_A_ROUND: usize = 24;
-const MOST_ROUNDS: usize = 5;
+const WORTH_A_ROUND: usize = 32;
+const MOST_ROUNDS: usize = 6;
 
 pub struct PlainSteps {
     gram: Filters,
