@@ -45,7 +45,7 @@ class Tally(ABC):
     """The bursts on a user's draws, by their numbers modulo `DRAW_GROUPS`. Otherwise 0."""
 
     def __init__(self, *sums: Any, **named: Any) -> None:
-        names = *self.OWN, *SHARED
+        names: Any = self.OWN + SHARED
         self.sums: dict[str, Any] = dict(zip_longest(names, sums, fillvalue=0), **named)
         vars(self).update(self.sums)
 
