@@ -73,9 +73,7 @@ def tasks(*kinds):
 
 def with_a_new_field(value, setting):
     """What a subclass, or an effect that is half built, would be."""
-    extended = object.__new__(type("Extended", (type(value),), {}))
-    vars(extended).update(vars(value), tilt=setting)
-    return extended
+    return type("Extended", (type(value),), {})._of(**vars(value), tilt=setting)
 
 
 @pytest.mark.parametrize("kind", ARGUMENTS)

@@ -156,8 +156,8 @@ def test_the_estimate_of_the_taps_is_the_dense_lmmse():
     ids=lambda value: getattr(value, "name", value),
 )
 def test_pilots_are_never_better_than_knowing_the_taps(channel, levels):
-    link = nc.Link(channel, 4, 0)
-    known, estimated = (simulated(link, levels, name, 0.02) for name in ("coherent", "pilots"))
+    link, precision = nc.Link(channel, 4, 0), 0.02 if levels == 16 else 0.08
+    known, estimated = (simulated(link, levels, name, precision) for name in ("coherent", "pilots"))
     assert known.high < estimated.low < 0.9 * (1 - 1 / levels)
 
 

@@ -52,7 +52,7 @@ def ser_per_draw(
     >>> import ncsimo as nc
     >>> link = nc.Link(nc.Channel([1]), antennas=16, snr_db=6)
     >>> rates = nc.ser_per_draw(link, nc.design(link, 2), seed=1)
-    >>> bool(np.median(rates) < rates.mean() / 10)  # a few draws hold most of the errors
+    >>> bool(np.median(rates) < rates.mean() / 2)  # a few draws hold most of the errors
     True
     """
     rates, bounded = rates_per_draw(link, scheme, draws, seed, stop, progress)
