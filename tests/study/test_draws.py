@@ -14,7 +14,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import ncsimo as nc
-from ncsimo.study.shared_data import share
+from ncsimo.study.workers import share
 from ncsimo.study.writing import table_text
 from study.support import small_size, small_sweep
 

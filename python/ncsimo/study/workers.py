@@ -1,17 +1,19 @@
 """The jobs under way on an Executor."""
 
+import mmap
+import pickle
 import re
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from functools import cached_property
-from pickle import PicklingError
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
 from queue import Empty, SimpleQueue
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from ncsimo.simulation.engines import checked_threads
 from ncsimo.study.job import Job, Outcome, run_for_driver, versions
-from ncsimo.study.shared_data import share
 
 REMOTE_JOB_SECONDS = (0.2, 2.0)  # long enough to repay the trip; short enough to lose
 _LOCAL_JOB_SECONDS = 0.05
@@ -98,7 +100,7 @@ class Workers:
     def _results(self, futures: list[Any]) -> list[list[Outcome]]:
         try:
             return [future.result() for future in futures]
-        except (PicklingError, AttributeError, TypeError) as error:
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
             if not re.search("(?i)pickl|local object", repr(error)):
                 raise
             raise TypeError(
@@ -108,3 +110,31 @@ class Workers:
 
     def _withdraw(self, future: Any) -> None:
         future.cancel()
+
+
+def share(data: object, stack: ExitStack) -> Callable[[], object]:
+    """A small function that gives `data` in another process, until `stack` closes."""
+    folder = stack.enter_context(TemporaryDirectory(prefix="ncsimo-", ignore_cleanup_errors=True))
+    arrays: list[pickle.PickleBuffer] = []
+    rest = pickle.dumps(data, protocol=5, buffer_callback=arrays.append)
+    for number, content in enumerate([pickle.PickleBuffer(rest), *arrays]):
+        Path(folder, str(number)).write_bytes(content.raw())
+    return partial(_loaded, folder, len(arrays))
+
+
+@lru_cache(maxsize=1)
+def _loaded(folder: str, arrays: int) -> object:
+    """The arrays are mapped, so all processes of a machine share one copy in memory."""
+    try:
+        rest, *buffers = (_mapped(Path(folder, str(number))) for number in range(arrays + 1))
+    except FileNotFoundError:
+        raise ValueError(
+            f"a worker cannot see the channel's draws in {folder!r}: set TMPDIR to a folder that "
+            "all workers share, or use a Dask cluster, which needs none"
+        ) from None
+    return pickle.loads(rest, buffers=buffers)
+
+
+def _mapped(path: Path) -> mmap.mmap | bytes:
+    with path.open("rb") as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if path.stat().st_size else b""
