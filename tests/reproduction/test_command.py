@@ -59,7 +59,7 @@ def test_bad_input_is_refused_before_anything_is_made(tmp_path, arguments, error
 
 def test_a_file_or_folder_in_the_way_is_refused_at_once(tmp_path):
     (tmp_path / "notes").write_text("mine")
-    with pytest.raises(ValueError, match="is a file"):
+    with pytest.raises(FileExistsError):
         reproduce(tmp_path / "notes")
     (tmp_path / "report.md").mkdir()
     with pytest.raises(ValueError, match="is a folder"):

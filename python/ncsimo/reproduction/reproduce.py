@@ -1,6 +1,5 @@
 """`reproduce`: the paper's figures, its table and a report on its claims, as files."""
 
-import os
 import re
 from collections.abc import Sequence
 from concurrent.futures import Future
@@ -146,12 +145,8 @@ def _checked_channel(channel: Channel | None, names: list[str]) -> Channel:
 
 
 def _prepared_files(out: Path, names: list[str]) -> dict[str, list[Path]]:
-    """Where each item goes. All that would stop the writing is refused before the long work."""
-    if out.exists() and not out.is_dir():
-        raise ValueError(Message("{out} must be a folder, but {!r} is a file", str(out)))
+    """Where each item goes. The command has checked that `out` can be written to."""
     out.mkdir(parents=True, exist_ok=True)
-    if not os.access(out, os.W_OK):
-        raise ValueError(f"cannot write into {str(out)!r}: the folder is read-only")
     files = {
         name: [out / f"{name}.{kind}" for kind in _KINDS.get(name, ["csv", "png", "pdf"])]
         for name in names
