@@ -31,7 +31,7 @@ def drawn(monkeypatch):
 @pytest.mark.parametrize(
     ("options", "label"),
     [
-        ("--ebn0 0,3,6 --y ber", "Eb/N0"),
+        ("--ebn0 0,3,6 --y ber", r"$E_\mathrm{b}/N_0$ (dB)"),
         ("--equalizer-length 1:3", "Equalizer length"),
         ("--channel TDL-A --symbol-rate 1MHz --delay-spread 30,100,150ns", "Delay spread"),
         ("--channel 1 --symbol-rate 1MHz --speed 3,120km/h --carrier 2GHz", "Speed"),
@@ -66,7 +66,7 @@ def test_several_files_and_a_pipe_keep_their_channels(ncsimo, drawn, monkeypatch
     ncsimo("plot a.csv b.db - --out ser.svg")
     ((_, ax),) = drawn
     labels = [text.get_text() for text in ax.get_legend().get_texts()]
-    assert labels == ["exp:2:1", "exp:2:2", "exp:2:3"]
+    assert labels == [f"2 exponential taps, decay {decay}" for decay in (1, 2, 3)]
 
 
 def test_a_users_own_column_is_an_axis(ncsimo, drawn):

@@ -146,11 +146,10 @@ def test_warnings_and_progress_keep_to_standard_error(ncsimo):
 
 def test_every_kind_of_result_plots_as_the_sweep_did(ncsimo):
     line = "sweep --antennas 20,9000 --method pam --max-symbols 1e4 --seed 1"
-    # A file holds only the channel's name, so the default title would put it in other words.
-    Path("run.csv").write_text(ncsimo(f"{line} --format csv --plot direct.png --title T").out)
+    Path("run.csv").write_text(ncsimo(f"{line} --format csv --plot direct.png").out)
     Path("run.json").write_text(ncsimo(f"{line} --format json --store run.db").out)
     for kind in ("csv", "json"):
-        ncsimo(f"plot run.{kind} --out {kind}.png --title T")
+        ncsimo(f"plot run.{kind} --out {kind}.png")
         assert Path(f"{kind}.png").read_bytes() == Path("direct.png").read_bytes()
     ncsimo("plot run.db --out store.svg --x snr")
     assert "SNR (dB)" in Path("store.svg").read_text(encoding="utf-8")
