@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import j0
 
 from ncsimo.model.correlation import correlation_matrix
+from ncsimo.model.statistics import statistics_of
 
 
 class Moments:
@@ -23,7 +24,8 @@ class Moments:
         if channel.correlation is not None:
             matrix = correlation_matrix(channel.correlation, link.antennas)
             self.squared_modes = np.sum(abs(matrix) ** 2) / link.antennas
-            self.sight_modes = matrix.sum().real / link.antennas
+            phases = statistics_of(channel).line_of_sight_phases(link.antennas)
+            self.sight_modes = (phases.conj() @ matrix @ phases).real / link.antennas
 
     def energy_mean(self):
         return self._form_mean(self.scattered + self.sight) + self.link.noise_power

@@ -293,5 +293,6 @@ def test_a_line_of_sight_follows_the_phases_of_a_matrix(order):
 def test_slips_of_units_in_a_timing_and_a_spacing():
     with pytest.raises(ValueError, match=r"timing is in symbols, got 2\.5e-08"):
         nc.RaisedCosine(0.25, timing=25e-9)
+    assert nc.RaisedCosine(0.25, timing=np.arange(-0.5, 0.5, 0.1)[5]).timing == pytest.approx(0)
     with pytest.warns(nc.NcsimoWarning, match="spacing is in wavelengths"):
         nc.Correlation.local_scattering(10, spacing=0.0054)

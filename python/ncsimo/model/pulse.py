@@ -10,7 +10,7 @@ from ncsimo._errors import Message
 from ncsimo._value import Value
 
 TIMING_STEPS = 64
-_LEAST_TIMING = 1e-4  # of a symbol. Less is likely in seconds.
+_LIKELY_SECONDS = (1e-12, 1e-4)  # for a timing. Less is a zero with a rounding error.
 
 
 class RaisedCosine(Value):
@@ -37,7 +37,7 @@ class RaisedCosine(Value):
             raise ValueError(Message("{roll_off} is a ratio from 0 to 1, got {:g}{}", beta, meant))
         if timing is not None and not abs(timing := _checks.real("timing", timing) + 0.0) <= 1:
             raise ValueError(Message("{timing} is in symbols, from -1 to 1, got {:g}", timing))
-        if timing and abs(timing) < _LEAST_TIMING:
+        if timing and _LIKELY_SECONDS[0] <= abs(timing) < _LIKELY_SECONDS[1]:
             slip = (
                 "{timing} is in symbols, got {:g}: multiply seconds by the symbol rate, or give 0"
             )
