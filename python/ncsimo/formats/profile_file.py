@@ -15,9 +15,9 @@ from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import profile_columns, profile_doubts
 from ncsimo.formats.profile_columns import POWERS, SECONDS, Column, heading
 from ncsimo.formats.tables.cells import count_numbers, is_comment
-from ncsimo.formats.tables.forms import FormError
 from ncsimo.formats.tables.reader import table_in
 from ncsimo.formats.tables.table import Table
+from ncsimo.formats.text_file import FormError
 
 _EXAMPLES = "such as delay_ns,power_db or tap,power"
 _EMPTY_TAP = "write 0 (-inf in dB) for an empty tap"

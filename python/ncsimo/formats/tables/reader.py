@@ -20,10 +20,9 @@ from ncsimo.formats.tables.cells import (
     rows_of,
     uncommented,
 )
-from ncsimo.formats.tables.forms import BINARY_FORMS, TEXT_FORMS, FormError, refuse
 from ncsimo.formats.tables.table import Table, with_rows
 from ncsimo.formats.tables.workbook import sheets_of
-from ncsimo.formats.text_file import decode
+from ncsimo.formats.text_file import BINARY_FORMS, TEXT_FORMS, FormError, decode, refuse
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"

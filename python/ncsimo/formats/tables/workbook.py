@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from ncsimo.formats.tables.cells import Row, Stored, Uncalculated, tidy
-from ncsimo.formats.tables.forms import ARCHIVE_FORMS, FormError, refuse
+from ncsimo.formats.text_file import ARCHIVE_FORMS, FormError, refuse
 
 _ASKS_FOR_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
