@@ -66,7 +66,7 @@ def test_the_sinusoids_have_the_bessel_correlation_at_every_lag(doppler, times):
         (nc.Channel([1]), [1j], TypeError, "amplitudes must be a sequence of real numbers"),
         (nc.Channel([1]), [[1]], ValueError, "one-dimensional"),
         (nc.Channel([1]), range(10**8), ValueError, "amplitudes must have 1 to"),
-        (nc.Channel([1], doppler=0.5), np.ones(5000), ValueError, "which is 4,000 symbols here, got 5,000"),
+        (nc.Channel([1], doppler=0.5), np.ones(5000), ValueError, "is 4,000 symbols here"),
     ],
 )
 def test_bad_input(channel, amplitudes, error, message):

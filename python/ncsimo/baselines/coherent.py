@@ -5,6 +5,7 @@ That matrix is banded, also where the taps vary in time.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
@@ -54,10 +55,7 @@ def least_noise(link: Link) -> float:
 def detect(y: Samples, taps: Samples, noise_power: float, levels: int) -> Ints:
     """The symbol sent at each of y's times. The arrays are shaped as `reference.received` gives."""
     (blocks, times, _), length = y.shape, taps.shape[2]
-    if taps.shape[1] == 1:
-        matched = y @ taps[:, 0].conj().mT
-    else:
-        matched = np.vecdot(taps, y[:, :, None])
+    matched = y @ taps[:, 0].conj().mT if taps.shape[1] == 1 else np.vecdot(taps, y[:, :, None])
     gram = taps.conj() @ taps.mT
     # The L − 1 symbols before the block are unknowns too. `band[:, j, k]` is entry (j + k, j).
     band = np.zeros((blocks, times + length - 1, length), complex)
@@ -68,8 +66,8 @@ def detect(y: Samples, taps: Samples, noise_power: float, levels: int) -> Ints:
         band[:, carried, : lag + 1] += gram[:, :, lag::-1, lag]
     band[:, :, 0] += noise_power
     # The blocks lie along one diagonal, so one call solves them all.
-    factor = cholesky_banded(band.reshape(-1, length).T, lower=True, check_finite=False)
-    solved = cho_solve_banded((factor, True), projected.ravel(), check_finite=False)
+    factor: Any = cholesky_banded(band.reshape(-1, length).T, lower=True, check_finite=False)
+    solved: Any = cho_solve_banded((factor, True), projected.ravel(), check_finite=False)
     estimates = solved.reshape(blocks, -1)[:, length - 1 :]
     if levels not in QAM_SIDES:
         return nearest_psk(estimates, levels)

@@ -113,6 +113,7 @@ class _Estimator:
         strengths, self._directions = np.linalg.eigh(sent @ covariance @ sent.conj().T)
         self._to_taps = covariance @ sent.conj().T @ self._directions
         across = antenna_covariance(link) if link.antennas <= MOST_ANTENNAS else None
+        self._beams: Samples | None
         powers, self._beams = (np.ones(1), None) if across is None else np.linalg.eigh(across)
         signal = np.outer(strengths, powers).clip(0)
         self._weights: Floats = powers.clip(0) / (signal + least_noise(link))

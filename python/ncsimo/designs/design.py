@@ -24,7 +24,6 @@ class _Options(TypedDict, total=False):
     delay: int | None
     progress: bool | None
     frame_length: int | None
-    pilots: int | None
 
 
 _Links = Link | Iterable[Link]
@@ -36,7 +35,9 @@ def design(
     link: _Links, levels: int, method: _Linear = ..., **options: Unpack[_Options]
 ) -> Scheme: ...
 @overload
-def design(link: _Links, levels: int, method: str, **options: Unpack[_Options]) -> Any: ...
+def design(
+    link: _Links, levels: int, method: str, *, pilots: int | None = ..., **options: Unpack[_Options]
+) -> Any: ...
 def design(
     link: Link | Iterable[Link],
     levels: int,

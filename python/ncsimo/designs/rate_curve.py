@@ -80,7 +80,7 @@ class RateCurve:
             while meets - misses > 1:
                 middle = (misses + meets) // 2
                 rate = self.rate(middle, anchor)
-                is_met = rate[end] <= self._target or (not rate.errors and end < 2)
+                is_met = rate[:3][end] <= self._target or (not rate.errors and end < 2)
                 misses, meets = (misses, middle) if is_met else (middle, meets)
             return meets
 

@@ -1,6 +1,5 @@
 """`required_antennas`: the least array that meets a target."""
 
-
 from ncsimo import _checks
 from ncsimo._errors import Message, UnreachableTargetError
 from ncsimo._progress import Progress

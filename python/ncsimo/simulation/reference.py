@@ -8,6 +8,7 @@ taps.
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -44,7 +45,7 @@ def energy(
 ) -> Floats:
     """z of equation (3), for the amplitudes `s` less their first L − 1 times. One row a block."""
     tiles = (y.view(np.float64) for y, _ in _tiles(link, s, rng, checkpoint, with_taps=False))
-    return np.asarray(sum(np.einsum("btm,btm->bt", y, y) for y in tiles)) / link.antennas
+    return np.asarray(sum(np.einsum("btm,btm->bt", y, y) for y in tiles) / link.antennas)
 
 
 def received(
@@ -75,11 +76,11 @@ def _tiles(
     blocks, times, length = windows.shape
     if draws := draws_of(channel):
         _check_size(blocks * times, link.antennas, 0)
-        chosen = range(blocks) if draws.count is None else rng.integers(draws.count, size=blocks)
+        chosen = rng.integers(draws.count, size=(blocks,)) if draws.count else np.arange(blocks)
         taps = draws.gains(link.antennas, chosen, int(rng.integers(_checks.MAX_SEED)))
         y = _complex_normal(rng, link.noise_power, (blocks, times, link.antennas))
         checkpoint()
-        yield y + _convolved(windows, taps), taps[:, None]
+        yield np.add(y, _convolved(windows, taps)), taps[:, None]
         return
     scattered, line_of_sight = taps_of(channel)
     tile = link.antennas if channel.correlation else max(1, _TILE_SAMPLES // (blocks * times))
@@ -107,7 +108,7 @@ def _tiles(
         yield y, taps if varying is None else taps + varying
 
 
-def _convolved(windows: Floats | Samples, taps: Samples) -> Samples:
+def _convolved(windows: NDArray[Any], taps: Samples) -> Samples:
     """In pieces, since a product copies the windows."""
     step = max(1, _TILE_SAMPLES // windows[:, 0].size)
     starts = range(0, windows.shape[1], step)
