@@ -3,6 +3,7 @@
 import json
 
 import pytest
+
 from make_known_values import PAPER_FILE, REAL_FILE, paper_values, real_values
 
 CASES = [(paper_values, case) for case in json.loads(PAPER_FILE.read_text())]

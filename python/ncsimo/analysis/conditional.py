@@ -8,12 +8,11 @@ from numpy.typing import ArrayLike
 from ncsimo._checks import Floats
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.analysis.exact import check_linear, no_progress, plan
-from ncsimo.analysis.patterns import every_term, log_sums, pattern_blocks, pattern_count
+from ncsimo.analysis.patterns import every_term, log_sums, on_draws, pattern_blocks, pattern_count
+from ncsimo.analysis.per_draw import some_grams
 from ncsimo.analysis.sampling import BUDGET, ImportanceSampler
 from ncsimo.analysis.tails import Symbols, log_density, moments
 from ncsimo.analysis.window import Events, Window
-from ncsimo.analysis.patterns import on_draws
-from ncsimo.analysis.per_draw import some_grams
 from ncsimo.model.channel import draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme

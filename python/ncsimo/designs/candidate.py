@@ -106,7 +106,9 @@ class Target(NamedTuple):
     def effective_antennas(self) -> float:
         """Of the link that has the fewest."""
         return self.fraction * min(
-            statistics_of(link.channel).effective_antennas(link.antennas) if grams is None else link.antennas
+            statistics_of(link.channel).effective_antennas(link.antennas)
+            if grams is None
+            else link.antennas
             for link, grams in zip_longest(self.links, self.grams)
         )
 
