@@ -110,7 +110,8 @@ class _Record:
 
     def clipping(self) -> str:
         """Noise never gives one value many times, least of all the largest."""
-        for sizes in (abs(self.y.view(np.float64)), abs(self.y)) if self.noise else ():
+        parts = abs(self.y.view(np.float64))
+        for sizes in (parts, abs(self.y)) if np.median(parts) else ():  # or else it has no noise
             at_limit = sizes > 0.99 * sizes.max()
             below = (sizes > 0.95 * sizes.max()) & ~at_limit
             noise_shows = self.noise > 1e-3 * sizes.max() ** 2
