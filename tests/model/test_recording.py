@@ -9,8 +9,7 @@ import pytest
 from scipy import signal, stats
 
 import ncsimo as nc
-from ncsimo.model.recording import Expected
-from ncsimo.model.samples import sample_energies
+from ncsimo.model.recording import Expected, sample_energies
 
 M, T = 200, 600
 LINK = nc.Link(nc.Channel.exponential(taps=4, decay=2), M, 6)

@@ -18,8 +18,7 @@ from ncsimo.formats import scheme_file
 from ncsimo.model.adaptive_prior import GAIN_ERROR, AdaptivePrior, derive_prior
 from ncsimo.model.constellation import Abilities, Constellation, checked_energies
 from ncsimo.model.link import checked_antennas
-from ncsimo.model.recording import Expected
-from ncsimo.model.samples import sample_energies
+from ncsimo.model.recording import Expected, sample_energies
 
 _MAX_LEVELS = 16
 _FRAME_LENGTHS = (16, 4096)

@@ -1,4 +1,4 @@
-"""Whether a record is one that a scheme could have produced, and if it is not, why.
+"""From a user's samples to the energies z, with a warning if the scheme cannot have produced them.
 
 A true record is amplitudes that are never negative, sent through some channel, plus noise. The
 channel is unknown, so each test asks only what holds on every channel, and allows for as much
@@ -9,11 +9,13 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from ncsimo import _checks
 from ncsimo._checks import Floats
+from ncsimo._warnings import NcsimoWarning, warn
 
-LONG_RECORD = 32  # times or antennas; fewer may look like anything
+_LONG_RECORD = 32  # times or antennas; fewer may look like anything
 _EXCERPT = 512  # the rows of signal that the tests across antennas read
 _SILENCE = 16  # the shortest run of rows that counts as silence
 _FALSE_ALARM = 1e-5  # of each test that rests on a distribution
@@ -30,14 +32,41 @@ class Expected(NamedTuple):
     antennas: int | None = None
 
 
-def damage_of(
+def sample_energies(
+    samples: ArrayLike, noise_power: object, gain: object, expected: Expected
+) -> tuple[Floats, float]:
+    """z and the noise's power, in the scheme's unit of energy. Zeros at either end are silence."""
+    unit, noise = _checks.positive("gain", gain), _checks.real("noise_power", noise_power)
+    if not 0 <= noise < math.inf:
+        raise ValueError(f"noise_power must be finite and not negative, got {noise:g}")
+    array = np.asarray(samples)
+    if array.dtype.kind not in "iufc":
+        raise TypeError(f"samples must be complex numbers, got {_checks.shown(samples)}")
+    if array.ndim != 2 or array.shape[1] == 0:
+        raise ValueError(f"samples must have the shape (time, antennas), got {array.shape}")
+    # In doubles, because an ADC's integers would wrap round when squared.
+    z = np.zeros(len(array))
+    for part in (array.real, array.imag):
+        z += np.einsum("tm,tm->t", part, part, dtype=np.float64, casting="same_kind")
+    z /= array.shape[1]
+    if not np.isfinite(z).all():
+        raise ValueError(f"samples must be finite, but row {np.argmin(np.isfinite(z))} is not")
+    if (recorded := np.flatnonzero(z)).size:
+        if len(z) >= _LONG_RECORD:
+            z[: recorded[0]] = z[recorded[-1] + 1 :] = noise
+        if damage := _damage_of(array, z / unit, noise / unit, unit, expected):
+            warn(f"the decisions are likely wrong: {damage}", NcsimoWarning)
+    return z / unit, noise / unit
+
+
+def _damage_of(
     samples: NDArray[Any], z: Floats, noise: float, gain: float, expected: Expected
 ) -> str:
     """The first misfit's cause and its remedy, or "". z and `noise` are in units of `gain`."""
-    if max(samples.shape) < LONG_RECORD:
+    if max(samples.shape) < _LONG_RECORD:
         return ""
     record = _Record(samples, z, noise, gain, expected)
-    if len(z) < LONG_RECORD or not record.y.any():
+    if len(z) < _LONG_RECORD or not record.y.any():
         return record.transposed() if record.y.any() else ""
     tests = [record.real, record.transposed, record.lost_rows, record.clipping, record.offset]
     tests += [record.odd_antennas, record.mean_removed, record.wrong_scale]
@@ -54,7 +83,7 @@ class _Record:
         self.expected, self.antennas = expected, samples.shape[1]
         self.noise_margin = 4 * noise / math.sqrt(_SILENCE * self.antennas)
         rows = np.flatnonzero(~self._is_silent())
-        self.has_signal = len(rows) >= LONG_RECORD
+        self.has_signal = len(rows) >= _LONG_RECORD
         rows = rows if self.has_signal else np.flatnonzero(z)
         self.signal = z[rows] - noise
         # An impulse would outweigh all other rows.
@@ -84,13 +113,13 @@ class _Record:
         swapped = times == self.expected.antennas != antennas
         # Fading that makes a true record's rows unlike each other also evens out its columns.
         uneven = (_unevenness(self.powers) - 0.1) * len(self.y)
-        if antennas >= LONG_RECORD and times >= _FAR_LAG and uneven > 6:
+        if antennas >= _LONG_RECORD and times >= _FAR_LAG and uneven > 6:
             along, across = _coherences(self.y), _coherences(self.y.T)
             limit = 0.93 - self.noise / self.powers.mean()
             if across.min() > max(0.15, 0.4 * across[0]) and across[0] < limit:
                 swapped |= across[0] > 4 * along[0]
                 swapped |= uneven > 24 and across.min() > 3 * along[1:].min()
-            swapped |= times >= LONG_RECORD and _unevenness(self.z) < 0.05 and along[0] < 0.05
+            swapped |= times >= _LONG_RECORD and _unevenness(self.z) < 0.05 and along[0] < 0.05
         complaint = f"the samples look transposed: their shape {times, antennas} must be"
         return f"{complaint} (time, antennas), so give samples.T" if swapped else ""
 
@@ -192,7 +221,7 @@ class _Record:
         low, high = _fading_range(1 / (1 / self.diversity + spread), _FALSE_ALARM)
         # Unscrambled symbols can have any mean, so the peaks must agree.
         is_data = self.is_data and _range(self.signal) > 0.5 * self.signal.mean()
-        is_data &= len(self.signal) >= 2 * LONG_RECORD
+        is_data &= len(self.signal) >= 2 * _LONG_RECORD
         faint = is_data and power + self.noise_margin < low * least and peak < 0.8 * least
         loud = power - self.noise_margin > high * most and peak > 1.25 * most
         loud &= is_data or self.signal.mean() > 2 * high * most * energies[-1]

@@ -15,8 +15,7 @@ from ncsimo.formats import scheme_file
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.constellation import KINDS, Abilities, Constellation, checked_energies
 from ncsimo.model.link import Link
-from ncsimo.model.recording import Expected
-from ncsimo.model.samples import sample_energies
+from ncsimo.model.recording import Expected, sample_energies
 from ncsimo.model.statistics import statistics_of
 
 _FAINT_RESPONSE = 0.01

@@ -8,8 +8,7 @@ from ncsimo._checks import Floats
 from ncsimo.coding.labels import bits_per_symbol
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.link import Link
-from ncsimo.model.recording import Expected
-from ncsimo.model.samples import sample_energies
+from ncsimo.model.recording import Expected, sample_energies
 from ncsimo.model.scheme import check_pair
 from ncsimo.simulation.receivers import receiver_of
 
