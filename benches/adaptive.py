@@ -136,7 +136,10 @@ def targets() -> None:
         "`exp:4:1`, 20 dB": exponential(40, 20),
     }.items():
         scheme = designed(link)
-        learned = simulated(link, scheme, nc.Stop(precision=0.1, symbols=2e9))
+        result = nc.simulate(
+            link, scheme, stop=nc.Stop(precision=0.15, symbols=5e7), seed=1, threads=1
+        )
+        learned = f"{result.ser:.1e} ({result.low:.1e} to {result.high:.1e})"
         print(f"| {name} | {link.antennas} | {learned} | {with_gram_known(link, scheme)} |")
 
 

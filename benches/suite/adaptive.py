@@ -1,4 +1,4 @@
-"""The adaptive receiver, on `exp:4:1` with 180 antennas and on a shaped TDL-A with 90."""
+"""The adaptive receiver, on `exp:4:1` with 180 antennas and on a shaped TDL-A with 100."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class Adaptive:
         if channel == "TDL-A":
             pulse = nc.RaisedCosine(0.25)
             shaped = nc.Channel.standard(channel, symbol_rate=5e6, delay_spread=1e-7, pulse=pulse)
-            self.link = nc.Link(shaped, 90, 6)
+            self.link = nc.Link(shaped, 100, 6)
         self.scheme = nc.design(self.link, 4, "adaptive")
         symbols = np.random.default_rng(1).integers(4, size=20_000)
         self.samples = nc.transmit(self.link, self.scheme.modulate(symbols), seed=1)
