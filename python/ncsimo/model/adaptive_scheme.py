@@ -132,7 +132,8 @@ class AdaptiveScheme(Constellation):
 def prior_of(scheme: AdaptiveScheme, noise_power: float | None = None) -> AdaptivePrior:
     """With the scheme's own `noise_power`, unless one is given."""
     scheme._refuse_fields_beyond(scheme._FIELDS)
-    fields = scheme._state() | ({} if noise_power is None else {"noise_power": noise_power})
+    fields = scheme._state()
+    fields["noise_power"] = scheme.noise_power if noise_power is None else noise_power
     return derive_prior(**fields)
 
 

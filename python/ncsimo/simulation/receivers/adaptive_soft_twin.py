@@ -87,7 +87,7 @@ class _Trellis:
             guessed = self.prior.search.guess_variances[outside] @ self.uncertainty[at[outside]]
             self.guessed[step + first] = guessed
             costs = self.frame.costs(estimate, step + first, s, guessed)
-            joint[step].flat = np.tile(alpha, levels) * np.exp(-costs)
+            joint[step] = (np.tile(alpha, levels) * np.exp(-costs)).reshape(-1, levels)
             alpha = joint[step].sum(axis=1) / joint[step].sum() + _LEAST
             if step + 1 >= taps and first + taps <= past:
                 self.decide_softly(step + 1 - taps, joint[step].sum(axis=0))

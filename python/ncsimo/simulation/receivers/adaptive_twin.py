@@ -112,8 +112,8 @@ class Frame:
     def costs(self, estimate: Estimate, time: int, s: Floats, guessed: float) -> Floats:
         """−ln likelihood of one z, as a shifted gamma variate, for each row of amplitudes."""
         seen = self.z[time] - estimate.offset
-        q = max(seen, 0)
-        shift = max(2 * estimate.variance(q) / estimate.slope(q) - q, estimate.noise)
+        q = np.maximum(seen, 0)
+        shift = np.maximum(2 * estimate.variance(q) / estimate.slope(q) - q, estimate.noise)
         shape = self.kept[time] * (q + shift) ** 2 / estimate.variance(q, guessed)
         mean = np.maximum(np.sum(s @ estimate.gram * s, axis=1) + shift, 1e-9)
         ratio = np.maximum((seen + shift) / mean, 1e-9)

@@ -58,7 +58,9 @@ impl ErrorEvents<'_> {
                             + step * gram[tap * (taps + 1)];
                         *gap = stretched(signal[time + tap] + step * slope) * scales[time + tap];
                     }
-                    gaps.iter_mut().for_each(|gap| *gap = libm::log(*gap));
+                    for gap in &mut gaps {
+                        *gap = libm::log(*gap);
+                    }
                     distances.push((dot(&gaps, &gaps) / a).sqrt() / 2.0);
                 }
             }

@@ -53,7 +53,7 @@ impl Estimate {
         let variance = Variance {
             noise: noise as f32,
             per_antenna: (noise / prior.model.antennas) as f32,
-            model_variance: prior.model.model_variance as f32,
+            fading: prior.model.model_variance as f32,
             excess: excess.max(LEAST_EXCESS) as f32,
             pedestal: (PEDESTAL * gain) as f32,
         };
@@ -66,7 +66,7 @@ impl Estimate {
 pub struct Variance {
     pub noise: f32,
     per_antenna: f32,
-    model_variance: f32,
+    fading: f32,
     /// What the estimate leaves unexplained, relative to the signal.
     pub excess: f32,
     pedestal: f32,
@@ -81,7 +81,7 @@ impl Variance {
     /// (2σ²q + σ⁴)/M, and the fading that no estimate can follow.
     #[inline(always)]
     pub fn expected(&self, q: f32) -> f32 {
-        self.per_antenna * (2.0 * q + self.noise) + self.model_variance * q * q
+        self.per_antenna * (2.0 * q + self.noise) + self.fading * q * q
     }
 
     #[inline(always)]
@@ -91,7 +91,7 @@ impl Variance {
 
     #[inline(always)]
     pub fn slope(&self, q: f32) -> f32 {
-        2.0 * (self.per_antenna + self.model_variance * q + self.excess * (q + self.pedestal))
+        2.0 * (self.per_antenna + self.fading * q + self.excess * (q + self.pedestal))
     }
 }
 

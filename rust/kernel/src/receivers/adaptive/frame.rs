@@ -26,6 +26,10 @@ impl Frame {
     ///
     /// That is an impulse, or less than noise, as where a radio fills a lost buffer with zeros.
     #[inline(always)]
+    #[allow(
+        clippy::needless_bitwise_bool,
+        reason = "a branch would keep the loop from vectorising"
+    )]
     pub fn load(&mut self, prior: &Prior, energy: impl Iterator<Item = f64>, after_silence: bool) {
         let (model, z, per_unit) = (&prior.model, &mut self.z, prior.model.unit.recip());
         z.clear();
@@ -81,6 +85,7 @@ impl Frame {
 }
 
 /// The entry of `values`, which are not empty, that has this `share` of them below it.
+#[allow(clippy::cast_sign_loss, reason = "a share is not negative")]
 pub fn quantile(values: &mut [f32], share: f64) -> f32 {
     *values.select_nth_unstable_by((share * values.len() as f64) as usize, f32::total_cmp).1
 }

@@ -72,7 +72,7 @@ impl<'a> Learner<'a> {
         let share = (f64::from(number) / WARY_ATTEMPTS).min(1.0);
         // An outlier may be a false lock's own work.
         fit.excess <= share * self.prior.learning.lock_variance
-            && (fit.outliers == 0 || share == 1.0)
+            && (!fit.has_outliers || share >= 1.0)
     }
 }
 

@@ -43,6 +43,10 @@ impl PlainSteps {
     }
 
     #[inline(always)]
+    #[allow(
+        clippy::needless_bitwise_bool,
+        reason = "a branch would keep the loop from vectorising"
+    )]
     pub fn find<S: Simd>(
         &mut self,
         simd: S,

@@ -24,11 +24,11 @@ pub struct Fit {
     /// −ln evidence for the amplitudes.
     pub cost: f64,
     pub excess: f64,
-    pub outliers: usize,
+    pub has_outliers: bool,
 }
 
 impl Fit {
-    pub const NONE: Self = Self { cost: f64::INFINITY, excess: f64::INFINITY, outliers: 0 };
+    pub const NONE: Self = Self { cost: f64::INFINITY, excess: f64::INFINITY, has_outliers: false };
 }
 
 /// Its rows of times are as long as [`Frame::z`].
@@ -115,13 +115,14 @@ impl Regression {
         Fit {
             cost: penalty + cost - log_of_product(&self.weights) / 2.0,
             excess: estimate.variance.excess.into(),
-            outliers: outliers as usize,
+            has_outliers: outliers > 0.0,
         }
     }
 
     #[inline(always)]
     fn load<S: Simd>(&mut self, simd: S, prior: &Prior, frame: &Frame) {
         let (taps, length) = (prior.taps(), frame.z.len());
+        let directions = prior.learning.basis.len() / taps;
         let Self { signal, squared_residuals, weights, trusted, scratch, .. } = self;
         for row in [signal, squared_residuals, weights, trusted, scratch] {
             row.resize(length, 0.0);
@@ -133,8 +134,8 @@ impl Regression {
             for (tap, amplitudes) in on_taps.iter_mut().enumerate() {
                 *amplitudes = span_at(&frame.sent, span * SPAN + taps - 1 - tap);
             }
-            for direction in 0..prior.learning.basis.len() / taps {
-                projections[direction] = self.basis.apply(simd, direction, on_taps).array();
+            for (direction, projection) in projections.iter_mut().enumerate().take(directions) {
+                *projection = self.basis.apply(simd, direction, on_taps).array();
             }
             let signal = self.gram.energy(simd, on_taps);
             features[span] = signal.array();
