@@ -61,7 +61,7 @@ impl Measure for Information {
         for (lane, burst) in bursts[..tile.blocks].iter_mut().enumerate() {
             let losses = self.losses[lane..].iter().step_by(tile.stride).take(tile.times);
             let lost: f64 = losses.map(|&loss| f64::from(loss)).sum();
-            *burst = (lost * UNITS_A_BIT as f64).round().abs() as u64;
+            *burst = ((lost * UNITS_A_BIT as f64).round() as i64).unsigned_abs();
             let carried = (self.label_bits * units_a_symbol).saturating_sub(*burst);
             let bin = (carried * BINS_A_BIT / units_a_symbol) as usize;
             let top = self.histogram.len() - 1;

@@ -227,7 +227,7 @@ fn draw_bartlett(
     }
 }
 
-/// Adds `weight`·AᵀA to G, for the triangular `factor` A.
+/// Adds to G `weight` times the Gram matrix of the triangular `factor`.
 #[inline(always)]
 fn add_square(
     simd: impl Simd,
