@@ -79,7 +79,9 @@ fn jacobi_matrix(eigenvalues: &[f64]) -> Vec<(f64, f64)> {
         if rows.len() == MOST_GROUPS || beside.is_nan() || beside < 1e-6 * eigenvalues[0] {
             return rows;
         }
-        previous.iter_mut().for_each(|p| *p /= beside);
+        for p in &mut previous {
+            *p /= beside;
+        }
         std::mem::swap(&mut previous, &mut present);
     }
 }

@@ -84,8 +84,8 @@ class _Trellis:
             at = past + step + first - np.arange(past + 1)
             s = np.tile(self.soft[at], (len(branches), 1))
             s[:, inside] = branches
-            guessed = self.prior.search.guess_variances[outside] @ self.uncertainty[at[outside]]
-            self.guessed[step + first] = guessed
+            variances = self.prior.search.guess_variances[outside]
+            self.guessed[step + first] = guessed = float(variances @ self.uncertainty[at[outside]])
             costs = self.frame.costs(estimate, step + first, s, guessed)
             joint[step] = (np.tile(alpha, levels) * np.exp(-costs)).reshape(-1, levels)
             alpha = joint[step].sum(axis=1) / joint[step].sum() + _LEAST
