@@ -45,8 +45,9 @@ class Tally(ABC):
     """The bursts on a user's draws, by their numbers modulo `DRAW_GROUPS`. Otherwise 0."""
 
     def __init__(self, *sums: Any, **named: Any) -> None:
-        names: Any = self.OWN + SHARED
-        self.sums: dict[str, Any] = dict(zip_longest(names, sums, fillvalue=0), **named)
+        names = self.OWN + SHARED
+        pairs: Any = zip_longest(names, sums, fillvalue=0)
+        self.sums: dict[str, Any] = dict(pairs, **named)
         vars(self).update(self.sums)
 
     @abstractmethod
