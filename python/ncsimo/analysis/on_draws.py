@@ -147,7 +147,8 @@ def _gamma_interval(variance: float, worst: Floats, total: float) -> tuple[float
     """
     share, room = math.exp(min(worst[-1] - total, 0)), max(-worst[-1], 1e-9)
     exponent = 1 - 1 / max(float(np.mean(worst[1:].clip(-1e300) - max(worst[0], -1e300))), 1e-9)
-    beyond = worst[-1] - total + math.log(room * exprel(min(exponent * room, 700)))
+    growth = exponent * room  # exprel(x) is eˣ·exprel(−x), which keeps it in range
+    beyond = worst[-1] - total + max(growth, 0) + math.log(room * exprel(-abs(growth)))
     low = gammaincinv(1 / variance, _TAIL) * variance
     mean, variance = 1 + share, variance + share**2
     high = gammaincinv(mean**2 / variance, 1 - _TAIL) * variance / mean
