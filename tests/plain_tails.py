@@ -5,22 +5,41 @@ It takes every antenna mode, and shares neither the factorisations nor the path 
 
 import itertools
 
+import mpmath as mp
 import numpy as np
 from scipy import integrate, optimize
 
 from ncsimo.model.statistics import statistics_of
 
 
-def cumulant_function(link, equalizer, amplitudes):
-    """log E exp(u·M·ψ) and its eigenvalues, given all J + L − 1 amplitudes, the newest first."""
+def signal(link, equalizer, amplitudes):
+    """The samples' scattered covariance and their mean, and the antenna modes."""
     channel, rows = statistics_of(link.channel), np.arange(len(equalizer))
     symbols = amplitudes[rows[:, None] + np.arange(len(channel.powers))]
     scattered = symbols @ channel.covariance @ symbols.T
     scattered *= channel.time_correlation(abs(rows[:, None] - rows))
     los = symbols @ channel.line_of_sight
-    modes, counts, los_weights = channel.antenna_modes(link.antennas)
+    return scattered, los, channel.antenna_modes(link.antennas)
+
+
+def in_high_precision(link, equalizer, amplitudes, u):
+    """The cumulant function at one real u, with no eigenvalues."""
+    scattered, los, modes = signal(link, equalizer, amplitudes)
+    with mp.workdps(30):
+        scaled, mean, one = mp.diag(equalizer.tolist()) * u, mp.matrix(los), mp.eye(len(los))
+        product, total = scaled * mp.matrix(scattered), 0
+        for mode, count, weight in np.transpose(modes).tolist():
+            matrix = one - product * mode - scaled * link.noise_power
+            total += weight * (mean.T * mp.lu_solve(matrix, scaled * mean))[0]
+            total -= count * mp.log(mp.det(matrix))
+        return float(total)
+
+
+def cumulant_function(link, equalizer, amplitudes):
+    """log E exp(u·M·ψ) and its eigenvalues, given all J + L − 1 amplitudes, the newest first."""
+    scattered, los, (modes, counts, los_weights) = signal(link, equalizer, amplitudes)
     roots = np.linalg.cholesky(
-        modes[:, None, None] * scattered + link.noise_power * np.eye(len(rows))
+        modes[:, None, None] * scattered + link.noise_power * np.eye(len(los))
     )
     values, vectors = np.linalg.eigh((roots.mT * equalizer) @ roots)
     couplings = los_weights[:, None] * ((roots @ vectors).mT @ (equalizer * los)) ** 2
@@ -66,6 +85,9 @@ def log_tail(link, equalizer, amplitudes, threshold, sign):
         epsrel=0,
         limit=500,
     )
+    if found.fun < -1e6:  # so far out, the eigenvalues' rounding shows in the eleventh digit
+        precise = in_high_precision(link, sign * np.asarray(equalizer), amplitudes, float(saddle))
+        found.fun += precise - function(saddle)
     return found.fun + np.log(integral * width / np.pi)
 
 
