@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ncsimo import Channel, NcsimoWarning, PrecisionWarning, Stop, sweep
 from ncsimo.plot._tables import _sweep_rows
 from ncsimo.plot.grouping import chosen_axis, curves_and_title
-from ncsimo.study.results import read_results
+from ncsimo.study.results import _read, read_results
 from ncsimo.study.results_file.reader import results_in
 from spreadsheets import workbook
 
@@ -173,7 +173,7 @@ def outcome_of(content):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NcsimoWarning)
         try:
-            return read(content)
+            return _read(content.encode() if isinstance(content, str) else content, None)
         except ValueError as error:
             return error
 
