@@ -36,7 +36,8 @@ except KeyboardInterrupt:
 @contextmanager
 def running(store, *, antennas=20, symbols=1e15, save_seconds=0.0, before=""):
     script = SWEEP.format(antennas=antennas, symbols=symbols, before=before)
-    command = [sys.executable, "-c", script, str(store), str(save_seconds)]
+    # Under a limit on files' size Python caches bytecode cut short, which breaks later imports.
+    command = [sys.executable, "-B", "-c", script, str(store), str(save_seconds)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
             yield process
