@@ -129,7 +129,7 @@ def test_a_method_with_no_design_is_listed_with_the_reason(ncsimo):
 
 @pytest.mark.parametrize("command", ["size --method pam,paper", "design --method pam"])
 def test_a_failed_calculation_is_no_verdict(ncsimo, monkeypatch, command):
-    from ncsimo.paper._gaussian import Gaussian
+    from ncsimo.paper.core import Gaussian
 
     algorithm1 = Gaussian.algorithm1
 
