@@ -25,7 +25,7 @@ def clear_of_thresholds(scheme, metric, energy):
 
 
 @pytest.mark.spec("ENG-5")
-@pytest.mark.filterwarnings("ignore:the decisions are likely wrong")  # the samples are only noise
+@pytest.mark.filterwarnings("ignore:the decisions")  # the samples are only noise
 @given(cases(), st.integers(20, 200))
 def test_three_receivers_decide_alike(case, times):
     scheme, noise_power = case.scheme, case.link.noise_power
