@@ -5,7 +5,6 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ncsimo import _kernel
 from ncsimo._checks import Floats, Ints
@@ -60,7 +59,7 @@ class Window:
     ) -> None:
         rows = np.flatnonzero(equalizer) if rows is None else rows
         self._link, self._fraction, self._statistics = link, fraction, statistics_of(link.channel)
-        self._layout = _layout(self._statistics, tuple(rows.tolist()), delay, grams is not None)
+        self._layout = _Layout(self._statistics, tuple(rows.tolist()), delay, grams is not None)
         self.grams = None if grams is None else np.ascontiguousarray(grams, np.float64)
         self.antennas, self.noise = link.antennas * fraction, link.noise_power
         self.amplitudes: Floats = np.sqrt(energies)
@@ -92,7 +91,7 @@ class Window:
             time_correlation=layout.time_correlation,
             modes=self.modes,
             noise=self.noise,
-            slots=layout.slots,
+            slots=layout.slots.view(np.uintp),
             weights=self.weights,
             amplitudes=self.amplitudes,
             size=self.size,
@@ -122,57 +121,40 @@ class Window:
     def response(self, weights: Floats) -> Floats:
         """Taps × positions: the weight of the sample to which each tap carries each symbol."""
         matrix = np.zeros((len(self._layout.slots), self.size))
-        np.put_along_axis(matrix, self._layout.slots.astype(np.intp), weights, axis=1)
+        np.put_along_axis(matrix, self._layout.slots, weights, axis=1)
         return matrix
 
 
-class _Layout(NamedTuple):
+@lru_cache(maxsize=32)
+class _Layout:
     """What depends on neither the equalizer's values nor the energies."""
 
-    factor: Floats
-    line_of_sight: Floats
-    time_correlation: Floats
-    slots: NDArray[np.uintp]
-    """The position of the symbol that each tap carries to each sample."""
-    cursor: int
-    power_matrix: Floats
-    """G: the mean energy that each symbol gives each sample."""
-    signal_cost: float
-    cumulant_cost: float
-    reduction_cost: float
-
-
-@lru_cache(maxsize=32)
-def _layout(
-    statistics: ChannelStatistics, kept: tuple[int, ...], delay: int, on_draws: bool
-) -> _Layout:
-    rows, lags = np.array(kept), np.flatnonzero(statistics.powers + on_draws)
-    ages = lags[:, None] + rows
-    seen = np.union1d(ages, [delay])
-    slots = np.searchsorted(seen, ages)
-    power_matrix = np.zeros((len(rows), len(seen)))
-    power_matrix[np.arange(len(rows)), slots] = statistics.powers[lags, None]
-    factor, line_of_sight = statistics.factor[lags], statistics.line_of_sight[lags]
-    in_time, multiplications = statistics.time_correlation(abs(rows[:, None] - rows)), 0
-    if on_draws:  # a known draw is all line of sight, which the kernel takes from its Gram matrix
-        factor, line_of_sight = np.zeros((len(lags), 1)), np.ones(len(lags))
-        in_time, multiplications = np.eye(len(rows)), len(lags) ** 2
-    count, rank = len(rows), int(factor.shape[1])
-    is_diagonal = statistics.is_memoryless and not line_of_sight.any()
-    products = (
-        count * rank**2 if statistics.is_static and rank <= count else count**2 * (count + rank) / 3
-    )
-    return _Layout(
-        np.ascontiguousarray(factor),
-        line_of_sight,
-        np.ascontiguousarray(in_time),
-        slots.astype(np.uintp),
-        int(np.searchsorted(seen, delay)),
-        power_matrix,
-        signal_cost=3e-4 * count * (int(np.count_nonzero(factor)) + 2 * rank + multiplications),
-        cumulant_cost=0 if statistics.is_memoryless else 1.7e-4 * products,
-        reduction_cost=0 if is_diagonal else count**2 * (3e-3 + 2e-4 * count),
-    )
+    def __init__(
+        self, statistics: ChannelStatistics, kept: tuple[int, ...], delay: int, on_draws: bool
+    ) -> None:
+        rows, lags = np.array(kept), np.flatnonzero(statistics.powers + on_draws)
+        ages = lags[:, None] + rows
+        seen = np.union1d(ages, [delay])
+        self.cursor = int(np.searchsorted(seen, delay))
+        self.slots = np.searchsorted(seen, ages)
+        """The position of the symbol that each tap carries to each sample."""
+        self.power_matrix = np.zeros((len(rows), len(seen)))
+        """G: the mean energy that each symbol gives each sample."""
+        self.power_matrix[np.arange(len(rows)), self.slots] = statistics.powers[lags, None]
+        factor, self.line_of_sight = statistics.factor[lags], statistics.line_of_sight[lags]
+        in_time, multiplications = statistics.time_correlation(abs(rows[:, None] - rows)), 0
+        if on_draws:  # a known draw is all line of sight, which the kernel takes from its Γ
+            factor, self.line_of_sight = np.zeros((len(lags), 1)), np.ones(len(lags))
+            in_time, multiplications = np.eye(len(rows)), len(lags) ** 2
+        self.factor, self.time_correlation = map(np.ascontiguousarray, (factor, in_time))
+        count, rank = len(rows), int(factor.shape[1])
+        is_diagonal = statistics.is_memoryless and not self.line_of_sight.any()
+        is_low_rank = statistics.is_static and rank <= count
+        products = count * rank**2 if is_low_rank else count**2 * (count + rank) / 3
+        multiplications += int(np.count_nonzero(factor)) + 2 * rank
+        self.signal_cost = 3e-4 * count * multiplications
+        self.cumulant_cost = 0 if statistics.is_memoryless else 1.7e-4 * products
+        self.reduction_cost = 0 if is_diagonal else count**2 * (3e-3 + 2e-4 * count)
 
 
 @lru_cache(maxsize=64)

@@ -1,7 +1,6 @@
 """All that the analysis and the engines know of a channel."""
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -19,7 +18,6 @@ _RANK_TOLERANCE = 1e-14  # of the strongest tap's scattered power
 _SAMPLED_DRAWS = 1024  # which tell the effective antennas of rays or draws to a few per cent
 
 
-@dataclass(frozen=True, eq=False)
 class ChannelStatistics:
     """The taps have the mean μ, and the covariance R[m, m']·T[l, l']·ρ(t − t') about it.
 
@@ -27,23 +25,27 @@ class ChannelStatistics:
     good enough to design on, and never to report.
     """
 
-    powers: Floats
-    """diag(T) + μ²."""
-    line_of_sight: Floats
-    """μ."""
-    covariance: Floats
-    """T."""
-    factor: Floats
-    """F, with T = F·Fᵀ. Shape (taps, rank). Independent taps keep their order."""
-    has_independent_taps: bool
-    is_pulse_shaped: bool
-    """The first taps may be faint precursors."""
-    is_memoryless: bool
-    """ρ is 0 away from lag 0."""
-    _doppler: float
-    _correlation: correlation.Correlation | None
-    _steered: bool
-    _draws: Draws | None
+    def __init__(self, channel: Channel) -> None:
+        channel._refuse_fields_beyond(_SERVED)
+        scattered, self.line_of_sight = taps_of(channel)
+        """μ."""
+        self.powers = channel.powers
+        """diag(T) + μ²."""
+        self.covariance = channel.covariance
+        """T."""
+        self.has_independent_taps = bool(np.count_nonzero(scattered, axis=0).max() <= 1)
+        spreads = np.sqrt(self.covariance.diagonal())
+        diagonal = np.diag(spreads)[:, spreads > 0]
+        self.factor: Floats = diagonal if self.has_independent_taps else _at_its_rank(scattered)
+        """F, with T = F·Fᵀ. Shape (taps, rank). Independent taps keep their order."""
+        for array in (self.line_of_sight, self.covariance, self.factor):
+            array.flags.writeable = False
+        self.is_pulse_shaped = channel.pulse is not None
+        """The first taps may be faint precursors."""
+        self.is_memoryless = _checks.choice("fading", channel.fading, FADINGS) == "symbol"
+        """ρ is 0 away from lag 0."""
+        self._doppler, self._correlation = channel.doppler, channel.correlation
+        self._steered, self._draws = channel._steered, draws_of(channel)
 
     @property
     def is_static(self) -> bool:
@@ -117,27 +119,7 @@ class ChannelStatistics:
 
 @lru_cache(maxsize=64)
 def statistics_of(channel: Channel) -> ChannelStatistics:
-    channel._refuse_fields_beyond(_SERVED)
-    scattered, line_of_sight = taps_of(channel)
-    covariance = channel.covariance
-    independent = bool(np.count_nonzero(scattered, axis=0).max() <= 1)
-    spreads = np.sqrt(covariance.diagonal())
-    factor = np.diag(spreads)[:, spreads > 0] if independent else _at_its_rank(scattered)
-    for array in (line_of_sight, covariance, factor):
-        array.flags.writeable = False
-    return ChannelStatistics(
-        channel.powers,
-        line_of_sight,
-        covariance,
-        factor,
-        has_independent_taps=independent,
-        is_pulse_shaped=channel.pulse is not None,
-        is_memoryless=_checks.choice("fading", channel.fading, FADINGS) == "symbol",
-        _doppler=channel.doppler,
-        _correlation=channel.correlation,
-        _steered=channel._steered,
-        _draws=draws_of(channel),
-    )
+    return ChannelStatistics(channel)
 
 
 def antenna_covariance(link: Link) -> correlation.Matrix | None:
