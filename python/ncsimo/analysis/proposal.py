@@ -4,7 +4,6 @@ It is a defensive mixture (Hesterberg, Technometrics 37, 1995).
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
@@ -14,7 +13,7 @@ from ncsimo._checks import Floats, Ints
 from ncsimo._progress import checkpoint
 from ncsimo.analysis.components import initial_components, split
 from ncsimo.analysis.patterns import WeightedPatterns, log_normalised, log_sums
-from ncsimo.analysis.tails import Symbols, Tail, approx_gradient, tail_gradient
+from ncsimo.analysis.tails import Symbols, Tail, approx_gradient, exact_gradient, exact_tail
 from ncsimo.analysis.window import Events, Window
 
 # Some patterns come from a weaker tilt or none, which bounds the weights if the tilt is wrong.
@@ -66,16 +65,16 @@ class Proposal:
         counts = np.ceil(count * (self.allocation() + self._uniform) / 2).astype(np.int64)
         terms = self._draw(counts, counts / counts.sum(), rng)
         events, amplitudes = self._events.take(terms.event), self._window.amplitudes[terms.symbols]
-        found = tail_gradient(tail, self._window, amplitudes, events)
+        if tail is exact_tail:
+            found = exact_gradient(self._window, amplitudes, events)
+        else:
+            found = approx_gradient(self._window, amplitudes, events)[0]
         log_values = np.maximum(terms.log_weight + found.log, -1e300)
         component = np.repeat(np.arange(len(counts)), counts)
         log_sum = log_sums(log_values, component, len(counts))
         self._log_rms = (log_sums(2 * log_values, component, len(counts)) + np.log(counts)) / 2
-        sample = _Sample(
-            component, terms.symbols, log_values - log_sum[component], found.d_amplitudes
-        )
-        self._logits = _refitted(self._logits, self._window.amplitudes, sample)
-        self._tables.clear()
+        log_shares = log_values - log_sum[component]
+        self._refit(component, terms.symbols, log_shares, found.d_amplitudes)
         peak = self._log_rms.max()
         return float(np.exp(log_sum - peak).sum() / np.exp(self._log_rms - peak).sum()) ** 2
 
@@ -115,68 +114,57 @@ class Proposal:
             )
         return WeightedPatterns(symbols, event, -log_density - (window.size - 1) * math.log(levels))
 
+    def _refit(self, component: Ints, symbols: Symbols, log_shares: Floats, slopes: Floats) -> None:
+        """One step of the cross-entropy method, from patterns in ascending order of `component`.
 
-class _Sample(NamedTuple):
-    """One row a pattern, in ascending order of component, with at least one for each."""
+        See de Boer, Kroese, Mannor and Rubinstein, Annals of Operations Research 134 (2005).
+        Counting the levels at each position is too noisy for the many symbols of slight influence,
+        whose errors multiply in the weights. But the slope of a position's log marginal is the mean
+        of the log tail's `slopes`, which a few patterns give well. The counts correct that where
+        they clearly disagree.
+        """
+        amplitudes, (components, size, levels) = self._window.amplitudes, self._logits.shape
+        weights, power, effective = _tempered(component, log_shares)
+        seen, slope, product = np.empty(self._logits.shape), *np.empty((2, components, size))
+        ends = np.searchsorted(component, np.arange(components + 1))
+        for index, part in enumerate(map(slice, ends, ends[1:])):
+            cells = symbols[part] + levels * np.arange(size)
+            counted = np.bincount(cells.ravel(), weights[part].repeat(size), size * levels)
+            seen[index], slope[index] = counted.reshape(size, levels), weights[part] @ slopes[part]
+            product[index] = weights[part] @ (slopes[part] * amplitudes[symbols[part]])
 
-    component: Ints
-    symbols: Symbols
-    log_share: Floats
-    """Of its component's sum."""
-    d_amplitudes: Floats
+        # The gradient, as a line in the position's own amplitude, integrates to a parabola.
+        mean = seen @ amplitudes
+        variance = seen @ amplitudes**2 - mean**2
+        has_line = variance > _LEAST_VARIANCE * amplitudes.var() + 1e-12
+        curvature = (product - slope * mean) / np.where(has_line, variance, np.inf)
+        offsets = amplitudes - mean[:, :, None]
+        parabola = offsets * (slope[:, :, None] + offsets * curvature[:, :, None] / 2)
+        old = log_normalised(self._logits)
+        predicted = np.exp(log_normalised(old + power[:, None, None] * (parabola - old)))
+        current = np.exp(old)
 
+        def chi_square(probabilities: Floats) -> Floats:
+            terms = 2 * (seen - probabilities) ** 2 / (seen + probabilities + 1e-300)
+            return np.divide(effective[:, None] * terms.sum(axis=2), _SIGNIFICANT * (levels - 1))
 
-def _refitted(logits: Floats, amplitudes: Floats, sample: _Sample) -> Floats:
-    """New `logits`, components × positions × levels, by one step of the cross-entropy method.
-
-    See de Boer, Kroese, Mannor and Rubinstein, Annals of Operations Research 134 (2005). Counting
-    the levels at each position is too noisy for the many symbols of slight influence, whose errors
-    multiply in the weights. But the slope of a position's log marginal is the mean of the log
-    tail's gradient, which a few patterns give well. The counts correct that where they clearly
-    disagree.
-    """
-    components, size, levels = logits.shape
-    weights, power, effective = _tempered(sample)
-    seen, slope, product = np.empty(logits.shape), *np.empty((2, components, size))
-    ends = np.searchsorted(sample.component, np.arange(components + 1))
-    for index, part in enumerate(map(slice, ends, ends[1:])):
-        cells = sample.symbols[part] + levels * np.arange(size)
-        counted = np.bincount(cells.ravel(), weights[part].repeat(size), size * levels)
-        seen[index], slopes = counted.reshape(size, levels), sample.d_amplitudes[part]
-        slope[index] = weights[part] @ slopes
-        product[index] = weights[part] @ (slopes * amplitudes[sample.symbols[part]])
-
-    # The gradient, as a line in the position's own amplitude, integrates to a parabola.
-    mean = seen @ amplitudes
-    variance = seen @ amplitudes**2 - mean**2
-    has_line = variance > _LEAST_VARIANCE * amplitudes.var() + 1e-12
-    curvature = (product - slope * mean) / np.where(has_line, variance, np.inf)
-    offsets = amplitudes - mean[:, :, None]
-    parabola = offsets * (slope[:, :, None] + offsets * curvature[:, :, None] / 2)
-    old = log_normalised(logits)
-    predicted, current = np.exp(
-        [log_normalised(old + power[:, None, None] * (parabola - old)), old]
-    )
-
-    def chi_square(probabilities: Floats) -> Floats:
-        terms = 2 * (seen - probabilities) ** 2 / (seen + probabilities + 1e-300)
-        return np.asarray(effective[:, None] * terms.sum(axis=2) / (_SIGNIFICANT * (levels - 1)))
-
-    is_better = has_line & (chi_square(predicted) < np.maximum(chi_square(current), 1))
-    best = np.where(is_better[:, :, None], predicted, current)
-    best += (1 - 1 / np.maximum(chi_square(best), 1))[:, :, None] * (seen - best)
-    return np.asarray(np.log(np.maximum(best, _KEPT * current)))
+        is_better = has_line & (chi_square(predicted) < np.maximum(chi_square(current), 1))
+        best = np.where(is_better[:, :, None], predicted, current)
+        best += (1 - 1 / np.maximum(chi_square(best), 1))[:, :, None] * (seen - best)
+        self._logits = np.log(np.maximum(best, _KEPT * current))
+        self._tables.clear()
 
 
-def _tempered(sample: _Sample) -> tuple[Floats, Floats, Floats]:
+def _tempered(component: Ints, log_shares: Floats) -> tuple[Floats, Floats, Floats]:
     """The weights, and each component's power of tempering and effective sample size.
 
-    They are flattened until enough patterns count, so that a far target is reached in stages.
+    The shares of a component's sum are flattened until enough patterns count, so that a far target
+    is reached in stages.
     """
-    component, counts = sample.component, np.bincount(sample.component)
+    counts = np.bincount(component)
     power = np.ones(len(counts))
     while True:
-        weights = np.exp(power[component] * sample.log_share)
+        weights = np.exp(power[component] * log_shares)
         weights /= np.bincount(component, weights)[component]
         effective = 1 / np.bincount(component, weights**2)
         too_few = (effective < _LEAST_EFFECTIVE_SHARE * counts) & (power > 1e-13)

@@ -91,13 +91,6 @@ def approx_gradient(
     return _gradient(found), shapes[2::3].copy()
 
 
-def tail_gradient(tail: Tail, window: Window, patterns: Patterns, events: Events) -> TailGradient:
-    """That of `exact_tail` or of `approx_tail`."""
-    if tail is exact_tail:
-        return exact_gradient(window, patterns, events)
-    return approx_gradient(window, patterns, events)[0]
-
-
 def moments(window: Window, patterns: Patterns) -> Moments:
     ones = np.ones(len(patterns))
     events = Events(np.zeros(len(ones), np.int64), ones, ones)
