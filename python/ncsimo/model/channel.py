@@ -18,7 +18,8 @@ from ncsimo.model import given_draws, naming, profile, rays, standard_profiles
 from ncsimo.model.array import AntennaArray, array_settings
 from ncsimo.model.correlation import Correlation, correlation_from, correlation_settings, steering
 from ncsimo.model.draws import Draws, DrawsKey, GivenDraws, draws_with
-from ncsimo.model.paths import Paths, Taps, sampled, sums_to_one, tap_fields
+from ncsimo.model.paths import Paths, Taps, sampled, sums_to_one
+from ncsimo.model.profile import tap_fields
 from ncsimo.model.pulse import RaisedCosine
 
 Fading = Literal["block", "symbol"]
@@ -79,7 +80,8 @@ class Channel(Value):
         name: str | None = None,
     ) -> None:
         taps = profile.checked_powers(powers, _checks.MAX_TAPS)
-        self._set_taps(Profile(np.arange(float(len(taps))), taps), None, k_factor_db, normalize)
+        paths = Profile(np.arange(float(len(taps))), taps)
+        self._set(**tap_fields(paths, None, k_factor_db, normalize))
         source = naming.name_of_taps(taps)
         self._finish(name, source, fading, correlation, doppler, k_factor_db=k_factor_db)
 
@@ -143,14 +145,13 @@ class Channel(Value):
             profile, name = name, None
         source = standard_profiles.checked_name(profile)
         paths = standard_profiles.standard_profile(source, symbol_rate, delay_spread)
-        channel = cls._of()
         numbers = {"symbol_rate": paths.symbol_rate, "delay_spread": delay_spread}
         if source in standard_profiles.CLUSTERED_NAMES:
             _refuse_effects(source, fading=fading, correlation=correlation, doppler=doppler)
             clusters = rays.standard_clusters(source)
-            channel._set(**rays.ray_fields(paths, clusters, array, pulse, normalize))
+            channel = cls._of(**rays.ray_fields(paths, clusters, array, pulse, normalize))
         elif array is None:
-            channel._set_taps(paths, pulse, None, normalize)
+            channel = cls._of(**tap_fields(paths, pulse, None, normalize))
         else:
             remedy = (
                 "{} has no angles, so leave {array} out and give a {correlation}, or take a CDL"
@@ -189,9 +190,9 @@ class Channel(Value):
         >>> Channel.from_paths([0, 50e-9], [3, 1], symbol_rate=1e7, pulse=pulse).powers.round(3)
         array([0.004, 0.896, 0.096, 0.004])
         """
-        given, channel = profile.profile_of_arrays(delays, powers, symbol_rate), cls._of()
+        given = profile.profile_of_arrays(delays, powers, symbol_rate)
         paths = profile.above_floor(given, floor_db)
-        channel._set_taps(paths, pulse, k_factor_db, normalize)
+        channel = cls._of(**tap_fields(paths, pulse, k_factor_db, normalize))
         numbers = {"symbol_rate": symbol_rate, "k_factor_db": k_factor_db, "floor_db": floor_db}
         source = counted(len(paths.delays), "path")
         return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
@@ -229,12 +230,12 @@ class Channel(Value):
         ...     Channel.from_file(path, symbol_rate=20e6, normalize=False).powers
         array([1. , 0. , 0.1])
         """
-        file, channel = text_file.checked_path(path), cls._of()
+        file = text_file.checked_path(path)
         rate = None if symbol_rate is None else profile.checked_quantity("symbol_rate", symbol_rate)
         with text_file.reading("a profile", file) as source:
             rows = profile_in(text_file.read_bytes(file, _checks.MAX_PROFILE_BYTES), rate)
             paths = profile.above_floor(rows, floor_db)
-            channel._set_taps(paths, pulse, k_factor_db, normalize)
+            channel = cls._of(**tap_fields(paths, pulse, k_factor_db, normalize))
         numbers = {"symbol_rate": paths.symbol_rate, "k_factor_db": k_factor_db}
         numbers |= {"floor_db": floor_db}
         return channel._finish(name, source, fading, correlation, doppler, pulse, **numbers)
@@ -355,11 +356,6 @@ class Channel(Value):
         """μ, the line of sight's amplitude on each tap. `powers` is diag(T) + μ²."""
         return taps_of(self).line_of_sight
 
-    def _set_taps(
-        self, given: Profile, pulse: RaisedCosine | None, k_factor_db: object, normalize: object
-    ) -> None:
-        self._set(**tap_fields(profile.paths_of(given, pulse, k_factor_db), pulse, normalize))
-
     def _finish(
         self,
         name: object,
@@ -467,7 +463,7 @@ def _refuse_effects(source: str, **effects: object) -> None:
     for name, value in effects.items():
         if name not in absent:
             raise TypeError(about(name, f"is no argument of a channel of {source}"))
-        if value != absent[name]:
+        if np.any(value != absent[name]):
             reason = "are constant in a block, with their own correlation and line of sight"
             raise ValueError(about(name, f"cannot go with {source}: rays and draws {reason}"))
 

@@ -1,7 +1,7 @@
 """A channel's paths, before they meet the sampler."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo._errors import Message
 from ncsimo._value import Value
-from ncsimo.model.pulse import RaisedCosine, best_timing, tap_amplitudes
+from ncsimo.model.pulse import RaisedCosine, tap_amplitudes
 
 MAX_PATHS = 2**20
 # Squares of energies, and of their reciprocals, must stay inside the range of a double.
@@ -69,21 +69,6 @@ def sampled(paths: Paths, pulse: RaisedCosine | None) -> Taps:
             raise ValueError(Message("no tap has any power with {}: give a larger {span}", pulse))
         amplitudes = amplitudes[heard[0] : heard[-1] + 1]
     return Taps(amplitudes[:, :-1], amplitudes[:, -1])
-
-
-def tap_fields(paths: Paths, pulse: RaisedCosine | None, normalize: object) -> dict[str, Any]:
-    """The fields of the channel that `paths` make."""
-    if pulse and pulse.timing is None:
-        timing = best_timing(pulse, *paths.with_line_of_sight())
-        pulse = RaisedCosine(pulse.roll_off, span=pulse.span, timing=timing)
-    plain = pulse is None and not paths.sight_power
-    powers = paths.powers if plain else sampled(paths, pulse).powers
-    # A sum of 1 is left alone, so that Channel(channel.powers) == channel.
-    if _checks.flag("normalize", normalize) and not sums_to_one(powers):
-        relative = powers / powers.max()  # the plain sum could overflow
-        paths = paths.over(powers.max()).over(math.fsum(relative))
-        powers = relative / math.fsum(relative)
-    return {"powers": checked_taps(powers), "pulse": pulse, "_paths": None if plain else paths}
 
 
 def checked_taps(powers: Floats) -> Floats:

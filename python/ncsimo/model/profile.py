@@ -1,6 +1,7 @@
 """From a power delay profile, with paths at any delay, to paths in symbols."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +12,8 @@ from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats.profile_doubts import noise_floor_advice
 from ncsimo.formats.profile_file import Profile
-from ncsimo.model.paths import MAX_PATHS, Paths
-from ncsimo.model.pulse import RaisedCosine, check_pulse
+from ncsimo.model.paths import MAX_PATHS, Paths, checked_taps, sampled, sums_to_one
+from ncsimo.model.pulse import RaisedCosine, best_timing, check_pulse
 
 _MAX_K_FACTOR_DB = 100
 _HALF_SLACK = 1e-9  # of a symbol: far above rounding error, far below any delay that is meant
@@ -77,6 +78,24 @@ def within_floor(powers: Floats, floor_db: object) -> NDArray[np.bool_]:
     return np.asarray(powers >= powers.max() * 10 ** (-depth / 10) * (1 - 1e-12))
 
 
+def tap_fields(
+    profile: Profile, pulse: RaisedCosine | None, k_factor_db: object, normalize: object
+) -> dict[str, Any]:
+    """The fields of the channel that `profile` makes."""
+    paths = paths_of(profile, pulse, k_factor_db)
+    if pulse and pulse.timing is None:
+        timing = best_timing(pulse, *paths.with_line_of_sight())
+        pulse = RaisedCosine(pulse.roll_off, span=pulse.span, timing=timing)
+    plain = pulse is None and not paths.sight_power
+    powers = paths.powers if plain else sampled(paths, pulse).powers
+    # A sum of 1 is left alone, so that Channel(channel.powers) == channel.
+    if _checks.flag("normalize", normalize) and not sums_to_one(powers):
+        relative = powers / powers.max()  # the plain sum could overflow
+        paths = paths.over(powers.max()).over(math.fsum(relative))
+        powers = relative / math.fsum(relative)
+    return {"powers": checked_taps(powers), "pulse": pulse, "_paths": None if plain else paths}
+
+
 def paths_of(profile: Profile, pulse: RaisedCosine | None, k_factor_db: object) -> Paths:
     """The paths in symbols after the earliest. Without a pulse, each joins the nearest tap."""
     check_pulse(pulse)
@@ -98,16 +117,10 @@ def paths_of(profile: Profile, pulse: RaisedCosine | None, k_factor_db: object) 
     paths = Paths(delays, powers) if los is None else _with_marked_path(delays, powers, los)
     if k_factor_db is not None:
         paths = _with_k_factor(paths, k_factor_db)
-    paths = _on_nearest_taps(paths, slack) if pulse is None else _for_pulse(paths, slack, pulse)
+    paths = _merged(paths, slack, pulse)
     if floor_advice:
         warn(Message("the profile may mislead: {}", floor_advice), NcsimoWarning)
     return paths
-
-
-def tap_delays(profile: Profile, pulse: RaisedCosine | None) -> Floats:
-    """Where `paths_of` puts each path, before it merges those that meet."""
-    delays = profile.delays * (profile.symbol_rate or 1)
-    return snapped(delays - delays.min(), slack_of(delays), pulse)
 
 
 def slack_of(delays: Floats) -> float:
@@ -173,15 +186,12 @@ def _with_k_factor(paths: Paths, k_factor_db: object) -> Paths:
     return Paths(paths.delays, scattered, delay, k * math.fsum(scattered[first]))
 
 
-def _on_nearest_taps(paths: Paths, slack: float) -> Paths:
-    places = snapped(paths.with_line_of_sight()[0], slack, None).astype(np.intp)
-    powers = np.bincount(places[:-1], weights=paths.powers)
-    return Paths(np.arange(len(powers)), powers, places[-1], paths.sight_power)
-
-
-def _for_pulse(paths: Paths, slack: float, pulse: RaisedCosine) -> Paths:
-    """The paths in order, with equal delays merged, and a whole delay made exactly whole."""
+def _merged(paths: Paths, slack: float, pulse: RaisedCosine | None) -> Paths:
+    """The paths in order, with those merged whose `snapped` delays are equal."""
     delays = snapped(paths.with_line_of_sight()[0], slack, pulse)
+    if pulse is None:
+        powers = np.bincount(delays[:-1].astype(np.intp), paths.powers)
+        return Paths(np.arange(len(powers)), powers, delays[-1], paths.sight_power)
     if (taps := math.ceil(delays.max()) + 2 * pulse.span + 1) > _checks.MAX_TAPS:
         problem = f"the pulse, with its span of {pulse.span}, takes the channel to {taps} taps"
         remedy = "{}, and a channel has {} at most: give a shorter {span}, or drop the latest paths"

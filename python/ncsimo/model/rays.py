@@ -3,7 +3,7 @@
 import hashlib
 import json
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +16,7 @@ from ncsimo.formats.profile_file import Profile
 from ncsimo.model import profile, standard_profiles
 from ncsimo.model.array import AntennaArray, array_settings, most_antennas, power_gain
 from ncsimo.model.draws import Draws, Gains, Indices
-from ncsimo.model.paths import MAX_PATHS, Paths, sampled, tap_fields
+from ncsimo.model.paths import MAX_PATHS, Paths, sampled
 from ncsimo.model.pulse import RaisedCosine
 
 _MAX_RAYS = 4096
@@ -28,11 +28,9 @@ _HALF_OFFSETS = (0.0447, 0.1413, 0.2492, 0.3715, 0.5129, 0.6797, 0.8844, 1.1481,
 _OFFSETS = np.outer(_HALF_OFFSETS, [1, -1]).ravel()
 
 
-class Cluster(NamedTuple):
-    """Rays of one delay and of equal power. Each azimuth goes with one zenith, at random."""
-
-    azimuths_deg: Floats
-    zeniths_deg: Floats
+Cluster = Floats
+"""A row of azimuths and one of zeniths, in degrees, which pair at random into rays of one delay and
+of equal power."""
 
 
 class Rays(Draws):
@@ -47,8 +45,14 @@ class Rays(Draws):
         if array.pattern != "isotropic":
             self.notes["pattern"] = f"{array.pattern} pattern"
 
+    @lru_cache(maxsize=16)  # noqa: B019 - it keeps only so many alive
     def kernel(self, antennas: int) -> _kernel.Rays:
-        return _in_kernel(self, antennas)
+        positions = self._array.positions(antennas)
+        return _kernel.Rays(
+            positions=(positions - positions[0]).tolist(),
+            taps=self._taps.tolist(),
+            rays=[table.tolist() for table in self._rays],
+        )
 
     def gains(self, antennas: int, indices: Indices, seed: int = 0) -> Gains:
         values = self._drawn(antennas, indices, seed, grams=False)
@@ -69,23 +73,13 @@ class Rays(Draws):
         return values.reshape(len(batches), -1, _BATCH)[places, :, lanes]
 
 
-@lru_cache(maxsize=16)
-def _in_kernel(draws: Rays, antennas: int) -> _kernel.Rays:
-    positions = draws._array.positions(antennas)
-    return _kernel.Rays(
-        positions=(positions - positions[0]).tolist(),
-        taps=draws._taps.tolist(),
-        rays=[table.tolist() for table in draws._rays],
-    )
-
-
 def standard_clusters(name: str) -> list[Cluster]:
     """Those of CDL-A to CDL-E, in the order of their paths."""
     clusters = []
     for row in standard_profiles.rows(name):
         offsets = np.zeros(1) if row["los"] else _OFFSETS
-        angles = (row[f"{at}_deg"] + row[f"{at}_spread_deg"] * offsets for at in _ANGLES)
-        clusters.append(Cluster(*angles))
+        angles = [row[f"{at}_deg"] + row[f"{at}_spread_deg"] * offsets for at in _ANGLES]
+        clusters.append(np.array(angles))
     return clusters
 
 
@@ -116,7 +110,7 @@ def traced_rays(
             f"the angles are in degrees, but no zenith is above {zeniths.max():.3g}, which is "
             "almost straight up: convert radians with np.degrees"
         )
-    clusters = list(map(Cluster, azimuths[:, None], zeniths[:, None]))
+    clusters = list(np.column_stack([azimuths, zeniths])[..., None])
     return paths._replace(may_have_noise_floor=False), clusters
 
 
@@ -137,13 +131,14 @@ def ray_fields(
     tables = [_pairings(cluster, array) for cluster in clusters]
     gains = np.array([np.mean(table[:, 3] ** 2) for table in tables])
     heard = paths._replace(powers=paths.powers * gains)
-    fields = tap_fields(profile.paths_of(heard, pulse, None), pulse, normalize)
-    placed = Paths(profile.tap_delays(heard, pulse), heard.powers)
+    fields = profile.tap_fields(heard, pulse, None, normalize)
+    late = paths.delays * (paths.symbol_rate or 1)  # each cluster's own: `fields` merges them
+    placed = Paths(profile.snapped(late - late.min(), profile.slack_of(late), pulse), heard.powers)
     taps = sampled(placed, fields["pulse"]).scattered.T
     taps *= np.sqrt(fields["powers"].sum() / np.sum(taps**2))
     for table, cluster in zip(tables, clusters, strict=True):
-        table[:, 3] /= np.sqrt(np.mean(table[:, 3] ** 2) * len(cluster.zeniths_deg))
-    numbers = [np.concatenate(cluster).tolist() for cluster in clusters]
+        table[:, 3] /= np.sqrt(np.mean(table[:, 3] ** 2) * cluster.shape[1])
+    numbers = [cluster.ravel().tolist() for cluster in clusters]
     shaping = fields["pulse"] and record(fields["pulse"])
     given = [numbers, placed.delays.tolist(), paths.powers.tolist(), record(array), shaping]
     sha256 = hashlib.sha256(json.dumps([*given, bool(normalize)]).encode()).hexdigest()
