@@ -10,11 +10,11 @@ from scipy import integrate, stats
 import ncsimo as nc
 from ncsimo.analysis import on_draws as mean_over_draws
 from ncsimo.analysis.conditional import densities
-from ncsimo.analysis.few_draws import few_draws_note
 from ncsimo.analysis.patterns import on_draws
 from ncsimo.analysis.per_draw import DrawRates, exact_ser_per_draw
 from ncsimo.analysis.tails import approx_gradient, exact_gradient
 from ncsimo.analysis.window import Events, Window
+from ncsimo.model.draws import few_draws_note
 
 pytestmark = pytest.mark.filterwarnings("ignore::ncsimo.PrecisionWarning", "ignore:.*deep fades")
 POWERS = np.array([0.7, 0.22, 0.08])

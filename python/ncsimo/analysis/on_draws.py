@@ -13,13 +13,12 @@ import numpy as np
 from scipy.special import exprel, gammaincinv, softmax
 
 from ncsimo._checks import Floats
-from ncsimo.analysis.few_draws import few_draws_note
 from ncsimo.analysis.patterns import log_sum, log_sums
 from ncsimo.analysis.per_draw import PATTERNS, DrawRates, Report, stratified
 from ncsimo.analysis.sampling import BUDGET, Z_95, LogEstimate
 from ncsimo.analysis.window import Window
 from ncsimo.model.channel import draws_of
-from ncsimo.model.draws import Draws, GivenDraws
+from ncsimo.model.draws import Draws, GivenDraws, few_draws_note
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 

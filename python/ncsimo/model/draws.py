@@ -9,7 +9,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ncsimo._checks import Floats, Ints
 from ncsimo._progress import checkpoint
@@ -23,6 +23,7 @@ Indices = range | Ints
 LARGE = 2**24
 _CHUNK = 2**18  # entries, which stay in the cache
 _PROBES = 4096
+_FEW = 5  # draws, and at most a tenth of all
 
 
 class DrawsKey(Value):
@@ -148,6 +149,25 @@ class GivenDraws(Draws):
         """A sample of the entries, which shows most changes to an array that is not our own."""
         draws, paths, _ = self._paths.shape
         return self._paths[:: -(-draws * paths // _PROBES) * 16, :, 0].tobytes()
+
+
+def few_draws_note(errors: ArrayLike) -> str:
+    """Empty unless a few draws hold most of the `errors`, which has an entry for each draw.
+
+    >>> few_draws_note([1] * 20 + [80])[:56]
+    '80 % of the errors are in 1 of the 21 draws (index 20), '
+    """
+    counts = np.asarray(errors, np.float64)
+    worst = np.argsort(-counts, kind="stable")[: min(_FEW, len(counts) // 10)]
+    shares = np.cumsum(counts[worst]) / max(counts.sum(), np.finfo(float).tiny)
+    few = int(np.searchsorted(shares, 0.5, side="right")) + 1
+    if few > len(worst):
+        return ""
+    return (
+        f"{100 * shares[few - 1]:.0f} % of the errors are in {few} of the {len(counts):,} draws "
+        f"(index {', '.join(map(str, worst[:few]))}), so other draws of the same channel may have "
+        "quite another error rate: give more draws, or look at `ser_per_draw`"
+    )
 
 
 def chunks(count: int, size: int) -> Iterator[range]:
