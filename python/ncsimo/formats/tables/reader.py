@@ -54,7 +54,6 @@ class _Reading(NamedTuple):
     rows: Callable[[], Iterator[Row]]
     separator: str = ""
     lines: list[str] | None = None
-    """Given where spaces part the columns."""
     sheet: str | None = None
 
     def top(self) -> list[Row]:
@@ -109,15 +108,7 @@ def _readings(content: bytes, limit: int) -> list[_Reading]:
 
 
 def _text_readings(lines: list[str], sheet: str | None = None) -> list[_Reading]:
-    return [
-        _Reading(
-            partial(rows_of, lines, separator),
-            separator,
-            lines if separator == SPACES else None,
-            sheet,
-        )
-        for separator in SEPARATORS
-    ]
+    return [_Reading(partial(rows_of, lines, mark), mark, lines, sheet) for mark in SEPARATORS]
 
 
 def _packed_readings(outer: _Reading) -> list[_Reading]:
@@ -178,7 +169,8 @@ def _without_header(readings: list[_Reading]) -> Table:
 
 def _headers(reading: _Reading, recognize: Recognizer) -> Iterator[_Header]:
     """Each row at the top that may be the header, in each way to read it."""
-    top, lines, rows_of_data = reading.top(), reading.lines, 0
+    top, rows_of_data = reading.top(), 0
+    lines = reading.lines if reading.separator == SPACES else None
     uncommented_rows = [at for at, row in enumerate(top) if not is_comment(row.cells)]
     for start, row in enumerate(top):
         commented = is_comment(row.cells)
