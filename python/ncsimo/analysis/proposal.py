@@ -146,7 +146,8 @@ class Proposal:
 
         def chi_square(probabilities: Floats) -> Floats:
             terms = 2 * (seen - probabilities) ** 2 / (seen + probabilities + 1e-300)
-            return np.divide(effective[:, None] * terms.sum(axis=2), _SIGNIFICANT * (levels - 1))
+            significant = _SIGNIFICANT * (levels - 1)
+            return np.asarray(effective[:, None] * terms.sum(axis=2) / significant)
 
         is_better = has_line & (chi_square(predicted) < np.maximum(chi_square(current), 1))
         best = np.where(is_better[:, :, None], predicted, current)

@@ -45,7 +45,7 @@ class Scheme(Constellation):
     thresholds: Floats
     delay: int
     _DEFAULTS = (("delay", 0),)
-    _FIELDS = ("energies", "equalizer", "thresholds", "delay")
+    _FIELDS = scheme_file.FIELDS
     _ABILITIES = Abilities(exact_ser=True, scheme_file=True, soft=True)
 
     def __init__(
