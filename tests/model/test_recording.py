@@ -190,6 +190,12 @@ def test_a_transposed_record_shows_on_other_channels(effects):
     assert "transposed" in text
 
 
+def test_a_warning_does_not_say_that_right_decisions_are_wrong():
+    scheme = scheme_of("adaptive")
+    errors, (text,) = decided(scheme, record(scheme), gain=0.2)
+    assert (errors, text.split(":")[0]) == (0, "the decisions may be wrong")
+
+
 def clean_record(seed):
     rng = np.random.default_rng(seed)
 

@@ -54,27 +54,13 @@ def sample_energies(
     if (recorded := np.flatnonzero(z)).size:
         if len(z) >= _LONG_RECORD:
             z[: recorded[0]] = z[recorded[-1] + 1 :] = noise
-        if damage := _damage_of(array, z / unit, noise / unit, unit, expected):
-            warn(f"the decisions are likely wrong: {damage}", NcsimoWarning)
+        if max(array.shape) >= _LONG_RECORD:
+            _Record(array, z / unit, noise / unit, unit, expected).check()
     return z / unit, noise / unit
 
 
-def _damage_of(
-    samples: NDArray[Any], z: Floats, noise: float, gain: float, expected: Expected
-) -> str:
-    """The first misfit's cause and its remedy, or "". z and `noise` are in units of `gain`."""
-    if max(samples.shape) < _LONG_RECORD:
-        return ""
-    record = _Record(samples, z, noise, gain, expected)
-    if len(z) < _LONG_RECORD or not record.y.any():
-        return record.transposed() if record.y.any() else ""
-    tests = [record.real, record.transposed, record.lost_rows, record.clipping, record.offset]
-    tests += [record.odd_antennas, record.mean_removed, record.wrong_scale]
-    return next(filter(None, (test() for test in tests)), "")
-
-
 class _Record:
-    """A record's statistics, and a method for each way in which they can be impossible."""
+    """A record's statistics, in units of `gain`, and a method for each way to be impossible."""
 
     def __init__(
         self, samples: NDArray[Any], z: Floats, noise: float, gain: float, expected: Expected
@@ -92,6 +78,15 @@ class _Record:
         self.powers = np.mean(abs(self.y) ** 2, axis=0)
         self.diversity = _diversity(self.y, noise)
         self.is_data = self.has_signal and _is_like_random_data(z[rows], noise, self.antennas)
+
+    def check(self) -> None:
+        """Warn of the first misfit. Whether it costs any decisions depends on the receiver."""
+        tests = [self.real, self.transposed, self.lost_rows, self.clipping, self.offset]
+        tests += [self.odd_antennas, self.mean_removed, self.wrong_scale]
+        for test in tests if len(self.z) >= _LONG_RECORD else [self.transposed]:
+            if self.y.any() and (damage := test()):
+                warn(f"the decisions may be wrong: {damage}", NcsimoWarning)
+                return
 
     def _is_silent(self) -> NDArray[np.bool_]:
         window = np.ones(min(_SILENCE, len(self.z)))
@@ -134,7 +129,7 @@ class _Record:
         by_chance = np.mean(self.y[self.y.any(axis=1)] == 0) ** self.antennas * len(self.z)
         if not rows.size and self.noise and by_chance < _FALSE_ALARM:
             rows, cause = np.flatnonzero(self.z == 0), "all zero, as from a dropped buffer"
-        remedy = "Their symbols are lost: to keep the others, overwrite them with sound rows"
+        remedy = "Their symbols may be lost: to keep the others, overwrite them with sound rows"
         return f"the rows {_listed(rows)} are {cause}. {remedy}" if rows.size else ""
 
     def clipping(self) -> str:
