@@ -235,6 +235,8 @@ GUARDED = RESPONSES * (abs(FREQUENCIES) < 3.5e6)
         (lambda: timed(GAINS.reshape(1, 1, 16, 1, 1, 5, 40)), "40 time steps"),
         (lambda: timed(GAINS[0, :, 0]), r"got the shape \(16,\)"),
         (lambda: timed([GAINS[0], GAINS[1, :, :3]]), "pad the shorter draws"),
+        (lambda: timed(delays=[DELAYS[0], DELAYS[1, :3]]), "delays must.*pad the shorter draws"),
+        (lambda: timed(correlation=np.eye(16)), "correlation cannot go with"),
         (lambda: timed(delays=DELAYS * 1e9), "check the unit of the delays"),
         (lambda: timed(symbol_rate=5), "for 5 MHz write 5e6"),
         (lambda: timed(symbol_rate=None), "need a symbol_rate"),
@@ -278,6 +280,21 @@ SHADOWED = GAINS * 10 ** RNG.uniform(-1, 1, (40, 1, 1))
 def test_doubts_get_a_warning(make, cause):
     with pytest.warns(nc.NcsimoWarning, match=cause):
         make()
+
+
+def test_the_advised_symbol_rate_fits():
+    pulse = nc.RaisedCosine(0.35)  # 7.68 MHz over 1.35 is 5.688889 MHz
+    with pytest.raises(ValueError, match=r"symbol_rate of 5\.68888e\+06 at most"):
+        sounded(symbol_rate=7e6, pulse=pulse)
+    sounded(symbol_rate=5.68888e6, pulse=pulse)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("tap", range(1, 9))
+def test_a_delay_of_half_a_symbol_rounds_up_in_any_precision(tap, dtype):
+    delays = np.array([0, (tap - 0.5) * 1e-7], dtype)
+    channel = nc.Channel.from_draws(GAINS[..., :2], delays=delays, symbol_rate=1e7)
+    assert list(np.flatnonzero(channel.powers)) == [0, tap]
 
 
 def test_the_remedies_work():

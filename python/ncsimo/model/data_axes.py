@@ -22,10 +22,7 @@ _LAST = {"gains": "paths", "responses": "subcarriers"}
 def arranged(name: str, given: object) -> NDArray[Any]:
     """A view of the "gains" or the "responses" as draws × antennas × paths or subcarriers."""
     order = f"draws × antennas × {_LAST[name]}"
-    try:
-        values = np.asarray(given)
-    except ValueError:
-        raise ValueError(f"{name} must be {order}: pad the shorter draws with zeros") from None
+    values = _rectangular(given, f"{name} must be {order}: pad the shorter draws with zeros")
     if values.dtype.kind in "iuf":
         raise ValueError(
             f"{name} must be complex, got only real numbers, which have lost their phases: join "
@@ -56,6 +53,13 @@ def arranged(name: str, given: object) -> NDArray[Any]:
     return values
 
 
+def _rectangular(given: object, rule: str) -> NDArray[Any]:
+    try:
+        return np.asarray(given)
+    except ValueError:
+        raise ValueError(rule) from None
+
+
 def _without_extra_axes(name: str, values: NDArray[Any]) -> NDArray[Any]:
     """Three axes, or all of them where it is in doubt which they are."""
     shape, long = values.shape, [axis for axis, length in enumerate(values.shape) if length > 1]
@@ -80,7 +84,7 @@ def _without_extra_axes(name: str, values: NDArray[Any]) -> NDArray[Any]:
 def arranged_delays(given: object, shape: tuple[int, ...]) -> Floats:
     """A new array of seconds, draws × paths. Padding is NaN."""
     draws, _, paths = shape
-    delays = np.asarray(given)
+    delays = _rectangular(given, "delays must be draws × paths: pad the shorter draws with NaN")
     if delays.dtype.kind not in "iuf":
         raise TypeError(_checks.about("delays", f"must be seconds, got {_checks.shown(given)}"))
     lengths = [length for length in delays.shape if length > 1]

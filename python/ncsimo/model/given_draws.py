@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from decimal import ROUND_DOWN, Context
 from typing import Any
 
 import numpy as np
@@ -132,7 +133,11 @@ def _in_symbols(seconds: Floats, rate: float, pulse: RaisedCosine | None) -> Flo
     ends = np.array([np.nanmin(longest), np.nanmax(longest)])
     paths = profile.profile_of_arrays(ends, [1, 1], rate)._replace(may_have_noise_floor=False)
     profile.paths_of(paths, pulse, None)
-    return profile.snapped(late * rate, profile.slack_of(ends * rate), pulse)
+    slack = profile.slack_of(ends * rate)
+    # Sionna's delays are singles, whose rounding is enough to move a half.
+    if np.array_equal(ends, ends.astype(np.float32)):
+        slack += min(2**-23 * abs(ends).max() * rate, 1e-3)
+    return profile.snapped(late * rate, slack, pulse)
 
 
 def _pulses(
@@ -192,7 +197,8 @@ def _band(subcarriers: int, period: float, spacing: float, pulse: RaisedCosine) 
         rule = "the signal's {:.4g} Hz must fit in the {:.4g} Hz of the {:,} subcarriers: check "
         advice = "that {subcarrier_spacing} is in hertz, or give a {symbol_rate} of {:.6g} at most"
         widths = 2 * half * spacing, subcarriers * spacing
-        most = widths[1] / (1 + pulse.roll_off)
+        exact = f"{widths[1] / (1 + pulse.roll_off):.12g}"
+        most = float(Context(6, ROUND_DOWN).create_decimal(exact))  # rounded up, it would not fit
         raise ValueError(Message(rule + advice, *widths, subcarriers, most))
     if period < 4:
         rule = "a {symbol_rate} of {:g} covers too few subcarriers to tell its taps apart: both it "
@@ -246,7 +252,7 @@ def _kept_taps(powers: Floats, pulse: RaisedCosine, floor_db: float | None) -> s
 
 def _check_size(draws: int, taps: int) -> None:
     if taps > _checks.MAX_TAPS:
-        raise ValueError(f"the draws span {taps:,} taps, and a channel has {_checks.MAX_TAPS}")
+        raise ValueError(f"the draws span {taps:,} taps, over the limit of {_checks.MAX_TAPS}")
     if draws * taps**2 > _MAX_GRAM_ENTRIES:
         raise ValueError(
             f"a channel of {taps} taps holds {_MAX_GRAM_ENTRIES // taps**2:,} draws at most, got "
