@@ -141,9 +141,8 @@ def instance(name: str, value: object, kind: type[_Kind]) -> _Kind:
 def effect(name: str, value: object, kind: type, example: str) -> None:
     """Refuse all but None and a `kind`, since people write the bare number first."""
     if value is not None and not isinstance(value, kind):
-        raise TypeError(
-            about(name, f"must be a {kind.__name__}, such as {example}, got {shown(value)}")
-        )
+        one = f"{'an' if kind.__name__[0] in 'AEIOU' else 'a'} {kind.__name__}"
+        raise TypeError(about(name, f"must be {one}, such as {example}, got {shown(value)}"))
 
 
 def _check_length(name: str, length: int, shortest: int, longest: int) -> None:

@@ -186,6 +186,7 @@ FOUR = nc.AntennaArray.from_positions(PANEL.positions(4))
         (lambda: rays(k_factor_db=3), "k_factor_db cannot go with"),
         (lambda: rays(azimuths=(0, 0.7), zeniths=(1.57, 1.6)), "np.degrees"),
         (lambda: rays(zeniths=(0, -5)), "90 less the elevation"),
+        (lambda: rays(powers=(0, 1), zeniths=(0, 200)), r"zeniths_deg\[1\] = 200"),
         (lambda: rays(azimuths=(0,)), "azimuths_deg must have an entry for each of the 2"),
         (lambda: rays(*np.full((4, 5000), 90)), "4,096 rays at most"),
         (lambda: nc.Link(cdl(), 4097, 6), "antennas must be 4,096 at most"),
@@ -197,6 +198,11 @@ FOUR = nc.AntennaArray.from_positions(PANEL.positions(4))
 def test_slips_are_named(make, cause):
     with pytest.raises(ValueError, match=cause):
         make()
+
+
+def test_an_array_given_as_a_number_gets_an_example():
+    with pytest.raises(TypeError, match="array must be an AntennaArray, such as"):
+        rays(array=8)
 
 
 def test_positions_in_metres_get_a_warning():

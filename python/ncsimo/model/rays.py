@@ -101,7 +101,7 @@ def traced_rays(
         raise ValueError(Message(limit, _MAX_RAYS, kept.sum()))
     paths = profile.profile_of_arrays(np.asarray(delays)[kept], strengths[kept], rate)
     azimuths, zeniths = (
-        _checks.vector(name, np.asarray(given[name])[kept], 1, _MAX_RAYS) for name in [*given][1:]
+        _checks.vector(name, np.where(kept, given[name], 0), 1, MAX_PATHS) for name in [*given][1:]
     )
     rule = "from 0 (straight up) to 180, which is 90 less the elevation"
     _checks.require_each("zeniths_deg", zeniths, (zeniths >= 0) & (zeniths <= 180), rule)
@@ -110,7 +110,7 @@ def traced_rays(
             f"the angles are in degrees, but no zenith is above {zeniths.max():.3g}, which is "
             "almost straight up: convert radians with np.degrees"
         )
-    clusters = list(np.column_stack([azimuths, zeniths])[..., None])
+    clusters = list(np.column_stack([azimuths, zeniths])[kept, :, None])
     return paths._replace(may_have_noise_floor=False), clusters
 
 
