@@ -241,3 +241,12 @@ def test_the_papers_approximation_on_draws_says_what_it_ignores():
     link = link_on(gaussian_gains(50, 40))
     with pytest.warns(UserWarning, match="ignore .*draws"):
         assert "approximation" in repr(nc.ser(link, nc.design(link, 4, "pam"), "paper"))
+
+
+def test_rays_that_never_err_are_said_to_have_shown_no_error():
+    channel = nc.Channel.from_rays(
+        [0], [1], [0], [90], array=nc.AntennaArray.linear(), symbol_rate=1e7
+    )
+    with pytest.warns(nc.PrecisionWarning, match="sampling the draws found no error within"):
+        result = nc.ser(nc.Link(channel, 8, np.inf), nc.Scheme([0, 2], [1], [1]), precision=0.1)
+    assert result.ser == 0 < result.high

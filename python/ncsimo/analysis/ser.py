@@ -79,10 +79,11 @@ def calculate(
     found = exact_ser(link, scheme, precision, seed, report, with_bits=bits.is_integer())
     messages = [found.note] if found.note else []
     if found.half_width > precision:
+        sampled = "draws" if found.log_ends else "patterns"
+        reached = f"reached a precision of {found.half_width:.2g}, not {precision:g},"
         messages.append(
-            f"sampling the {'draws' if found.log_ends else 'patterns'} reached a precision of "
-            f"{found.half_width:.2g}, not {precision:g}, within its limit of work: see the "
-            "result's low and high"
+            f"sampling the {sampled} {reached if found.log > -math.inf else 'found no error'} "
+            "within its limit of work: see the result's low and high"
         )
     log10, low, high = (value / math.log(10) for value in (found.log, *found.log_interval))
     log10_ber = log10 + math.log10(found.wrong_bits / bits) if bits.is_integer() else None
