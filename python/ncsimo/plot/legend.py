@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
@@ -66,11 +67,8 @@ def _placed_beside(ax: Axes, entries: list[Entry], points: float, by_hand: bool)
 
 def _place_below(ax: Axes, entries: list[Entry], points: float, by_hand: bool) -> None:
     figure, room = style.figure_of(ax), style.room_inches(ax)
-    for arranged, columns in _arrangements(entries):
-        legend = _legend(ax, arranged, fontsize=points, ncols=columns, loc="upper center")
-        width, height = (side / figure.dpi for side in legend.get_window_extent().size)
-        if width <= room:
-            break
+    legend = fitted_legend(ax, entries, room * figure.dpi, fontsize=points, loc="upper center")
+    width, height = legend.get_window_extent().size / figure.dpi
     labels = ax.xaxis.get_tightbbox()
     drop = (ax.bbox.y0 - labels.y0 if labels else 0) / figure.dpi + 0.06
     centred = width <= room - 0.6  # a wider one reaches leftwards, under the y axis's labels
@@ -84,6 +82,16 @@ def _place_below(ax: Axes, entries: list[Entry], points: float, by_hand: bool) -
         bottom = max(box.y0 + height * inch, (drop + height + 0.03) * inch)
         bottom = min(bottom, box.y0 + 0.6 * box.height)
         _move(ax, box.x0, bottom, box.width, box.y1 - bottom)
+
+
+def fitted_legend(on: Axes | Figure, entries: list[Entry], pixels: float, **options: Any) -> Legend:
+    """In the best arrangement that is no wider than `pixels`, or else in one column."""
+    for arranged, columns in _arrangements(entries):
+        legend = _legend(on, arranged, ncols=columns, **options)
+        if columns == 1 or legend.get_window_extent().width <= pixels:
+            break
+        legend.remove()
+    return legend
 
 
 def _arrangements(entries: list[Entry]) -> Iterator[tuple[list[Entry], int]]:
@@ -106,8 +114,8 @@ def _group(entry: Entry) -> int:
     return KEYS.index(gid) if gid in KEYS else len(KEYS) + (gid == LAST)
 
 
-def _legend(ax: Axes, entries: list[Entry], **options: Any) -> Legend:
-    legend = ax.legend(*zip(*entries, strict=True), **_COMPACT, **options)
+def _legend(on: Axes | Figure, entries: list[Entry], **options: Any) -> Legend:
+    legend = on.legend(*zip(*entries, strict=True), **_COMPACT, **options)
     for text in legend.get_texts():
         text.set_usetex(False)
     return legend

@@ -104,12 +104,15 @@ def _own_axes(figure: Figure, size: Size) -> Axes:
     figure.set_dpi(max(figure.dpi, 700 / width))  # or a column's width is tiny on a screen
     figure.set_layout_engine("constrained")
     ax = figure.add_subplot()
-    points = PRINT_POINTS if width < 5 else 10
+    set_print_sizes(ax, PRINT_POINTS if width < 5 else 10)
+    return ax
+
+
+def set_print_sizes(ax: Axes, points: float = PRINT_POINTS) -> None:
     for text in (ax.title, ax.xaxis.label, ax.yaxis.label):
         text.set_fontsize(points)
     ax.tick_params(which="both", labelsize=points - 1, width=0.6)
     ax.spines[:].set_linewidth(0.6)
-    return ax
 
 
 def natural_height(width: float) -> float:

@@ -1,5 +1,6 @@
 """Figures 4 to 6: Algorithm 1's constellation beside PAM's, in the paper's formulas."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,9 @@ from ncsimo._checks import MAX_ANTENNAS
 from ncsimo.model.channel import Channel
 from ncsimo.paper.core import INFLECTION
 from ncsimo.plot import ticks
-from ncsimo.plot.legend import LAST
-from ncsimo.plot.style import GUIDE_COLOR
+from ncsimo.plot.phrases import phrase
+from ncsimo.plot.style import GUIDE_COLOR, PRINT_POINTS
 from ncsimo.reproduction.layout import PaperFigure, look, panels
-from ncsimo.reproduction.wording import decibels
 from ncsimo.reproduction.workbench import PAPERS_METHODS, Workbench
 
 _LOW_SNR_DB, _HIGH_SNR_DB = -6, 6
@@ -31,7 +31,7 @@ _POINTS_PER_PAIR = 10
 _NAMES = {"pam": r"$x_\mathrm{pam}$", "paper": r"$x_\mathrm{opt}$"}
 
 
-def _energies_table(bench: Workbench) -> pd.DataFrame:
+def _energies_table(bench: Workbench) -> Iterator[pd.DataFrame]:
     powers = bench.channel.powers
 
     def rescaled(profile: list[float]) -> Channel:
@@ -42,38 +42,34 @@ def _energies_table(bench: Workbench) -> pd.DataFrame:
         cases.append(("first taps", rescaled(powers[:taps].tolist()), _HIGH_SNR_DB))
     for taps in range(1, _MOST_EQUAL_TAPS + 1):
         cases.append(("equal taps", rescaled([1] * taps), _HIGH_SNR_DB))
-    parts = []
     for panel, channel, snr_db in cases:
         # The equalizer's gain and M move T and the thresholds, but not the energies.
         energies = paper.algorithm1(channel, antennas=100, snr_db=snr_db, gain=1).energies
         setting = {"panel": panel, "taps": len(channel.powers), "snr_db": snr_db}
         pam = paper.pam(channel, snr_db=snr_db, gain=1).energies
         levels = np.arange(len(energies)) + 1
-        parts.append(pd.DataFrame({**setting, "level": levels, "energy": energies, "pam": pam}))
-    return pd.concat(parts, ignore_index=True)
+        yield pd.DataFrame({**setting, "level": levels, "energy": energies, "pam": pam})
 
 
 def _draw_energies(data: pd.DataFrame) -> Figure:
     def panel(ax: Axes, rows: pd.DataFrame) -> str:
         name = rows["panel"].iloc[0]
         for index, (level, curve) in enumerate(rows.groupby("level")):
-            pam = curve["pam"].iloc[0]
-            ax.axhline(pam, color=GUIDE_COLOR, lw=0.7, ls=(0, (4, 3)), label="PAM", gid=LAST)
             x = curve["snr_db" if name == "snr" else "taps"]
             style = look(index, linestyle="-", markersize=3.5, markevery=max(1, len(x) // 10))
             ax.plot(x, curve["energy"], label=f"$p_{level}$", **style)
+        for pam in rows["pam"].unique():
+            ax.axhline(pam, color=GUIDE_COLOR, lw=0.7, ls=(0, (4, 3)), label="PAM", zorder=1.9)
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
         return _TITLES[name]
 
-    labels, legend = ("Channel taps $L$", "Energy"), {"ncols": 5, "handlelength": 2.2}
-    figure = panels(data, ["panel"], panel, labels, 1.65, legend, sharey=True)
+    figure = panels(data, ["panel"], panel, ("Channel taps $L$", "Energy"), 1.65, sharey=True)
     figure.axes[0].set_xlabel("SNR (dB)")
     return figure
 
 
-def _separations_table(bench: Workbench) -> pd.DataFrame:
+def _separations_table(bench: Workbench) -> Iterator[pd.DataFrame]:
     pairs = np.arange(_POINTS_PER_PAIR, _POINTS_PER_PAIR * (_LEVELS - 1) + 1) / _POINTS_PER_PAIR
-    parts = []
     for snr_db in (_LOW_SNR_DB, _HIGH_SNR_DB):
         setting: dict[str, Any] = {"snr_db": snr_db, "levels": _LEVELS}
         curves = {
@@ -82,8 +78,7 @@ def _separations_table(bench: Workbench) -> pd.DataFrame:
             "baseline": paper.algorithm1_separation(bench.channel, **setting),
             "case": paper.separation_case(bench.channel, **setting),
         }
-        parts.append(pd.DataFrame({**setting, **curves}))
-    return pd.concat(parts, ignore_index=True)
+        yield pd.DataFrame({**setting, **curves})
 
 
 def _draw_separations(data: pd.DataFrame) -> Figure:
@@ -103,17 +98,15 @@ def _draw_separations(data: pd.DataFrame) -> Figure:
         bands = ax.secondary_yaxis("right")
         bands.set_yticks(np.sqrt(edges[1:] * edges[:-1]), ["Case 1", "Case 2", "Case 3"])
         bands.yaxis.set_minor_formatter("")
-        bands.tick_params(which="both", length=0)
-        shape = ("falls", "rises, then falls", "rises")[
-            int(alpha.argmax() > 0) + int(alpha.argmax() == len(alpha) - 1)
-        ]
-        return f"SNR {decibels(snr_db)}: α {shape}; Case {case:g}"
+        bands.tick_params(which="both", length=0, labelsize=PRINT_POINTS - 1)
+        shape = {0: "falls", len(alpha) - 1: "rises"}.get(int(alpha.argmax()), "rises, then falls")
+        return f"{phrase('snr_db', float(snr_db))}: α {shape}; Case {case:g}"
 
     labels = ("Pair of levels $i$", r"Separation $d^2/\zeta$")
     return panels(data, ["snr_db"], panel, labels, 1.7, sharex=True)
 
 
-def _descent_table(bench: Workbench) -> pd.DataFrame:
+def _descent_table(bench: Workbench) -> Iterator[pd.DataFrame]:
     channel, gain = bench.channel, bench.receiver.gain
 
     def distances(antennas: int) -> list[float]:
@@ -126,14 +119,12 @@ def _descent_table(bench: Workbench) -> pd.DataFrame:
     counts = [int(np.clip(round(scale**2), 1, MAX_ANTENNAS)) for scale in scales]
     ends = min(0.1, *distances(counts[0])), max(2, 1.1 * max(distances(counts[-1])))
     curve = np.linspace(*ends, 96)
-    parts = []
     for panel, antennas in enumerate(counts, 1):
         case = paper.descent_case(channel, antennas=antennas, snr_db=_LOW_SNR_DB, gain=gain)
         x = np.concatenate([curve, distances(antennas)])
         setting = {"panel": panel, "antennas": antennas, "snr_db": _LOW_SNR_DB, "case": case}
         kinds = ["curve"] * len(curve) + list(PAPERS_METHODS)
-        parts.append(pd.DataFrame({**setting, "kind": kinds, "x": x, "descent": paper.descent(x)}))
-    return pd.concat(parts, ignore_index=True)
+        yield pd.DataFrame({**setting, "kind": kinds, "x": x, "descent": paper.descent(x)})
 
 
 def _draw_descent(data: pd.DataFrame) -> Figure:
@@ -145,10 +136,10 @@ def _draw_descent(data: pd.DataFrame) -> Figure:
             mark, style = rows[rows["kind"] == method], look(method, linestyle="none", markersize=5)
             ax.plot(mark["x"], mark["descent"], label=name, **style)
         case, antennas, snr_db = rows[["case", "antennas", "snr_db"]].iloc[0]
-        return f"Case {case}: $M$ = {antennas:,}, SNR {decibels(snr_db)}"
+        return f"Case {case}: $M$ = {antennas:,}, {phrase('snr_db', float(snr_db))}"
 
     labels = ("Normalized distance $x$", "$D(x)$")
-    return panels(data, ["panel"], panel, labels, 1.25, {"ncols": 4}, sharex=True, sharey=True)
+    return panels(data, ["panel"], panel, labels, 1.25, sharex=True, sharey=True)
 
 
 FIG04 = PaperFigure(

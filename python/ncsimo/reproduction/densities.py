@@ -1,5 +1,8 @@
 """Figures 1 and 3: the densities of the received energy and of the decision metric."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,36 +13,31 @@ from ncsimo import paper
 from ncsimo.analysis.conditional import densities
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
+from ncsimo.plot.phrases import phrase
 from ncsimo.plot.style import GUIDE_COLOR, Look
 from ncsimo.reproduction.layout import PaperFigure, look, panels
-from ncsimo.reproduction.wording import decibels
 from ncsimo.reproduction.workbench import Point, Workbench
 
 _SNR_DB = 4
 _PANELS = (("AWGN", 100), ("fading", 100), ("fading", 200))
 
 
-def _energy_table(bench: Workbench) -> pd.DataFrame:
+def _energy_table(bench: Workbench) -> Iterator[pd.DataFrame]:
     powers = bench.channel.powers
     energies, thresholds = paper.pam(bench.channel, snr_db=_SNR_DB, gain=1)
     unequalized = Scheme(energies, [1], thresholds, delay=int(powers.argmax()))
-    parts = []
     for kind, antennas in _PANELS:
         link = Link(bench.channel, antennas, _SNR_DB)
-        strength = 1 if kind == "AWGN" else powers.sum()
+        taps, strength = (1, 1) if kind == "AWGN" else (len(powers), powers.sum())
         z = np.linspace(0, 1.35 * (strength * energies[-1] + link.noise_power), 400)
         if kind == "AWGN":
             scale = link.noise_power / (2 * antennas)
             curves = np.array([ncx2.pdf(z, 2 * antennas, p / scale, scale=scale) for p in energies])
         else:
             curves = densities(link, unequalized, z)
-        taps = 1 if kind == "AWGN" else len(powers)
         setting = {"channel": kind, "taps": taps, "antennas": antennas, "snr_db": _SNR_DB}
-        parts += [
-            pd.DataFrame({**setting, "level": level, "z": z, "density": curve})
-            for level, curve in enumerate(curves, 1)
-        ]
-    return pd.concat(parts, ignore_index=True)
+        for level, curve in enumerate(curves, 1):
+            yield pd.DataFrame({**setting, "level": level, "z": z, "density": curve})
 
 
 def _draw_energy(data: pd.DataFrame) -> Figure:
@@ -55,29 +53,22 @@ def _draw_energy(data: pd.DataFrame) -> Figure:
 
     ends = data.groupby("channel")["z"].max()
     labels, alike = ("Received energy $z(t)$", "Density"), bool(ends.max() < 2 * ends.min())
-    return panels(data, ["channel", "antennas"], panel, labels, 1.25, {"ncols": 4}, sharex=alike)
+    return panels(data, ["channel", "antennas"], panel, labels, 1.25, sharex=alike)
 
 
-def _regions_table(bench: Workbench) -> pd.DataFrame:
+def _regions_table(bench: Workbench) -> Iterator[pd.DataFrame]:
     point = Point(100, _SNR_DB, "paper")
     scheme = bench.scheme(point)
     means, variances = paper.metric_moments(bench.channel, scheme.energies, **bench.setting(point))
     top_margin = means[-1] - scheme.thresholds[-1]
     psi = np.linspace(2 * means[0] - means[1], means[-1] + 1.2 * top_margin, 500)
     exact = densities(bench.link(point), scheme, psi)
-    edges = [-np.inf, *scheme.thresholds, np.inf]
-    parts = []
-    for index, mean in enumerate(means):
-        region = {
-            "level": index + 1,
-            "mean": mean,
-            "lower": edges[index],
-            "upper": edges[index + 1],
-        }
+    regions = pairwise([-np.inf, *scheme.thresholds, np.inf])
+    for index, (mean, (lower, upper)) in enumerate(zip(means, regions, strict=True)):
+        region = {"level": index + 1, "mean": mean, "lower": lower, "upper": upper}
         gaussian = norm.pdf(psi, mean, np.sqrt(variances[index]))
         curves = {"psi": psi, "approximate_density": gaussian, "exact_density": exact[index]}
-        parts.append(pd.DataFrame({**point.setting, **region, **curves}))
-    return pd.concat(parts, ignore_index=True)
+        yield pd.DataFrame({**point.setting, **region, **curves})
 
 
 def _regions_panel(ax: Axes, data: pd.DataFrame) -> str:
@@ -98,12 +89,12 @@ def _regions_panel(ax: Axes, data: pd.DataFrame) -> str:
             _mark_distances(ax, lower, mean, upper, 0.72 * top)
     ax.set(xlim=(left, right), ylim=(0, top))
     antennas, snr_db = data[["antennas", "snr_db"]].iloc[0]
-    return f"Algorithm 1, $M$ = {antennas:g}, SNR {decibels(snr_db)}"
+    return f"Algorithm 1, $M$ = {antennas:g}, {phrase('snr_db', float(snr_db))}"
 
 
 def _draw_regions(data: pd.DataFrame) -> Figure:
-    labels, legend = (r"Decision metric $\psi(t)$", "Density"), {"ncols": 3, "handlelength": 2}
-    figure = panels(data, ["antennas"], _regions_panel, labels, 1.8, legend)
+    labels = (r"Decision metric $\psi(t)$", "Density")
+    figure = panels(data, ["antennas"], _regions_panel, labels, 1.8)
     figure.axes[0].grid(False)
     return figure
 

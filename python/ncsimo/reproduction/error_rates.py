@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from ncsimo import plot
 from ncsimo.plot.curves import SerAxis
 from ncsimo.reproduction import layout
-from ncsimo.reproduction.wording import decibels
 from ncsimo.reproduction.workbench import DESIGNS, LEVELS, PAPERS_METHODS, Point, Workbench
 from ncsimo.study import table
 from ncsimo.study.columns import COLUMNS
 from ncsimo.study.grid import Case
 
 FIG10_ANTENNAS = 400
+_IN_TITLES = {"snr_db": "SNR {:g} dB", "antennas": "$M$ = {}", "levels": "$K$ = {}"}
 
 
 class SerFigure(NamedTuple):
@@ -26,7 +26,6 @@ class SerFigure(NamedTuple):
     x: str
     by: str
     panels: Callable[[Workbench], Sequence[int]]
-    title: Callable[[float], str]
 
     def points(self, bench: Workbench, methods: Sequence[str] = DESIGNS) -> list[Point]:
         grid: dict[str, Any] = bench.effort._asdict()
@@ -49,7 +48,8 @@ class SerFigure(NamedTuple):
                 heights = SerAxis(ax, pam["log10_ser"]).heights(pam["log10_ser"])
                 name = f"PAM, $K$ = {LEVELS}, exact"
                 ax.plot(pam[self.x], heights, color="0.8", linewidth=3, zorder=1.9, label=name)
-            return self.title(rows[self.by].iloc[0])
+            fixed = (name for name in _IN_TITLES if name != self.x)
+            return ", ".join(_IN_TITLES[name].format(rows[name].iloc[0]) for name in fixed)
 
         labels = (COLUMNS[self.x].axis_label, "SER")
         return layout.panels(data, [self.by], panel, labels, 2.1, sharex=True)
@@ -75,23 +75,12 @@ def _rows(bench: Workbench, point: Point) -> list[table.Row]:
 
 
 FIG07 = SerFigure(
-    "The SER against the antennas, for K = 4.",
-    "antennas",
-    "snr_db",
-    lambda _: (0, 6),
-    lambda snr_db: f"SNR {decibels(snr_db)}, $K$ = 4",
+    "The SER against the antennas, for K = 4.", "antennas", "snr_db", lambda _: (0, 6)
 )
-FIG08 = SerFigure(
-    "The SER against the SNR, for K = 4.",
-    "snr_db",
-    "antennas",
-    lambda _: (100, 400),
-    lambda antennas: f"$M$ = {antennas}, $K$ = 4",
-)
+FIG08 = SerFigure("The SER against the SNR, for K = 4.", "snr_db", "antennas", lambda _: (100, 400))
 FIG10 = SerFigure(
     "The SER against the SNR at M = 400. PAM with K = 4 repeats in grey, for comparison.",
     "snr_db",
     "levels",
     lambda bench: bench.effort.compared_levels,
-    lambda levels: f"$K$ = {levels}, $M$ = {FIG10_ANTENNAS}",
 )

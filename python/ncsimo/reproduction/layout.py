@@ -1,6 +1,6 @@
 """Figures one journal column wide, each a stack of panels above one legend."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from string import ascii_lowercase
 from typing import Any, NamedTuple
@@ -11,32 +11,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ncsimo.plot import style as _style
-from ncsimo.plot.legend import entries_of
+from ncsimo.plot.legend import entries_of, fitted_legend
 from ncsimo.plot.style import COLUMN_INCHES, PRINT_POINTS
 from ncsimo.reproduction.workbench import DESIGNS, Workbench
 
-_PRINT: dict[str, Any] = {
-    "font.size": PRINT_POINTS,
-    "axes.titlesize": PRINT_POINTS,
-    "axes.titlelocation": "left",
-    "axes.titlepad": 4,
-    "axes.linewidth": 0.6,
-    "xtick.labelsize": PRINT_POINTS - 1,
-    "ytick.labelsize": PRINT_POINTS - 1,
-    "legend.fontsize": PRINT_POINTS - 1,
-    "legend.frameon": False,
-    "legend.handlelength": 3,
-    "legend.columnspacing": 1.2,
-    "lines.markeredgewidth": 0.8,
-}
+_PRINT = {"font.size": PRINT_POINTS, "axes.titlelocation": "left", "axes.titlepad": 4}
 
 
 class PaperFigure(NamedTuple):
     """A figure is drawn from its table alone, so its CSV file holds all that it shows."""
 
     caption: str
-    tabulate: Callable[[Workbench], pd.DataFrame]
+    parts: Callable[[Workbench], Iterable[pd.DataFrame]]
     draw: Callable[[pd.DataFrame], Figure]
+
+    def tabulate(self, bench: Workbench) -> pd.DataFrame:
+        return pd.concat(self.parts(bench), ignore_index=True)
 
 
 def print_style() -> AbstractContextManager[None]:
@@ -50,7 +40,6 @@ def panels(
     draw: Callable[[Axes, pd.DataFrame], str],
     labels: tuple[str, str],
     inches: float,
-    legend: dict[str, Any] | None = None,
     **sharing: Any,
 ) -> Figure:
     """A lettered panel for each group of rows. `draw` fills one, and returns its title."""
@@ -58,15 +47,16 @@ def panels(
     figure = Figure(figsize=(COLUMN_INCHES, len(groups) * inches + 0.8), layout="constrained")
     axes = list(figure.subplots(len(groups), squeeze=False, **sharing)[:, 0])
     for letter, ax, rows in zip(ascii_lowercase, axes, groups, strict=False):
+        _style.set_print_sizes(ax)
         title = draw(ax, rows)
         names_x = ax is axes[-1] or not sharing.get("sharex")
         _style.label_axes(ax, labels[0] if names_x else "", labels[1])
-        ax.set_title(f"({letter}) {title}" if len(axes) > 1 else title)
+        ax.set_title(f"({letter}) {title}" if len(axes) > 1 else title, fontsize=PRINT_POINTS)
         if own := ax.get_legend():  # from `ncsimo.plot`
             own.remove()
     figure.align_ylabels(axes)
-    options: dict[str, Any] = {"loc": "outside lower center", "ncols": 2, **(legend or {})}
-    figure.legend(*zip(*entries_of(*axes), strict=True), **options)
+    room, place = 0.97 * figure.bbox.width, "outside lower center"
+    fitted_legend(figure, entries_of(*axes), room, fontsize=PRINT_POINTS - 1, loc=place)
     return figure
 
 

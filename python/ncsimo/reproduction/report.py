@@ -5,12 +5,12 @@ from collections.abc import Iterable
 import ncsimo
 from ncsimo.model.zero_forcing import RESIDUAL_TARGET, zero_forcing
 from ncsimo.reproduction.claims import analysis, design, results
-from ncsimo.reproduction.claims.verdict import Finding
+from ncsimo.reproduction.claims.verdict import Claim, Finding, decibels
 from ncsimo.reproduction.error_rates import FIG07
-from ncsimo.reproduction.wording import decibels
 from ncsimo.reproduction.workbench import ASSUMED_CHANNEL, PAPERS_METHODS, Workbench
 
-CLAIMS = (*design.CLAIMS, *analysis.CLAIMS, *results.CLAIMS)
+_SECTIONS = (design, analysis, results)
+CLAIMS = [each for part in _SECTIONS for each in vars(part).values() if isinstance(each, Claim)]
 _MODELS = {"paper": "In the paper's model", "exact": "In the exact model"}
 _INTRODUCTION = """\
 # The paper's claims, computed again

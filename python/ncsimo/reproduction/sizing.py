@@ -1,6 +1,7 @@
 """Figure 9 and Table I: the antennas that a target SER takes."""
 
 import math
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -9,8 +10,8 @@ from matplotlib.figure import Figure
 
 from ncsimo import plot
 from ncsimo._checks import MAX_ANTENNAS
+from ncsimo.plot.phrases import phrase
 from ncsimo.reproduction.layout import PaperFigure, panels
-from ncsimo.reproduction.wording import decibels
 from ncsimo.reproduction.workbench import DESIGNS, PAPERS_METHODS, Point, Target, Workbench
 from ncsimo.study.columns import COLUMNS
 
@@ -73,10 +74,7 @@ def _by_simulation(bench: Workbench, point: Point, target_ser: float) -> dict[st
 def table1(bench: Workbench) -> pd.DataFrame:
     """The antennas for three targets, beside the counts that the paper gives."""
     data = tabulate(bench, list(PUBLISHED))
-    published = [
-        PUBLISHED[Target(snr_db, target_ser)].get(method)
-        for snr_db, target_ser, method in data[["snr_db", "target_ser", "method"]].to_numpy()
-    ]
+    published = [counts.get(method) for counts in PUBLISHED.values() for method in DESIGNS]
     data.insert(4, "published_antennas", pd.Series(published, dtype="Int64"))
     is_pam = data["method"] == "pam"
     for source in ("published", "approximate", "exact"):
@@ -87,19 +85,15 @@ def table1(bench: Workbench) -> pd.DataFrame:
     return data
 
 
-def _levels_table(bench: Workbench) -> pd.DataFrame:
-    targets = [
-        Target(snr_db, TARGET_SER, levels)
-        for snr_db in bench.effort.sized_snr_db
-        for levels in bench.effort.sized_levels
-    ]
-    return tabulate(bench, targets)
+def _levels_table(bench: Workbench) -> list[pd.DataFrame]:
+    grid = product(bench.effort.sized_snr_db, bench.effort.sized_levels)
+    return [tabulate(bench, [Target(snr_db, TARGET_SER, levels) for snr_db, levels in grid])]
 
 
 def _draw_levels(data: pd.DataFrame) -> Figure:
     def panel(ax: Axes, rows: pd.DataFrame) -> str:
         plot.antennas(_as_sizes(rows), "levels", ax=ax)
-        return f"SER $10^{{-4}}$, SNR {decibels(rows['snr_db'].iloc[0])}"
+        return f"SER $10^{{-4}}$, {phrase('snr_db', float(rows['snr_db'].iloc[0]))}"
 
     labels = (COLUMNS["levels"].label, COLUMNS["antennas"].label)
     return panels(data, ["snr_db"], panel, labels, 2.1, sharex=True)

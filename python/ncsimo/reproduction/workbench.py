@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ncsimo import paper
 from ncsimo._checks import Floats
@@ -199,9 +198,10 @@ class Workbench:
             edges = scheme.thresholds
             errors = paper.level_errors(self.channel, scheme.energies, edges, **self.setting(point))
             return [side.log10_ser for side in errors]
-        confusion = log10_confusion(self.link(point), scheme)
+        logs = math.log(10) * log10_confusion(self.link(point), scheme)
         below = np.tri(point.levels, k=-1, dtype=bool)
-        return [log10_sum(np.where(side, confusion, -np.inf)) for side in (below, below.T)]
+        sides = np.where([below, below.T], logs, -np.inf)
+        return list(np.logaddexp.reduce(sides, axis=-1) / math.log(10))
 
     @_remembered
     def need(self, target: Target, method: str, model: str) -> tuple[int | None, str]:
@@ -223,9 +223,3 @@ def _perform(
         result = work(bench, step)
     # Merged levels are expected at the lowest SNRs.
     return bench, result, [each for each in notices if each[0] != MergedLevelsWarning.__name__]
-
-
-def log10_sum(log10_terms: Floats) -> Floats:
-    """The logarithm of the sum along the last axis."""
-    with np.errstate(divide="ignore"):
-        return np.asarray(logsumexp(log10_terms * math.log(10), axis=-1) / math.log(10))

@@ -11,10 +11,9 @@ from scipy.special import erfc
 
 from ncsimo.designs.methods import METHODS
 from ncsimo.paper.core import INFLECTION
-from ncsimo.reproduction.claims.verdict import Finding, by_share, claim, without_exception
+from ncsimo.reproduction.claims.verdict import Finding, Trials, claim, snr_ranges, without_exception
 from ncsimo.reproduction.error_rates import FIG07
-from ncsimo.reproduction.wording import sentence, snr_ranges
-from ncsimo.reproduction.workbench import LEVELS, PAPERS_METHODS, Point, Workbench, log10_sum
+from ncsimo.reproduction.workbench import LEVELS, PAPERS_METHODS, Point, Workbench
 
 _PAM = Point(400, 6, "pam")
 _TOLERANCE = 2  # percentage points
@@ -27,21 +26,20 @@ _MASSIVE = (50, 100, 400)
 _USABLE_SNRS_DB = (-6, 0, 6)
 
 
-def _share(bench: Workbench, model: str, *, published: float, of_pair: bool) -> Finding:
-    downward, upward = bench.crossings(_PAM, model)
-    part = np.array([downward[1], upward[0] if of_pair else upward[1]])
-    percent = 100 * 10 ** (log10_sum(part) - log10_sum(np.concatenate([downward, upward])))
-    verdict = by_share([abs(percent - published) <= _TOLERANCE])
-    return Finding(verdict, f"The share is {percent:.4g} %.")
+def _share(bench: Workbench, model: str, *, published: float, of_pair: bool) -> Trials:
+    crossings = np.array(bench.crossings(_PAM, model))
+    downward, upward = shares = 10 ** (crossings - crossings.max())
+    percent = 100 * (downward[1] + upward[0 if of_pair else 1]) / shares.sum()
+    yield abs(percent - published) <= _TOLERANCE, f"the share is {percent:.4g} %"
 
 
 @claim("99.1 % of PAM's errors lie between p₁ and p₂", "Section IV-A", _CRITERION)
-def pair_share(bench: Workbench, model: str) -> Finding:
+def pair_share(bench: Workbench, model: str) -> Trials:
     return _share(bench, model, published=99.1, of_pair=True)
 
 
 @claim("77.64 % of PAM's errors occur when p₂ is sent", "Section IV-A", _CRITERION)
-def level_share(bench: Workbench, model: str) -> Finding:
+def level_share(bench: Workbench, model: str) -> Trials:
     return _share(bench, model, published=77.64, of_pair=False)
 
 
@@ -77,14 +75,11 @@ def _fit(bench: Workbench, model: str, snr_db: float, method: str) -> tuple[floa
     "We fit a line to each curve of Figure 7. The claim holds for a curve whose largest distance "
     f"from the line is at most {100 * _STRAIGHT:g} % of its whole fall.",
 )
-def linear(bench: Workbench, model: str) -> Finding:
-    bends = {
-        f"{METHODS[method].label} at {snr_db} dB": _fit(bench, model, snr_db, method)[1]
-        for snr_db in FIG07.panels(bench)
-        for method in PAPERS_METHODS
-    }
-    parts = [f"{name}, {100 * bend:.1f} %" for name, bend in bends.items()]
-    return Finding(by_share(bend <= _STRAIGHT for bend in bends.values()), sentence(parts))
+def linear(bench: Workbench, model: str) -> Trials:
+    for snr_db in FIG07.panels(bench):
+        for method in PAPERS_METHODS:
+            bend = _fit(bench, model, snr_db, method)[1]
+            yield bend <= _STRAIGHT, f"{METHODS[method].label} at {snr_db} dB, {100 * bend:.1f} %"
 
 
 @claim(
@@ -92,13 +87,10 @@ def linear(bench: Workbench, model: str) -> Finding:
     "equation (50), Figure 7",
     "We compare the slopes of lines fitted to Figure 7, in decades for each 100 antennas.",
 )
-def steeper(bench: Workbench, model: str) -> Finding:
-    outcomes, parts = [], []
+def steeper(bench: Workbench, model: str) -> Trials:
     for snr_db in FIG07.panels(bench):
         pam, own = (_fit(bench, model, snr_db, method)[0] for method in PAPERS_METHODS)
-        outcomes.append(own > pam)
-        parts.append(f"at {snr_db} dB, {own:.2f} for Algorithm 1 and {pam:.2f} for PAM")
-    return Finding(by_share(outcomes), sentence(parts))
+        yield own > pam, f"at {snr_db} dB, {own:.2f} for Algorithm 1 and {pam:.2f} for PAM"
 
 
 def _baseline(bench: Workbench, model: str, antennas: int, snr_db: float) -> float:
@@ -124,17 +116,15 @@ def descent_case(bench: Workbench, model: str, antennas: int, snr_db: float) -> 
     "Section IV-B",
     "In Case 1 none of PAM's upper three levels is decided too low more rarely than Algorithm 1 "
     "crosses a threshold on average, in Case 2 some are, and in Case 3 all are. In the paper's "
-    "model this is its comparison of d²/ζ. We try K = 4 and M = 400 at every SNR of "
-    "Figure 8.",
+    "model this is its comparison of d²/ζ. We try K = 4 and M = 400 at every SNR of Figure 8.",
+    rule=without_exception,
 )
-def only_case_2(bench: Workbench, model: str) -> Finding:
+def only_case_2(bench: Workbench, model: str) -> Trials:
     snrs_db = bench.effort.snr_db
-    cases = np.array([separation_case(bench, model, snr_db) for snr_db in snrs_db])
-    parts = [
-        f"Case {case} occurs {snr_ranges(snrs_db, (cases == case).tolist())}"
-        for case in dict.fromkeys(cases)
-    ]
-    return Finding(without_exception(cases == 2), sentence(parts))
+    cases = [separation_case(bench, model, snr_db) for snr_db in snrs_db]
+    for case in dict.fromkeys(cases):
+        where = snr_ranges(snrs_db, [each == case for each in cases])
+        yield case == 2, f"Case {case} occurs {where}"
 
 
 @claim(
@@ -143,17 +133,10 @@ def only_case_2(bench: Workbench, model: str) -> Finding:
     "A distance x below 0.707 means a threshold that is crossed more than 15.9 % of the time, "
     "which can be asked in both models. We try K = 4 at −6, 0 and 6 dB with 50, 100 and 400 "
     "antennas, where the claim leaves Case 3 alone.",
+    rule=without_exception,
 )
-def only_case_3(bench: Workbench, model: str) -> Finding:
-    early = {
-        antennas: [descent_case(bench, model, antennas, snr_db) < 3 for snr_db in _USABLE_SNRS_DB]
-        for antennas in _MASSIVE
-    }
-    parts = [
-        f"with M = {antennas}, Case 1 or 2 occurs {snr_ranges(_USABLE_SNRS_DB, row)}"
-        for antennas, row in early.items()
-    ]
-    return Finding(without_exception(not any(row) for row in early.values()), sentence(parts))
-
-
-CLAIMS = (pair_share, level_share, weakest_pair, linear, steeper, only_case_2, only_case_3)
+def only_case_3(bench: Workbench, model: str) -> Trials:
+    for antennas in _MASSIVE:
+        early = [descent_case(bench, model, antennas, snr_db) < 3 for snr_db in _USABLE_SNRS_DB]
+        where = snr_ranges(_USABLE_SNRS_DB, early)
+        yield not any(early), f"with M = {antennas}, Case 1 or 2 occurs {where}"

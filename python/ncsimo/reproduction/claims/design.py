@@ -11,9 +11,15 @@ from ncsimo._text import scientific
 from ncsimo.designs.methods import METHODS
 from ncsimo.model.channel import Channel
 from ncsimo.model.scheme import Scheme
-from ncsimo.reproduction.claims.verdict import Finding, Verdict, by_share, claim, without_exception
+from ncsimo.reproduction.claims.verdict import (
+    Finding,
+    Trials,
+    Verdict,
+    claim,
+    decibels,
+    without_exception,
+)
 from ncsimo.reproduction.error_rates import FIG07
-from ncsimo.reproduction.wording import decibels, listed, sentence
 from ncsimo.reproduction.workbench import LEVELS, PAPERS_METHODS, Point, Workbench
 
 _FACTOR = 2
@@ -57,6 +63,10 @@ def predicts(bench: Workbench, model: str) -> Finding:
     return Finding(without_exception(outcomes), evidence)
 
 
+def _listed(energies: Floats) -> str:
+    return ", ".join(f"{energy:.3f}" for energy in energies)
+
+
 def _thresholds(bench: Workbench, energies: Floats, shifts: Floats | float = 0.0) -> Floats:
     """By (19), as many spreads from the level below as from the one above, or `shifts` from it."""
     means, variances = paper.metric_moments(bench.channel, energies, **bench.setting(_POINT))
@@ -90,8 +100,8 @@ def convex(bench: Workbench, model: str) -> Finding:
         one, between, other = (bench.ser_of(scheme, _POINT, model) for scheme in schemes)
         if between.low > (1 + _NEGLIGIBLE) * (one.high + other.high) / 2:
             evidence = (
-                f"The energies {listed(triple[0].tolist())} give an SER of {one.ser:.3g}, and "
-                f"{listed(triple[2].tolist())} give {other.ser:.3g}. Midway between them it is "
+                f"The energies {_listed(triple[0])} give an SER of {one.ser:.3g}, and "
+                f"{_listed(triple[2])} give {other.ser:.3g}. Midway between them it is "
                 f"{between.ser:.3g}, above their mean of {(one.ser + other.ser) / 2:.3g}."
             )
             return Finding(Verdict.FAILS, evidence)
@@ -117,15 +127,15 @@ def _least_approximation(bench: Workbench) -> float:
     f"The claim holds if we find no design that is {100 * _NEGLIGIBLE:g} % better, at M = 100, "
     "K = 4 and 6 dB.",
 )
-def minimal(bench: Workbench, model: str) -> Finding:
+def minimal(bench: Workbench, model: str) -> Trials:
     own = bench.ser(_POINT, model).log10_ser
     if model == "paper":
         best, rival = _least_approximation(bench), "other energies and thresholds give"
     else:
         best = bench.ser(_POINT._replace(method="optimal"), model).log10_ser
         rival = "the optimal linear design, which also tunes the equalizer's taps, gives"
-    evidence = f"Algorithm 1 gives {scientific(own)}, and {rival} {scientific(best)}."
-    return Finding(by_share([own - best <= math.log10(1 + _NEGLIGIBLE)]), evidence)
+    evidence = f"Algorithm 1 gives {scientific(own)}, and {rival} {scientific(best)}"
+    yield own - best <= math.log10(1 + _NEGLIGIBLE), evidence
 
 
 @claim(
@@ -135,22 +145,22 @@ def minimal(bench: Workbench, model: str) -> Finding:
     f"{_HIGH_SNR_DB} dB and M = 100. Algorithm 1 is the same in both models, so in the exact one "
     "we ask it of the linear design that is optimal there.",
 )
-def tends_to_pam(bench: Workbench, model: str) -> Finding:
+def tends_to_pam(bench: Workbench, model: str) -> Trials:
     method = "paper" if model == "paper" else "optimal"
     own, pam = (bench.scheme(Point(100, _HIGH_SNR_DB, each)).energies for each in (method, "pam"))
     distance = np.abs(own[1:] / pam[1:] - 1).max()
     name = "Algorithm 1" if model == "paper" else "The optimal linear design"
     evidence = (
-        f"{name} has the energies {listed(own.tolist())}, and PAM has {listed(pam.tolist())}: "
-        f"they differ by up to {100 * distance:.0f} %."
+        f"{name} has the energies {_listed(own)}, and PAM has {_listed(pam)}: "
+        f"they differ by up to {100 * distance:.0f} %"
     )
     if model == "paper":
         snrs_db = np.arange(-10, _HIGH_SNR_DB + 1)
         path = paper.algorithm1(bench.channel, antennas=100, snr_db=snrs_db, gain=1).energies
         gaps = np.abs(path[:, 1:] / pam[1:] - 1).max(axis=1)
         nearest = decibels(snrs_db[gaps.argmin()])
-        evidence += f" It comes nearest, within {100 * gaps.min():.0f} %, at {nearest}."
-    return Finding(by_share([distance <= _CLOSE]), evidence)
+        evidence += f". It comes nearest, within {100 * gaps.min():.0f} %, at {nearest}"
+    yield distance <= _CLOSE, evidence
 
 
 @claim(
@@ -158,10 +168,10 @@ def tends_to_pam(bench: Workbench, model: str) -> Finding:
     "equations (33) and (40)",
     f"We try Algorithm 1 with K = 4 at {_BOUND_SNR_DB} dB on a flat channel, for which the bound "
     "is stated.",
+    rule=without_exception,
 )
-def bounds(bench: Workbench, model: str) -> Finding:
+def bounds(bench: Workbench, model: str) -> Trials:
     flat = Workbench(Channel([1]), bench.effort)
-    outcomes, parts = [], []
     for antennas in _BOUND_ANTENNAS:
         point = Point(antennas, _BOUND_SNR_DB, "paper")
         scheme, rate = flat.scheme(point), flat.ser(point, model).log10_ser
@@ -169,13 +179,6 @@ def bounds(bench: Workbench, model: str) -> Finding:
             float(bound(scheme.energies, scheme.thresholds, **point.setting).log10_ser)
             for bound in (paper.rate_function_bound, paper.chernoff_bound)
         )
-        outcomes.append(rate <= printed)
         beside = f" (Chernoff bound {scientific(chernoff)})" if model == "exact" else ""
-        parts.append(
-            f"with M = {antennas:,}, P_U is {scientific(printed)} and the SER "
-            f"{scientific(rate)}{beside}"
-        )
-    return Finding(without_exception(outcomes), sentence(parts))
-
-
-CLAIMS = (predicts, convex, minimal, tends_to_pam, bounds)
+        values = f"P_U is {scientific(printed)} and the SER {scientific(rate)}{beside}"
+        yield rate <= printed, f"with M = {antennas:,}, {values}"

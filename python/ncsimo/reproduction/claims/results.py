@@ -3,15 +3,12 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ncsimo._checks import MAX_ANTENNAS
 from ncsimo._text import scientific
 from ncsimo.designs.methods import METHODS
-from ncsimo.reproduction.claims.verdict import Finding, Verdict, by_share, claim
+from ncsimo.reproduction.claims.verdict import Trials, claim, snr_ranges
 from ncsimo.reproduction.error_rates import FIG07, FIG08, FIG10_ANTENNAS
 from ncsimo.reproduction.sizing import PUBLISHED, TARGET_SER, saving_percent
-from ncsimo.reproduction.wording import count, sentence, snr_ranges
 from ncsimo.reproduction.workbench import LEVELS, PAPERS_METHODS, Point, Target, Workbench
 
 _COUNT_TOLERANCE = 0.1
@@ -19,13 +16,18 @@ _SAVING_TOLERANCE = 5  # percentage points
 _ABOUT_A_THIRD = 0.4
 
 
-def _wins(bench: Workbench, model: str, antennas: int, levels: int) -> list[bool]:
-    """At each SNR, whether Algorithm 1 with `levels` beats PAM with four."""
-    return [
+def _wins(bench: Workbench, model: str, antennas: int, levels: int) -> tuple[list[bool], str]:
+    """At each SNR, whether Algorithm 1 with `levels` beats PAM with four; and the same in words."""
+    wins = [
         bench.ser(Point(antennas, snr_db, "paper", levels), model).log10_ser
         < bench.ser(Point(antennas, snr_db, "pam"), model).log10_ser
         for snr_db in bench.effort.snr_db
     ]
+    return wins, f"Algorithm 1 is the better {snr_ranges(bench.effort.snr_db, wins)}"
+
+
+def _count(antennas: int | None) -> str:
+    return "out of reach" if antennas is None else f"{antennas:,}"
 
 
 @claim(
@@ -33,13 +35,10 @@ def _wins(bench: Workbench, model: str, antennas: int, levels: int) -> list[bool
     "Section V, Figure 8",
     "We compare the two at every point of Figure 8.",
 )
-def beats_pam(bench: Workbench, model: str) -> Finding:
-    wins = {antennas: _wins(bench, model, antennas, LEVELS) for antennas in FIG08.panels(bench)}
-    parts = [
-        f"with M = {antennas}, Algorithm 1 is the better {snr_ranges(bench.effort.snr_db, row)}"
-        for antennas, row in wins.items()
-    ]
-    return Finding(by_share(np.ravel(list(wins.values()))), sentence(parts))
+def beats_pam(bench: Workbench, model: str) -> Trials:
+    for antennas in FIG08.panels(bench):
+        wins, where = _wins(bench, model, antennas, LEVELS)
+        yield wins, f"with M = {antennas}, {where}"
 
 
 @claim(
@@ -47,20 +46,17 @@ def beats_pam(bench: Workbench, model: str) -> Finding:
     "Section V, Figure 8",
     "We compare the two without noise, each designed for that.",
 )
-def lower_floor(bench: Workbench, model: str) -> Finding:
+def lower_floor(bench: Workbench, model: str) -> Trials:
     if not bench.channel.powers[1:].any():
-        return Finding(Verdict.UNDECIDED, "Algorithm 1 has no answer on a flat, noiseless channel.")
-    outcomes, parts = [], []
+        yield [], "Algorithm 1 has no answer on a flat, noiseless channel"
+        return
     for antennas in FIG08.panels(bench):
         pam, own = (
             bench.ser(Point(antennas, math.inf, method), model).log10_ser
             for method in PAPERS_METHODS
         )
-        outcomes.append(own < pam)
-        parts.append(
-            f"with M = {antennas}, {scientific(own)} for Algorithm 1 and {scientific(pam)} for PAM"
-        )
-    return Finding(by_share(outcomes), sentence(parts))
+        floors = f"{scientific(own)} for Algorithm 1 and {scientific(pam)} for PAM"
+        yield own < pam, f"with M = {antennas}, {floors}"
 
 
 class Cell(NamedTuple):
@@ -79,7 +75,7 @@ def cells(bench: Workbench, model: str) -> list[Cell]:
         for method, antennas in counts.items():
             near = abs((antennas or math.inf) / published[method] - 1) <= _COUNT_TOLERANCE
             name = f"{setting}: {METHODS[method].label}"
-            found.append(Cell(name, count(published[method]), count(antennas), near))
+            found.append(Cell(name, _count(published[method]), _count(antennas), near))
         theirs = saving_percent(published["paper"], published["pam"])
         ours = saving_percent(counts["paper"], counts["pam"])
         shown = "none" if math.isnan(ours) else f"{ours:.1f} %".replace("-", "−")
@@ -95,9 +91,9 @@ def cells(bench: Workbench, model: str) -> list[Cell]:
     f"it is within {_SAVING_TOLERANCE} percentage points. They depend strongly on the channel's "
     "decay, which we had to assume. The cells are listed under Table I below.",
 )
-def table(bench: Workbench, model: str) -> Finding:
+def table(bench: Workbench, model: str) -> Trials:
     outcomes = [cell.agrees for cell in cells(bench, model)]
-    return Finding(by_share(outcomes), f"Cells that agree: {sum(outcomes)} of {len(outcomes)}.")
+    yield outcomes, f"cells that agree: {sum(outcomes)} of {len(outcomes)}"
 
 
 @claim(
@@ -106,18 +102,17 @@ def table(bench: Workbench, model: str) -> Finding:
     f"The claim holds at an SNR where the ratio is {_ABOUT_A_THIRD} or less. The text names no "
     "SNR, so we take those of Figure 7.",
 )
-def a_third(bench: Workbench, model: str) -> Finding:
-    outcomes, parts = [], []
+def a_third(bench: Workbench, model: str) -> Trials:
     for snr_db in FIG07.panels(bench):
         target = Target(snr_db, TARGET_SER)
         pam, own = (bench.need(target, method, model)[0] for method in PAPERS_METHODS)
         # Out of reach says only that PAM needs more than the most that were tried.
-        outcomes.append(own is not None and own <= _ABOUT_A_THIRD * (pam or MAX_ANTENNAS))
+        holds = own is not None and own <= _ABOUT_A_THIRD * (pam or MAX_ANTENNAS)
         ratio = f", a ratio of {own / pam:.2f}" if own and pam else ""
-        parts.append(
-            f"at {snr_db} dB, {count(own)} for Algorithm 1 and {count(pam)} for PAM{ratio}"
+        yield (
+            holds,
+            f"at {snr_db} dB, {_count(own)} for Algorithm 1 and {_count(pam)} for PAM{ratio}",
         )
-    return Finding(by_share(outcomes), sentence(parts))
 
 
 @claim(
@@ -125,17 +120,10 @@ def a_third(bench: Workbench, model: str) -> Finding:
     "Section V, Figure 10",
     "We compare the two at every SNR of Figure 10.",
 )
-def one_more_level(bench: Workbench, model: str) -> Finding:
-    wins = _wins(bench, model, FIG10_ANTENNAS, LEVELS + 1)
+def one_more_level(bench: Workbench, model: str) -> Trials:
+    wins, where = _wins(bench, model, FIG10_ANTENNAS, LEVELS + 1)
     own, pam = (
         scientific(bench.ser(Point(FIG10_ANTENNAS, 6, *design), model).log10_ser)
         for design in (("paper", LEVELS + 1), ("pam", LEVELS))
     )
-    parts = [
-        f"Algorithm 1 is the better {snr_ranges(bench.effort.snr_db, wins)}",
-        f"at 6 dB its SER is {own} and PAM's is {pam}",
-    ]
-    return Finding(by_share(wins), sentence(parts))
-
-
-CLAIMS = (beats_pam, lower_floor, table, a_third, one_more_level)
+    yield wins, f"{where}; at 6 dB its SER is {own} and PAM's is {pam}"
