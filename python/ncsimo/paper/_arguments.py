@@ -12,8 +12,7 @@ from ncsimo.model.channel import Channel
 from ncsimo.model.link import checked_snr_db
 from ncsimo.model.statistics import statistics_of
 from ncsimo.model.zero_forcing import zero_forcing
-from ncsimo.paper._gaussian import Gaussian
-from ncsimo.paper.core import wanted_tap, warn_of_ignored_effects
+from ncsimo.paper.core import Gaussian, wanted_tap, warn_of_ignored_effects
 
 LARGEST = 1e50  # products of a few such numbers stay inside the range of a double
 

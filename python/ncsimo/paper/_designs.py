@@ -12,7 +12,7 @@ from ncsimo.model.channel import Channel
 from ncsimo.model.constellation import checked_levels
 from ncsimo.paper import _arguments
 from ncsimo.paper._arguments import LARGEST, aligned, per_point
-from ncsimo.paper._gaussian import Gaussian
+from ncsimo.paper.core import Gaussian
 
 
 class Pam(NamedTuple):

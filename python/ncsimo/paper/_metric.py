@@ -52,13 +52,10 @@ class ErrorRate:
         return f"SER {values} ({self.label})"
 
 
-def label_of(equation: int) -> str:
-    return f"the paper's approximation, equation {equation}"
-
-
 def approximation(log_ser: Floats, equation: int) -> ErrorRate:
     """From natural logarithms that still end in the levels' axis."""
-    return ErrorRate(per_point(log_ser) / math.log(10), label_of(equation))
+    label = f"the paper's approximation, equation {equation}"
+    return ErrorRate(per_point(log_ser) / math.log(10), label)
 
 
 class EnergyTerms(NamedTuple):
@@ -240,9 +237,7 @@ def level_errors(
     SER [0, 1.587e-01] (the paper's approximation, equation 66)
     """
     model, *scheme = _arguments.receiver(channel, energies, thresholds, antennas, snr_db, gain)
-    upward, downward = np.split(log_ndtr(-model.margins(*scheme)) / math.log(10), 2, axis=-1)
+    upward, downward = np.split(log_ndtr(-model.margins(*scheme)), 2, axis=-1)
     never = np.full((*upward.shape[:-1], 1), -np.inf)
-    return LevelErrors(
-        ErrorRate(np.concatenate([never, downward], axis=-1), label_of(66)),
-        ErrorRate(np.concatenate([upward, never], axis=-1), label_of(66)),
-    )
+    sides = np.concatenate([never, downward], axis=-1), np.concatenate([upward, never], axis=-1)
+    return LevelErrors(*(approximation(side[..., None], 66) for side in sides))

@@ -11,8 +11,8 @@ from ncsimo._checks import Floats
 from ncsimo.model.channel import Channel
 from ncsimo.paper import _arguments
 from ncsimo.paper._arguments import LARGEST, per_point
-from ncsimo.paper._gaussian import Gaussian
 from ncsimo.paper._metric import ErrorRate, approximation
+from ncsimo.paper.core import Gaussian
 
 _FLAT = Channel([1])
 _FORMS = {"full": 37, "asymptotic": 38}
@@ -30,7 +30,7 @@ def rate_function(distance: ArrayLike, mean: ArrayLike) -> Floats:
     distances = _arguments.within("distance", distance, -LARGEST)
     means = _arguments.within("mean", mean, 1 / LARGEST)
     _arguments.require_broadcast(distance=distances.shape, mean=means.shape)
-    return per_point(_rate((distances / means)[..., None]))
+    return _rate(distances / means)[()]
 
 
 def flat_ser(
@@ -50,10 +50,9 @@ def flat_ser(
     SER 2.973e-07 (the paper's approximation, equation 38)
     """
     form = _checks.choice("form", form, _FORMS)
-    equation = _FORMS[form]
     model, margins = _margins(energies, thresholds, antennas, snr_db, between=form != "full")
     terms = log_ndtr(-margins) if form == "full" else log_asymptotic_tail(margins)
-    return approximation(model.log_average(terms), equation)
+    return approximation(model.log_average(terms), _FORMS[form])
 
 
 def rate_function_bound(
@@ -114,7 +113,7 @@ def descent(x: ArrayLike, *, derivative: int = 0) -> Floats:
     array([-0.4343, -2.0382])
     """
     order = _checks.whole("derivative", derivative, 0, 2)
-    ratio = _arguments.within("x", x, 1 / _arguments.LARGEST)
+    ratio = _arguments.within("x", x, 1 / LARGEST)
     natural = (_natural_descent(ratio), -2 * ratio - 1 / ratio, -2 + 1 / ratio**2)[order]
     return natural / math.log(10)
 

@@ -1,7 +1,6 @@
 """The two designs' SER, and how it falls with M and the SNR: (31), (41) to (59), Appendix D."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +12,13 @@ from ncsimo._checks import Floats, Ints
 from ncsimo.model.channel import Channel
 from ncsimo.paper import _arguments
 from ncsimo.paper._arguments import per_point
-from ncsimo.paper._gaussian import Gaussian
 from ncsimo.paper._metric import ErrorRate, approximation
 from ncsimo.paper._tails import log_asymptotic_tail
-from ncsimo.paper.core import INFLECTION
+from ncsimo.paper.core import INFLECTION, Gaussian
 
 _ALGORITHM1_FORMS = {"full": 31, "asymptotic": 42}
 _PAM_FORMS = {"full": 41, "asymptotic": 42, "lowest_pair": 43, "second_level": 44}
+_DISTANCES = {"pam": Gaussian.pam_distance, "paper": Gaussian.t_max}
 
 
 def algorithm1_ser(
@@ -80,20 +79,7 @@ def pam_ser(
     return approximation(model.log_average(terms), equation)
 
 
-class _Design(NamedTuple):
-    ser: Callable[..., ErrorRate]
-    leading_form: str
-    distance: Callable[[Gaussian], Floats]
-
-
-_DESIGNS = {
-    "pam": _Design(pam_ser, "second_level", Gaussian.pam_distance),
-    "paper": _Design(algorithm1_ser, "asymptotic", Gaussian.t_max),
-}
-
-
-def _design(method: str) -> _Design:
-    return _DESIGNS[_checks.choice("method", method, _DESIGNS)]
+_SERS = {"pam": pam_ser, "paper": algorithm1_ser}
 
 
 def error_floor(
@@ -111,7 +97,7 @@ def error_floor(
     >>> error_floor(Channel.exponential(4, 2), "pam", antennas=100)
     SER 1.978e-04 (the paper's approximation, equation 41)
     """
-    formula = _design(method).ser
+    formula = _SERS[_checks.choice("method", method, _SERS)]
     return formula(channel, antennas=antennas, snr_db=math.inf, levels=levels, gain=gain)
 
 
@@ -152,7 +138,7 @@ def normalized_distance(
     >>> print(normalized_distance(Channel([1]), "paper", antennas=100, snr_db=4).round(4))
     2.2651
     """
-    distance = _design(method).distance
+    distance = _DISTANCES[_checks.choice("method", method, _DISTANCES)]
     return per_point(distance(_arguments.points(channel, antennas, snr_db, levels, gain)))
 
 
@@ -171,11 +157,13 @@ def antenna_law(
     >>> print(np.round(antenna_law(Channel([1]), "paper", snr_db=4), 4))
     [-0.0223  0.2714]
     """
-    formula, form, _ = _design(method)
-    x = normalized_distance(channel, method, antennas=1, snr_db=snr_db, levels=levels, gain=gain)
-    at_one = formula(channel, antennas=1, snr_db=snr_db, levels=levels, gain=gain, form=form)
-    slope = -(x**2) / math.log(10)
-    return AntennaLaw(slope, at_one.log10_ser - slope)
+    method = _checks.choice("method", method, _DISTANCES)
+    model = _arguments.points(channel, 1, snr_db, levels, gain)
+    # (53) counts both sides of every threshold, and (54) one side of one.
+    terms = {"pam": 1, "paper": 2 * (model.levels - 1)}[method]
+    x = per_point(_DISTANCES[method](model))
+    share = per_point(terms / model.levels)
+    return AntennaLaw(-(x**2) / math.log(10), np.log10(share / (2 * math.sqrt(math.pi) * x)))
 
 
 def descent_case(
@@ -193,12 +181,8 @@ def descent_case(
     >>> descent_case(Channel([1]), antennas=[10, 50, 200], snr_db=0)
     array([1, 2, 3])
     """
-    distances = [
-        normalized_distance(
-            channel, method, antennas=antennas, snr_db=snr_db, levels=levels, gain=gain
-        )
-        for method in _DESIGNS
-    ]
+    model = _arguments.points(channel, antennas, snr_db, levels, gain)
+    distances = per_point(model.pam_distance()), per_point(model.t_max())
     return 1 + np.asarray(np.greater(distances, INFLECTION).sum(axis=0), dtype=np.int64)
 
 
