@@ -88,6 +88,8 @@ def test_bad_llrs_are_refused():
     for wrong in (llrs > 0, llrs + 0j, CODE.encode(np.ones(512))):
         with pytest.raises(TypeError, match="real numbers"):
             CODE.decode(wrong)
+    with pytest.raises(TypeError, match=r"an array of signed real numbers, got 1\.5"):
+        CODE.decode(1.5)
     llrs[2, 7] = np.nan
     with pytest.raises(ValueError, match=r"llrs\[2, 7\] is NaN"):
         CODE.decode(llrs)

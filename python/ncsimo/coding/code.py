@@ -109,7 +109,8 @@ class Code(Value):
         """
         array = np.asarray(llrs)
         if array.dtype.kind not in "if" or array.ndim == 0:  # unsigned ones would be bits
-            raise TypeError(f"llrs must be an array of signed real numbers, got {array.dtype}")
+            given = array.dtype if array.ndim else _checks.shown(llrs)
+            raise TypeError(f"llrs must be an array of signed real numbers, got {given}")
         if array.size and np.isnan(array.min()):
             where = ", ".join(map(str, np.argwhere(np.isnan(array))[0]))
             raise ValueError(f"llrs[{where}] is NaN: give 0 for a bit of which nothing is known")
