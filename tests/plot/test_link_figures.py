@@ -174,3 +174,12 @@ def test_the_outage_of_a_users_draws_has_each_once_and_no_band():
     assert (list(share), len(ax.collections)) == ([1, 0.75, 0.5, 0.25], 0)
     with pytest.raises(ValueError, match="schemes must hold"):
         plot.outage(Link(channel, 8, 10), {})
+
+
+def test_a_second_outage_keeps_the_first_in_view_and_in_the_legend():
+    link, scheme = Link(Channel([1]), 4, 10), Scheme([0, 2], [1], [0.6])
+    ax = plot.outage(link, scheme, draws=200, seed=1, ax=detached_axes())
+    plot.outage(link, scheme, draws=5, seed=1, ax=ax)
+    assert ax.get_ylim()[0] == pytest.approx(0.7 / 200)
+    shared = "exact, flat, M = 4, SNR 10 dB"
+    assert (labels(ax), ax.get_title()) == ([f"{shared}, 200 draws", f"{shared}, 5 draws"], "")

@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ncsimo import _checks
 from ncsimo._checks import Floats, Ints
+from ncsimo._text import counted
 from ncsimo.model.channel import Channel, draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.profile import rms_delay_spread
@@ -71,7 +72,9 @@ def channel(channel: Channel, *, antennas: int | None = None, ax: Axes | None = 
     ax.autoscale()
     ax.set_ylim(bottom=floor)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    style.label_axes(ax, "Delay (symbols)", "Mean power (dB)", title, len(earlier))
+    if earlier and style.has_our_title(ax):  # which would be true of one channel alone
+        ax.set_title("")
+    style.label_axes(ax, "Delay (symbols)", "Mean power (dB)", "" if earlier else title)
     if earlier or seen.size or draws:
         add_legend(ax)
     return ax
@@ -97,11 +100,9 @@ def _shade_by_correlation(
 
 def _title(channel: Channel, antennas: int | None) -> str:
     statistics = statistics_of(channel)
-    taps, spread = len(statistics.powers), f"{rms_delay_spread(statistics.powers):.3g}"
-    parts = [
-        f"{taps} tap" + "s" * (taps != 1),
-        f"rms delay spread {spread} symbol" + "s" * (spread != "1"),
-    ]
+    spread = f"{rms_delay_spread(statistics.powers):.3g}"
+    unit = "symbol" if spread == "1" else "symbols"
+    parts = [counted(len(statistics.powers), "tap"), f"rms delay spread {spread} {unit}"]
     if channel.pulse:
         parts += [f"roll-off {channel.pulse.roll_off:g}", f"timing {channel.pulse.timing:.3g}"]
     if channel.doppler:

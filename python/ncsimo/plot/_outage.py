@@ -10,7 +10,8 @@ from ncsimo.model.channel import draws_of
 from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.link import Link
 from ncsimo.plot import style, ticks
-from ncsimo.plot.curves import CURVE
+from ncsimo.plot.chart import beside_earlier
+from ncsimo.plot.curves import CURVE, curves_on
 from ncsimo.plot.legend import add_legend
 from ncsimo.plot.phrases import channel_in_words, joined, phrase
 from ncsimo.simulation.interval import binomial_rate
@@ -54,36 +55,35 @@ def outage(
     seed = checked_seed(seed)  # so that the schemes meet the same draws
     found = [rates_per_draw(link, each, draws, seed, None, None) for each in labelled.values()]
     source, count = draws_of(link.channel), len(found[0][0])
+    settings = phrase("antennas", float(link.antennas)), phrase("snr_db", float(link.snr_db))
+    title = joined(channel_in_words(link.channel), *settings, f"{count:,} draws")
+    kinds = ["exact" if abilities_of(each).exact_ser else "simulated" for each in labelled.values()]
     ax = style.axes_or_new(ax)
-    earlier = sum(line.get_gid() == CURVE for line in ax.lines)
-    for number, (name, scheme) in enumerate(labelled.items(), earlier):
-        rates, is_bound = found[number - earlier]
+    labels, title = beside_earlier(ax, list(map(joined, map(str, labelled), kinds)), title)
+    earlier = len(curves_on(ax))
+    bottom = min(0.7 / count, ax.get_ylim()[0] if earlier else 1)
+    for number, (label, (rates, is_bound)) in enumerate(zip(labels, found, strict=True), earlier):
         x = np.sort(np.maximum(rates[rates > rates[is_bound].max(initial=0)], _LEAST))
-        label = joined(str(name), "exact" if abilities_of(scheme).exact_ser else "simulated")
-        label = style.plain(label if x.size else f"{label} (too few errors seen)")
+        shown = style.plain(label if x.size else f"{label} (too few errors seen)")
         look = style.look(number)._replace(linestyle=style.DASHES[number % len(style.DASHES)])
         look = look._replace(marker="none") if len(x) > _FEW else look
         above = np.arange(len(x), 0, -1)  # just to the left of each x
-        ax.step(x, above / count, where="pre", gid=CURVE, label=label, **look._asdict())
+        ax.step(x, above / count, where="pre", gid=CURVE, label=shown, **look._asdict())
         if not (source and source.count):
-            low, high = np.reshape(
-                [binomial_rate(n, count)[1:3] for n in above.tolist()], (-1, 2)
-            ).T
+            bands = [binomial_rate(n, count) for n in above.tolist()]
+            low, high = [band.low for band in bands], [band.high for band in bands]
             ax.fill_between(x, low, high, step="pre", color=look.color, alpha=0.15, linewidth=0)
-    _set_limits(ax, count)
-    settings = phrase("antennas", float(link.antennas)), phrase("snr_db", float(link.snr_db))
-    title = joined(channel_in_words(link.channel), *settings, f"{count:,} draws")
-    style.label_axes(ax, "Symbol error rate", "Share of draws with a higher SER", title, earlier)
+    _set_limits(ax, bottom)
+    style.label_axes(ax, "Symbol error rate", "Share of draws with a higher SER", title)
     add_legend(ax)
     return ax
 
 
-def _set_limits(ax: Axes, count: int) -> None:
-    curves = [np.asarray(line.get_xdata()) for line in ax.lines if line.get_gid() == CURVE]
+def _set_limits(ax: Axes, bottom: float) -> None:
+    curves = [np.asarray(line.get_xdata()) for line in curves_on(ax)]
     curves = [x for x in curves if x.size] or [np.array([1e-3])]
     left = max(min(x[0] for x in curves), min(x[-1] for x in curves) * 10.0**-_DECADES)
-    ax.loglog()
-    ticks.label_log(ax.xaxis, ticks.power)
-    ticks.label_log(ax.yaxis, lambda share: f"{100 * share:.9g} %")
+    ticks.logarithmic(ax, "x", ticks.power)
+    ticks.logarithmic(ax, "y", lambda share: f"{100 * share:.9g} %")
     ax.set_xlim(left / 1.5, min(1.5 * max(x[-1] for x in curves), 1))
-    ax.set_ylim(0.7 / count, 1.2)
+    ax.set_ylim(bottom, 1.2)

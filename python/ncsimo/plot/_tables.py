@@ -1,6 +1,7 @@
 """The figures of tables: a sweep's error rates, and the antennas that sizing found."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -12,9 +13,9 @@ from ncsimo._checks import Floats
 from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.plot import style, ticks
-from ncsimo.plot.chart import Chart, plain_rows
+from ncsimo.plot.chart import Chart
 from ncsimo.plot.curves import SerAxis, checked_ylim, draw_columns, log10
-from ncsimo.study.columns import COLUMNS, ESTIMATES
+from ncsimo.study.columns import COLUMNS, ESTIMATES, SWEEP
 
 Y_COLUMNS = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
 _COUNTS = ["antennas", "antennas_low", "antennas_high"]
@@ -102,7 +103,7 @@ def antennas(
     low, high = (counts.min() / 1.25, counts.max() * 1.25) if len(counts) else (1, 10**6)
     if chart.earlier:
         low, high = min(low, ax.get_ylim()[0]), max(high, ax.get_ylim()[1])
-    ticks.log_y(ax)
+    ticks.logarithmic(ax, "y", ticks.decimal)
     ax.set_ylim(limits or (low, high))
 
     def remark(points: pd.DataFrame) -> str:
@@ -112,8 +113,33 @@ def antennas(
     return chart.draw("Antennas needed, M", partial(draw_columns, ax, _COUNTS), remark)
 
 
+def _plain_rows(table: object, wanted: Sequence[str]) -> pd.DataFrame:
+    """A copy with a plain index. Our numeric columns are floats, and those `wanted` are there."""
+    rows = _checks.instance("table", table, pd.DataFrame)
+    rows = rows.reset_index(drop=not set(rows.index.names) - {None} - set(rows.columns))
+    rows = rows.rename(columns=str)
+    if rows.columns.has_duplicates:
+        raise ValueError(f"table has two columns {rows.columns[rows.columns.duplicated()][0]!r}")
+    rows = rows.assign(**{name: math.nan for name in wanted if name not in rows}).infer_objects()
+    for name in rows:
+        # A user's own column may share the name of one of our others, and hold words.
+        if name in COLUMNS and COLUMNS[name].dtype and name != "seed":
+            try:
+                rows[name] = pd.to_numeric(rows[name]).to_numpy(np.float64, na_value=math.nan)
+            except (TypeError, ValueError) as error:
+                if name in (*SWEEP, *wanted):
+                    raise TypeError(
+                        f"the column {name} of table must hold numbers: {error}"
+                    ) from None
+        if rows[name].dtype == object:
+            rows[name] = rows[name].map(str, na_action="ignore")  # a list cannot be grouped by
+    if "k_factor_db" in rows:  # one way to say that there is no line of sight
+        rows["k_factor_db"] = rows["k_factor_db"].mask(rows["k_factor_db"] == -math.inf)
+    return rows
+
+
 def _size_rows(table: object) -> pd.DataFrame:
-    rows = plain_rows(table, _COUNTS[1:])
+    rows = _plain_rows(table, _COUNTS[1:])
     if "antennas" not in rows or "ser" in rows:
         hint = ": plot.ser draws a sweep's" if "ser" in rows else ""
         raise ValueError(
@@ -130,14 +156,14 @@ def _size_rows(table: object) -> pd.DataFrame:
     return rows
 
 
-def _sweep_rows(table: object, y: str = "ser") -> pd.DataFrame:
+def _sweep_rows(table: pd.DataFrame, y: str = "ser") -> pd.DataFrame:
     """A copy of the rows that have a `y`, with its interval in the columns of the SER's.
 
     An error rate's logarithm takes the place of the SER's too.
     """
-    _, low, high = ESTIMATES.get(y, (y, "no low", "no high"))
-    rows = plain_rows(table, (y, low, high, "ser", "low", "high", "log10_ser", "errors"))
-    columns = list(_checks.instance("table", table, pd.DataFrame))
+    _, low, high = ESTIMATES.get(y, (y, y, y))
+    rows = _plain_rows(table, (y, low, high, "ser", "low", "high", "log10_ser", "errors"))
+    columns = list(table)
     is_sizing = {"target_ser", "target_bler"} & set(columns) and "ser" not in columns
     if is_sizing or not {*Y_COLUMNS, "log10_ser"} & set(columns):
         hint = ": plot.antennas draws a table of size" if is_sizing else ""
@@ -162,7 +188,7 @@ def _sweep_rows(table: object, y: str = "ser") -> pd.DataFrame:
     # A table cut down to a few columns still shows a bound by its interval.
     from_zero = (rows["low"] == 0) & (rows[y] > _LEAST) & (rows["high"] == rows[y])
     rows.loc[rows["errors"].isna() & from_zero, "errors"] = 0.0
-    return rows.drop(columns=["no low", "no high"], errors="ignore")
+    return rows
 
 
 def _rows_with(rows: pd.DataFrame, y: str) -> pd.DataFrame:

@@ -37,6 +37,10 @@ def checked_ylim(ylim: object, y: str = "ser") -> tuple[float, float] | None:
     return float(low), float(high)
 
 
+def curves_on(ax: Axes) -> list[Line2D]:
+    return [line for line in ax.lines if line.get_gid() == CURVE]
+
+
 def draw_columns(ax: Axes, names: list[str], x: Floats, rows: pd.DataFrame, look: Look) -> Line2D:
     """A line through the first column, broken at each NaN, and a bar between the other two."""
     y, low, high = rows[names].to_numpy().T
@@ -90,7 +94,7 @@ class SerAxis:
             ax.yaxis.set_major_formatter(lambda value, _: f"$10^{{{value + 0.0:.12g}}}$")
             ax.yaxis.set_gid(_EXPONENTS)
         else:
-            ticks.log_y(ax, as_powers=True)
+            ticks.logarithmic(ax, "y", ticks.power)
         self.log10_bottom, self.log10_top = (low, high) if ylim else (bottom, top)
         ax.set_ylim(*self.heights([self.log10_bottom, self.log10_top]))
 

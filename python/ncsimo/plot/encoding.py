@@ -101,11 +101,12 @@ def _in_order(estimators: set[str]) -> list[str]:
 
 
 def _of_kind(look: Look, estimator: str, kinds: list[str], second: str | None) -> Look:
-    """The first kind of number has filled markers, and simulations beside it have open ones."""
-    if estimator == "paper" and second:  # its dashes tell a setting, so it is pale and not dotted
-        return look.approximate()._replace(linestyle=look.linestyle, alpha=0.55)
+    """The first kind of number has filled markers, and simulations beside it large open ones."""
     if estimator == "paper":
-        return look.approximate()
+        thin = look._replace(fillstyle="none", markersize=2.8, linewidth=0.7)
+        # Where dashes tell a setting, it is pale and not dotted.
+        return thin._replace(alpha=0.55) if second else thin._replace(linestyle=":")
     if estimator == kinds[0]:
         return look
-    return look.measured(_FILLS[(kinds.index(estimator) - 1) % len(_FILLS)])
+    fill = _FILLS[(kinds.index(estimator) - 1) % len(_FILLS)]
+    return look._replace(linestyle="none", fillstyle=fill, markersize=6.6)

@@ -73,8 +73,7 @@ def write_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = _DPI) 
     """Save `figure` whole or not at all."""
     kind = Path(path).suffix.lower()[1:]
     content = io.BytesIO()
-    options: dict[str, Any] = {"metadata": _UNDATED[kind]} if kind in _UNDATED else {}
     # Journals refuse Type 3 fonts, and the salt gives the same SVG for the same figure.
     with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "ncsimo"}):
-        figure.savefig(content, format=kind, dpi=dpi, **options)
+        figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     replace_file(Path(path), content.getvalue())

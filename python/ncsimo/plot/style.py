@@ -42,14 +42,6 @@ class Look(NamedTuple):
     markeredgewidth: float = 0.7
     alpha: float | None = None
 
-    def approximate(self) -> "Look":
-        """For the paper's approximation of the same curve: thin dots, and small open markers."""
-        return self._replace(linestyle=":", fillstyle="none", markersize=2.8, linewidth=0.7)
-
-    def measured(self, fillstyle: str = "none") -> "Look":
-        """For simulated points that lie on this curve: large open markers and no line."""
-        return self._replace(linestyle="none", fillstyle=fillstyle, markersize=6.6)
-
     def key(self, label: str = "", group: str | None = None) -> Line2D:
         """A line without data, for a legend."""
         return Line2D([], [], label=label, gid=group, **self._asdict())
@@ -133,16 +125,11 @@ def room_inches(ax: Axes) -> float:
     return min(ax.bbox.width / figure.dpi + _MARGIN_INCHES, ax.bbox.x1 / figure.dpi)
 
 
-def label_axes(ax: Axes, x: str, y: str, title: str = "", earlier: int = 0) -> None:
-    """Name the axes and add a light grid. `title` is plain text, and yields to one already set.
-
-    Beside `earlier` curves there is none of ours, since it would be true of some alone.
-    """
+def label_axes(ax: Axes, x: str, y: str, title: str = "") -> None:
+    """Name the axes and add a light grid. `title` is plain text, and yields to one already set."""
     ax.set_xlabel(x)
     ax.set_ylabel(y)
-    if earlier and has_our_title(ax):
-        ax.set_title("")
-    elif title and not (earlier or ax.get_title()):
+    if title and not ax.get_title():
         set_title(ax, title)
     ax.grid(True, which="major", color="0.88", linewidth=0.6)
     ax.set_axisbelow(True)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.ticker import Locator, LogLocator, MaxNLocator
 
 
@@ -31,13 +30,10 @@ class RoundLog(Locator):
         return MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
 
 
-def log_y(ax: Axes, as_powers: bool = False) -> None:
-    """A logarithmic y axis, labelled 200 or else 2×10²."""
-    ax.set_yscale("log")
-    label_log(ax.yaxis, power if as_powers else decimal)
-
-
-def label_log(axis: Axis, text: Callable[[float], str]) -> None:
+def logarithmic(ax: Axes, which: str, text: Callable[[float], str]) -> None:
+    """Make the "x" or the "y" axis so, with `text` for the labels of its ticks."""
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.xaxis if which == "x" else ax.yaxis
     axis.set_major_locator(RoundLog())
     axis.set_major_formatter(lambda value, _: text(value))
     axis.set_minor_formatter("")

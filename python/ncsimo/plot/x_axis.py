@@ -94,15 +94,13 @@ def _scale_by_ratios(ax: Axes, values: Floats, scale: float, few: bool) -> None:
     ratios = np.diff(np.log10(positive))
     text = ticks.power if positive[0] / scale < 0.005 else ticks.decimal
     if values[0] > 0:
-        ax.set_xscale("log")
-        ax.xaxis.set_major_locator(ticks.RoundLog())
+        ticks.logarithmic(ax, "x", lambda x: text(x / scale))
     else:  # zero stands one usual step to the left of the rest
         ax.set_xscale("symlog", linthresh=positive[0], linscale=0.9 * ratios.mean())
+        ax.xaxis.set_major_formatter(lambda x, _: text(x / scale))
     if few and ratios.min() > 0.1 * ratios.sum():
         ax.set_xticks(values)
         ax.xaxis.set_minor_locator(NullLocator())
-    ax.xaxis.set_major_formatter(lambda x, _: text(x / scale))
-    ax.xaxis.set_minor_formatter("")
 
 
 def _scale_evenly(ax: Axes, values: Floats, scale: float, few: bool) -> None:

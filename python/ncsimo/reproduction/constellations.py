@@ -93,7 +93,7 @@ def _draw_separations(data: pd.DataFrame) -> Figure:
         margin = (top / alpha.min()) ** 0.2
         edges = np.array([top * margin, alpha.max(), alpha.min(), alpha.min() / margin])
         ax.axhspan(alpha.min(), alpha.max(), color="0.92", linewidth=0, zorder=0)
-        ticks.log_y(ax, as_powers=edges[-1] < 1e-5)
+        ticks.logarithmic(ax, "y", ticks.power if edges[-1] < 1e-5 else ticks.decimal)
         ax.set_ylim(edges[-1], edges[0])
         bands = ax.secondary_yaxis("right")
         bands.set_yticks(np.sqrt(edges[1:] * edges[:-1]), ["Case 1", "Case 2", "Case 3"])
