@@ -159,8 +159,8 @@ def antenna_law(
     """
     method = _checks.choice("method", method, _DISTANCES)
     model = _arguments.points(channel, 1, snr_db, levels, gain)
-    # (53) counts both sides of every threshold, and (54) one side of one.
-    terms = {"pam": 1, "paper": 2 * (model.levels - 1)}[method]
+    # (48) counts both sides of every threshold, and (49) one side of one.
+    terms = {"pam": np.ones(1), "paper": 2 * (model.levels - 1)}[method]
     x = per_point(_DISTANCES[method](model))
     share = per_point(terms / model.levels)
     return AntennaLaw(-(x**2) / math.log(10), np.log10(share / (2 * math.sqrt(math.pi) * x)))

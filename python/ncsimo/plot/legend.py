@@ -68,7 +68,7 @@ def _placed_beside(ax: Axes, entries: list[Entry], points: float, by_hand: bool)
 def _place_below(ax: Axes, entries: list[Entry], points: float, by_hand: bool) -> None:
     figure, room = style.figure_of(ax), style.room_inches(ax)
     legend = fitted_legend(ax, entries, room * figure.dpi, fontsize=points, loc="upper center")
-    width, height = legend.get_window_extent().size / figure.dpi
+    width, height = (side / figure.dpi for side in legend.get_window_extent().size)
     labels = ax.xaxis.get_tightbbox()
     drop = (ax.bbox.y0 - labels.y0 if labels else 0) / figure.dpi + 0.06
     centred = width <= room - 0.6  # a wider one reaches leftwards, under the y axis's labels
