@@ -4,7 +4,7 @@ import math
 
 from ncsimo._errors import Message
 from ncsimo._warnings import PrecisionWarning, warn
-from ncsimo.analysis.few_draws import few_draws_note
+from ncsimo.model.draws import few_draws_note
 from ncsimo.simulation.result import Simulated
 from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.tally import DRAW_GROUPS, Tally
