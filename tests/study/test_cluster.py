@@ -11,13 +11,12 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import ncsimo as nc
-from ncsimo.study import executors
-from ncsimo.study.executors import connect
 from ncsimo.study.results import read_results
 from ncsimo.study.store import ledger
 from study.support import small_sweep, wait_until
 
 pytest.importorskip("distributed")
+connect = pytest.importorskip("ncsimo.study.cluster").connect
 
 # The scheduler has no ncsimo, and needs none.
 SCHEDULER = """
@@ -75,7 +74,7 @@ class Cluster:
 
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
-    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 60)
+    monkeypatch.setattr("ncsimo.study.cluster._CONNECT_SECONDS", 60)
     with closing(Cluster(tmp_path)) as cluster:
         yield cluster
 
@@ -146,7 +145,7 @@ def test_a_lost_scheduler_is_an_error_and_the_store_keeps_the_work(cluster, stor
 
 @pytest.mark.parametrize("listening", [False, True], ids=["refusing", "silent"])
 def test_connect_says_when_nobody_answers(listening, monkeypatch):
-    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("ncsimo.study.cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         if listening:

@@ -15,7 +15,7 @@ import ncsimo as nc
 from ncsimo._progress import Progress
 from ncsimo.study import cluster as cluster_module
 from ncsimo.study import steps
-from ncsimo.study.executors import workers_for
+from ncsimo.study.driver import workers_for
 from ncsimo.study.job import Job
 from study.support import small_sweep, wait_until
 
@@ -113,7 +113,7 @@ def test_a_task_that_only_waited_on_lost_workers_is_sent_again(others_finish):
         GATE.clear()
         if others_finish:
             workers.submit(Job([Gated(is_open=True)]))
-        workers.submit(waiting := Job([Gated(is_open=False)]), rank=1)
+        workers.submit(waiting := Job([Gated(is_open=False)], [1]))
         scheduler = client.cluster.scheduler
         wait_until(lambda: not workers.collect(0.1) and len(workers.jobs) == 1)
         ((address, worker),) = scheduler.workers.items()

@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import ncsimo as nc
 from ncsimo.study import steps
-from ncsimo.study.executors import workers_for
+from ncsimo.study.driver import workers_for
 from ncsimo.study.job import Job
 from ncsimo.study.results import read_results
 from study.support import claim_stream_version, small_sweep
@@ -123,16 +123,17 @@ def test_a_worker_of_another_stream_version_is_refused(store):
     assert read_results(store).empty
 
 
-def test_without_dask_a_sweep_runs_and_connect_says_what_to_install():
+def test_without_dask_a_sweep_runs_and_the_command_says_what_to_install():
     script = """
 import sys
 sys.modules["dask"] = sys.modules["distributed"] = None
 import ncsimo as nc
-from ncsimo.study.executors import connect
+from ncsimo.cli import main
 print(len(nc.sweep(nc.Channel([1]), antennas=2, snr_db=0, method="pam")))
-with connect("tcp://127.0.0.1:1"):
-    pass
+main(["sweep", "--scheduler", "unused"])
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "1\n"
-    assert done.stderr.splitlines()[-1].startswith("ImportError: joining a cluster needs Dask")
+    assert done.stderr.splitlines()[-1].startswith(
+        "Error: --scheduler: joining a cluster needs Dask"
+    )

@@ -149,8 +149,8 @@ def test_an_interrupted_search_goes_on_from_its_probes_to_the_same_row(store, wo
 def test_one_simulated_row_runs_on_all_workers_and_shows_its_progress(monkeypatch):
     under_way, notes, submit = [], [], Workers.submit
 
-    def recorded(workers, job, rank):
-        submit(workers, job, rank)
+    def recorded(workers, job):
+        submit(workers, job)
         under_way.append(len(workers.jobs))
 
     monkeypatch.setattr(Workers, "submit", recorded)

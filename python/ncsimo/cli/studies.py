@@ -16,7 +16,6 @@ from ncsimo.cli.rates import TARGETS
 from ncsimo.study.axes import check_size
 from ncsimo.study.columns import OPTIONS
 from ncsimo.study.driver import SweepInterrupted
-from ncsimo.study.executors import connect
 
 _AXES = ("antennas", "snr_db", "ebn0_db", "levels", *TARGETS, *OPTIONS)
 
@@ -73,7 +72,8 @@ class Study:
         """
         try:
             with ExitStack() as stack:
-                executor = _join(self._given.text("--scheduler"), stack)
+                address = self._given.text("--scheduler")
+                executor = None if address is None else _join(address, stack)
                 table = study(self._channels.each, **self._grid, **self._running, executor=executor)
         except SweepInterrupted as interrupt:
             seed = interrupt.seed if simulates else None
@@ -108,9 +108,13 @@ def _draw_finished(table: pd.DataFrame, figure: Figure) -> str:
     return f"The figure in {str(figure.file)!r} has only those points."
 
 
-def _join(address: str | None, stack: ExitStack) -> object:
+def _join(address: str, stack: ExitStack) -> object:
     try:
-        with blame("--scheduler"):
-            return None if address is None else stack.enter_context(connect(address))
-    except ImportError as error:
-        raise InputError(f"--scheduler: {error}") from None
+        from ncsimo.study.cluster import connect
+    except ModuleNotFoundError:
+        raise InputError(
+            "--scheduler: joining a cluster needs Dask, which is not installed: install ncsimo "
+            "with its extra [dask], or run: pip install 'dask[distributed]'"
+        ) from None
+    with blame("--scheduler"):
+        return stack.enter_context(connect(address))

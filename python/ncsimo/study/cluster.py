@@ -6,23 +6,23 @@ import asyncio
 import pickle
 import secrets
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
 from time import monotonic
 from typing import Any
 
 import cloudpickle
-from distributed import Client, KilledWorker, Security, WorkerPlugin, get_worker
+from distributed import Client, KilledWorker, Security, WorkerPlugin, comm, get_worker
 from distributed.comm.addressing import get_address_host, get_address_host_port
-from distributed.comm.core import connect
 
 from ncsimo import _checks
 from ncsimo.study.job import Job, Outcome, run_for_driver, versions
 from ncsimo.study.workers import Workers
 
+_CONNECT_SECONDS = 5
 _RECOUNT_SECONDS = 1.0  # workers come and go, as a batch system starts and ends their jobs
 # A cluster that scales with demand asks for a worker for each 5 s of tasks that it can see.
 _BACKLOG_JOBS = 1000
@@ -96,14 +96,14 @@ class Cluster(Workers):
             if names is None or _is_among(names, address, w["name"])
         )
 
-    def _start(self, job: Job, rank: int) -> Any:
+    def _start(self, job: Job) -> Any:
         # Dask forecasts a task's time from those whose keys start alike.
         key = f"ncsimo-{type(job.steps[0]).__name__.lower()}-{secrets.token_hex(16)}"
         task = pickle.dumps(_Call(job, self._load))
         self._largest_task = max(self._largest_task, len(task))
-        options = {**self._options, "key": key, "pure": False, "priority": -rank}
+        options = {**self._options, "key": key, "pure": False, "priority": -job.positions[0]}
         future = self._ask("submit", pickle.loads, task, **options)
-        future.rank, future.finished_before = rank, self._finished
+        future.finished_before = self._finished
         return future
 
     def _sent_again(self, job: Job) -> bool:
@@ -115,7 +115,7 @@ class Cluster(Workers):
         self._finished += future.status == "finished"
         is_blamed = future.status == "error" and isinstance(future.exception(), KilledWorker)
         if again := is_blamed and self._finished > future.finished_before:
-            self.submit(job, future.rank)
+            self.submit(job)
         return bool(again)
 
     def _share(self) -> Callable[[], object]:
@@ -184,7 +184,9 @@ def _is_among(names: Any, address: str, name: object) -> bool:
     return not spellings.isdisjoint([names] if isinstance(names, str | int) else names)
 
 
-def open_client(address: str, seconds: float) -> Client:
+@contextmanager
+def connect(address: str) -> Iterator[Client]:
+    """A client of the scheduler at `address`, such as ``tcp://127.0.0.1:8786``."""
     shown = _checks.shown(address)
     try:
         # First, because a Client that trips over its address cannot be closed.
@@ -196,21 +198,26 @@ def open_client(address: str, seconds: float) -> Client:
         ) from None
     try:
         # A Client would wait for ever on a port that accepts and then says nothing.
-        answer = asyncio.run(asyncio.wait_for(_identity(address), seconds))
+        answer = asyncio.run(asyncio.wait_for(_identity(address), _CONNECT_SECONDS))
     except Exception:  # whatever else listens there may answer with anything
         answer = None
     if not isinstance(answer, dict) or answer.get("type") != "Scheduler":
         raise ConnectionError(
-            f"no Dask scheduler answered at {shown} within {seconds:g} s: check the address "
-            "that `dask scheduler` printed"
+            f"no Dask scheduler answered at {shown} within {_CONNECT_SECONDS:g} s: check the "
+            "address that `dask scheduler` printed"
         )
-    return Client(address, set_as_default=False)
+    client = Client(address, set_as_default=False)
+    try:
+        yield client
+    finally:
+        with suppress(OSError):  # a scheduler that has gone must not hide the sweep's own end
+            client.close(timeout=1)
 
 
 async def _identity(address: str) -> object:
-    comm = await connect(address, **Security().get_connection_args("client"))
+    line = await comm.connect(address, **Security().get_connection_args("client"))
     try:
-        await comm.write({"op": "identity"})
-        return await comm.read()
+        await line.write({"op": "identity"})
+        return await line.read()
     finally:
-        comm.abort()
+        line.abort()

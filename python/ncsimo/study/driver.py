@@ -1,21 +1,24 @@
 """The loop that feeds the workers and takes in their results. It alone touches the store."""
 
+import sys
 from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Executor
 from contextlib import closing
 from time import monotonic
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ncsimo import _checks
 from ncsimo._progress import Progress
 from ncsimo.analysis.blas import one_blas_thread
+from ncsimo.simulation.engines import checked_threads
 from ncsimo.simulation.task import checked_seed
 from ncsimo.study.columns import Layout
-from ncsimo.study.executors import workers_for
 from ncsimo.study.grid import Grid
 from ncsimo.study.job import Job, Outcome
 from ncsimo.study.notices import Digest
-from ncsimo.study.queues import CalculationQueue, Packed, SimulationQueue
+from ncsimo.study.queues import CalculationQueue, SimulationQueue
 from ncsimo.study.simulation import Simulation
 from ncsimo.study.steps import Calculation, Draw, Search
 from ncsimo.study.store.ledger import Ledger
@@ -77,6 +80,24 @@ def run_study(
     return driver.table()
 
 
+def workers_for(executor: object, threads: object) -> Workers:
+    """Check the user's two arguments. Nothing starts before the first job."""
+    if executor is None:
+        return Workers(None, checked_threads(threads))
+    limit = None if threads is None else _checks.whole("threads", threads, 1, 10**5)
+    dask = sys.modules.get("distributed")
+    if dask and isinstance(executor, dask.Client | dask.cfexecutor.ClientExecutor):
+        from ncsimo.study.cluster import Cluster
+
+        return Cluster(executor, limit)
+    if not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor or a dask.distributed.Client, "
+            f"got {_checks.shown(executor)}"
+        )
+    return Workers(executor, limit)
+
+
 class Driver:
     """Takes each plan through its work, from the store or from the workers, to its rows."""
 
@@ -89,7 +110,6 @@ class Driver:
         self._statuses: dict[int, tuple[float, str]] = {}
         self._calculations = CalculationQueue()
         self._simulations = SimulationQueue()
-        self._positions: dict[Job, list[int]] = {}
         self._opened = self._steps_out = self._calculating = self._restored = self._given = 0
         self._rows: dict[int, Row] = {}
         self.warnings = Digest()
@@ -114,13 +134,10 @@ class Driver:
 
     def _turn(self) -> None:
         more_to_open = self._open_plans(until=monotonic() + _TICK_SECONDS)
-        while self._workers.has_room and (packed := self._next_job()):
-            job, positions = packed
-            self._positions[job] = positions
-            self._steps_out += len(positions)
-            self._calculating += not isinstance(job.steps[0], Draw)
-            self._workers.submit(job, positions[0])
-        wait = 0 if more_to_open or not self._positions else _TICK_SECONDS
+        while self._workers.has_room and (job := self._next_job()):
+            self._count(job, +1)
+            self._workers.submit(job)
+        wait = 0 if more_to_open or not self._workers.jobs else _TICK_SECONDS
         for job, outcomes in self._workers.collect(wait):
             self._take(job, outcomes)
         self._cancel_needless_jobs()
@@ -183,23 +200,24 @@ class Driver:
         if on_row := self._study.on_row:
             on_row(dict.fromkeys(self._columns) | self._rows[position], self._columns)
 
-    def _next_job(self) -> Packed | None:
+    def _next_job(self) -> Job | None:
         seconds, workers = self._workers.job_seconds, max(self._workers.size, 1)
         # A calculation cannot be split, so none is left for last, with the other workers idle.
-        if 2 * self._calculating < workers and (packed := self._calculations.pack(seconds)):
-            return packed
-        if packed := self._simulations.pack(seconds, workers) or self._calculations.pack(seconds):
-            return packed
-        idle = len(self._positions) < workers
+        if 2 * self._calculating < workers and (job := self._calculations.pack(seconds)):
+            return job
+        if job := self._simulations.pack(seconds, workers) or self._calculations.pack(seconds):
+            return job
+        idle = len(self._workers.jobs) < workers
         return self._simulations.pack_ahead(workers) if idle else None
 
-    def _retire(self, job: Job) -> list[int]:
-        self._steps_out -= len(job.steps)
-        self._calculating -= not isinstance(job.steps[0], Draw)
-        return self._positions.pop(job)
+    def _count(self, job: Job, change: int) -> None:
+        """Keep the totals of the work that is out."""
+        self._steps_out += change * len(job.steps)
+        self._calculating += change * (not isinstance(job.steps[0], Draw))
 
     def _take(self, job: Job, outcomes: list[Outcome]) -> None:
-        for position, step, outcome in zip(self._retire(job), job.steps, outcomes, strict=True):
+        self._count(job, -1)
+        for position, step, outcome in zip(job.positions, job.steps, outcomes, strict=True):
             if not isinstance(step, Draw):
                 self._calculations.timed(step, outcome.seconds)
                 self.warnings.add(position, step.case, outcome.notices)
@@ -212,15 +230,10 @@ class Driver:
                     self._resume(position, self._plans.pop(position))
 
     def _cancel_needless_jobs(self) -> None:
-        needless = [
-            job
-            for job, served in self._positions.items()
-            if isinstance(job.steps[0], Draw)
-            and not any(map(self._simulations.served_by, served, job.steps))
-        ]
-        for job in needless:
-            self._retire(job)
-        self._workers.cancel(needless)
+        for job in [job for job in self._workers.jobs if isinstance(job.steps[0], Draw)]:
+            if not any(map(self._simulations.served_by, job.positions, job.steps)):
+                self._count(job, -1)
+                self._workers.cancel(job)
 
     def _report(self, display: Progress) -> None:
         running = self._simulations.running.items()
@@ -231,6 +244,6 @@ class Driver:
         note = f"{len(self._rows):,} of {self._study.rows:,} {self._study.row_word}"
         if self._statuses:
             note += f", {self._statuses[min(self._statuses)][1]}"
-        if self._positions and not self._workers.size:
+        if self._workers.jobs and not self._workers.size:
             note += ", waiting for workers"
         display.update(done / max(self._study.rows - self._restored, 1), note)

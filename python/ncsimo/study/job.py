@@ -13,8 +13,6 @@ from ncsimo.simulation.task import STREAM_VERSION
 from ncsimo.study import notices
 from ncsimo.study.steps import Step
 
-Versions = tuple[str, str]
-
 
 class Outcome(NamedTuple):
     value: Any
@@ -23,10 +21,13 @@ class Outcome(NamedTuple):
 
 
 class Job:
-    """Steps to run one after another on one core. All it asks of a step is `run()`."""
+    """Steps to run one after another on one core. All it asks of a step is `run()`.
 
-    def __init__(self, steps: Sequence[Step]) -> None:
-        self.steps = steps
+    Each step serves one of the `positions` in the table. Those stay with the driver.
+    """
+
+    def __init__(self, steps: Sequence[Step], positions: Sequence[int] = (0,)) -> None:
+        self.steps, self.positions = steps, positions
         self._cancelled = Event()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -61,13 +62,13 @@ def _outcome(step: Step) -> Outcome:
     return Outcome(value, perf_counter() - start, given)
 
 
-def versions() -> Versions:
+def versions() -> tuple[str, str]:
     """The stream version, which fixes the counts, and the release, which fixes the designs."""
     return STREAM_VERSION, __version__
 
 
 def run_for_driver(
-    drivers: Versions, job: Job | bytes, load: Callable[[], object] = tuple
+    drivers: tuple[str, str], job: Job | bytes, load: Callable[[], object] = tuple
 ) -> list[Outcome] | bytes:
     """A worker's entry point. Every job checks the versions, since workers may join at any time.
 

@@ -10,9 +10,6 @@ from ncsimo.study.steps import Calculation, Evaluation, Step
 _STEP_SECONDS = 2e-4  # what even the smallest step costs
 _LONG_CHUNK_SECONDS = 0.01
 
-Packed = tuple[Job, list[int]]
-"""A job, and the position in the table that each of its steps serves."""
-
 
 class CalculationQueue:
     """Quick calculations share a job. One of a kind not yet timed goes alone."""
@@ -29,7 +26,7 @@ class CalculationQueue:
         """The forecast rises at once and falls by halves, so that jobs err on the short side."""
         self._seconds[_kind(step)] = max(seconds, self._seconds.get(_kind(step), 0.0) / 2)
 
-    def pack(self, seconds: float) -> Packed | None:
+    def pack(self, seconds: float) -> Job | None:
         positions: list[int] = []
         steps: list[Calculation] = []
         while self._waiting:
@@ -39,7 +36,7 @@ class CalculationQueue:
             position, step = self._waiting.popleft()
             positions.append(position)
             steps.append(step)
-        return (Job(steps), positions) if steps else None
+        return Job(steps, positions) if steps else None
 
 
 def _kind(step: Calculation) -> tuple[object, ...]:
@@ -67,7 +64,7 @@ class SimulationQueue:
         simulation = self.running.get(position)
         return simulation if simulation and id(step) in simulation.out else None
 
-    def pack(self, seconds: float, workers: int) -> Packed | None:
+    def pack(self, seconds: float, workers: int) -> Job | None:
         if len(self.running) < workers:  # then shorter jobs let all workers end together
             share = sum(each.seconds_left for each in self.running.values()) / workers
             seconds = min(seconds, max(share, seconds / 8))
@@ -82,14 +79,14 @@ class SimulationQueue:
                     break  # two draws of one point in one job would each take all its time
             else:
                 heapq.heappop(self._hungry)
-        return (Job(draws), positions) if draws else None
+        return Job(draws, positions) if draws else None
 
-    def pack_ahead(self, workers: int) -> Packed | None:
+    def pack_ahead(self, workers: int) -> Job | None:
         """For an idle worker, a chunk that may prove needless, if one chunk is worth a job."""
         for position, simulation in self.running.items():
             task = simulation.run.task
             if task.block_seconds * task.chunk(0).blocks < _LONG_CHUNK_SECONDS:
                 continue
             if draw := simulation.next_draw(0, workers, eager=True):
-                return Job([draw]), [position]
+                return Job([draw], [position])
         return None

@@ -51,10 +51,9 @@ class Workers:
         shortest, longest = REMOTE_JOB_SECONDS
         return _LOCAL_JOB_SECONDS if self._is_local else min(max(shortest, self.size / 50), longest)
 
-    def submit(self, job: Job, rank: int = 0) -> None:
-        """Where many jobs wait, those of the lowest `rank` run first."""
+    def submit(self, job: Job) -> None:
         self.jobs[job] = None  # first, so that a Ctrl-C in the next line still cancels it
-        self.jobs[job] = future = self._start(job, rank)
+        self.jobs[job] = future = self._start(job)
         ended = self._ended
         future.add_done_callback(lambda _: ended.put(job))
 
@@ -69,15 +68,15 @@ class Workers:
         results = self._results([self.jobs.pop(job) for job in ended]) if ended else []
         return list(zip(ended, results, strict=True))
 
-    def cancel(self, jobs: list[Job]) -> None:
-        for job in jobs:
-            job.cancel()
-            if (future := self.jobs.pop(job)) is not None:
-                self._withdraw(future)
+    def cancel(self, job: Job) -> None:
+        job.cancel()
+        if (future := self.jobs.pop(job)) is not None:
+            self._withdraw(future)
 
     def close(self) -> None:
         """Cancel what is left, without waiting. The user's executor stays open."""
-        self.cancel(list(self.jobs))
+        for job in list(self.jobs):
+            self.cancel(job)
         self._cleanup.close()
         if self._is_local:
             self._executor.shutdown(wait=False)
@@ -85,7 +84,7 @@ class Workers:
     def _sent_again(self, job: Job) -> bool:
         return False
 
-    def _start(self, job: Job, rank: int) -> Any:
+    def _start(self, job: Job) -> Any:
         return self._executor.submit(run_for_driver, versions(), job, self._load)
 
     @cached_property

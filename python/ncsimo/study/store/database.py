@@ -73,16 +73,13 @@ class Database:
         """All from one moment. An old store is upgraded in memory, and its file left as it is."""
 
         def read_all(connection: sqlite3.Connection) -> list[list[Any]]:
-            with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
-                try:
-                    connection.execute("BEGIN")
-                    source = connection
-                    if schema.version_of(connection) < FORMAT_VERSION:
-                        connection.backup(source := copy)
-                        schema.upgrade(copy)
-                    return [source.execute(query).fetchall() for query in queries]
-                finally:
-                    connection.rollback()
+            with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy, connection:
+                connection.execute("BEGIN")
+                source = connection
+                if schema.version_of(connection) < FORMAT_VERSION:
+                    connection.backup(source := copy)
+                    schema.upgrade(copy)
+                return [source.execute(query).fetchall() for query in queries]
 
         return self._retried(read_all)
 
@@ -92,12 +89,9 @@ class Database:
         """Make all of `change` or none of it. TimeoutError if the file stays locked."""
 
         def transaction(connection: sqlite3.Connection) -> None:
-            try:
+            with connection:  # which commits, or else rolls back
                 connection.execute("BEGIN IMMEDIATE")
                 change(connection)
-                connection.commit()
-            finally:
-                connection.rollback()
 
         self._retried(transaction, patience)
 
