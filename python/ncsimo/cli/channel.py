@@ -8,12 +8,11 @@ from ncsimo._checks import MAX_EQUALIZER_TAPS
 from ncsimo._text import counted
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.cli import tables
-from ncsimo.cli.channel_options import channels_of
-from ncsimo.cli.channels import Channels, Variant
+from ncsimo.cli.channel_options import Channels, channels_of
 from ncsimo.cli.figures import figure_of
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import unused
-from ncsimo.model.channel import draws_of
+from ncsimo.model.channel import draws_of, settings_of
 from ncsimo.model.profile import rms_delay_spread
 from ncsimo.model.statistics import statistics_of
 from ncsimo.model.zero_forcing import RESIDUAL_TARGET, default_length, zero_forcing
@@ -44,12 +43,11 @@ def run(given: Given) -> None:
                 unused(flag, "the CSV holds the taps' powers alone")
         _write_taps(channels)
         return
-    variants = list(channels.variants.values())
-    reports = [_report(variant, counts, lengths) for variant in variants]
+    reports = [_report(channel, counts, lengths) for channel in channels.each]
     if output_format == "json":
         print(writing.json_text(reports if len(reports) > 1 else reports[0]), flush=True)
     else:
-        headings = (Channels([variant]).heading() for variant in variants)
+        headings = (Channels([variant]).heading() for variant in channels.variants.values())
         tables.show(*map(_text, headings, reports))
 
 
@@ -70,16 +68,16 @@ def _write_taps(channels: Channels) -> None:
     print(writing.rows_text("csv", columns, rows), end="", flush=True)
 
 
-def _report(variant: Variant, antennas: list[int], lengths: list[int] | None) -> Report:
+def _report(channel: "nc.Channel", antennas: list[int], lengths: list[int] | None) -> Report:
     """The JSON of one channel."""
-    channel, rate, draws = variant.channel, variant.symbol_rate, draws_of(variant.channel)
+    rate, draws = settings_of(channel).get("symbol_rate"), draws_of(channel)
     statistics, default = statistics_of(channel), default_length(channel)
     lengths = lengths or [min(times * default, MAX_EQUALIZER_TAPS) for times in (2, 4)]
     spread, line_of_sight = rms_delay_spread(statistics.powers), statistics.line_of_sight
     return {
         "powers": statistics.powers.tolist(),
         "fading": channel.fading,
-        "symbol_rate": None if rate is None else float(rate),
+        "symbol_rate": rate,
         "rms_delay_spread_symbols": spread,
         "rms_delay_spread_seconds": rate and spread / rate,
         "default_equalizer_length": default,

@@ -10,14 +10,13 @@ import ncsimo as nc
 from ncsimo._estimate import cells_of, estimate_of
 from ncsimo._text import counted
 from ncsimo._warnings import NcsimoWarning, warn
-from ncsimo.cli import rates, tables
-from ncsimo.cli.channel_options import channels_of
-from ncsimo.cli.channels import Channels
+from ncsimo.cli import tables
+from ncsimo.cli.channel_options import Channels, channels_of
 from ncsimo.cli.figures import figure_of
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, in_options, is_refusal
 from ncsimo.cli.methods import either, method_options, methods_of, simulated
-from ncsimo.cli.rates import Rate
+from ncsimo.cli.tables import Rate
 from ncsimo.designs.methods import METHODS, Method
 from ncsimo.model.constellation import data_share_of, equalizer_length_of
 from ncsimo.model.statistics import statistics_of
@@ -48,7 +47,7 @@ def run(given: Given) -> None:
     data_share = method.data_share(plain[0].channel, **_taken_by(method, options))
     links = _links(given, channels, math.log2(levels) * data_share)  # Eb/N0 pays for pilots
     share, progress = given.number("--precision"), given.text("--progress")
-    stop = nc.Stop(precision=share or rates.PRECISION, symbols=given.number("--max-symbols"))
+    stop = nc.Stop(precision=share or tables.PRECISION, symbols=given.number("--max-symbols"))
     seed, file, figure = given.number("--seed"), given.output_file("--out"), figure_of(given)
 
     def designed(method: Method, links: list[nc.Link]) -> Any:
@@ -209,7 +208,7 @@ def _show(designs: list[Design], channels: Channels, links: int, by_ebn0: bool) 
         }
         for label, design, rate in zip(labels, designs, found, strict=True)
     ]
-    notes = rates.notes(found, for_bounds="A larger --max-symbols lowers it.")
+    notes = tables.rate_notes(found, for_bounds="A larger --max-symbols lowers it.")
     *_, errors, symbols = estimate_of(result)
     if errors is not None:
         notes.append(
@@ -217,7 +216,7 @@ def _show(designs: list[Design], channels: Channels, links: int, by_ebn0: bool) 
             f"{counted(errors, 'error')} in {symbols:,} symbols. The others are exact."
         )
     if any(design.approximation for design in designs):
-        notes.append(rates.APPROXIMATION_NOTE)
+        notes.append(tables.APPROXIMATION_NOTE)
     tables.show(
         f"{channels.heading()}\n{tables.prose(purpose)}",
         "" if method.abilities.uses_phases else _levels(_fields(scheme)),

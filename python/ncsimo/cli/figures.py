@@ -12,7 +12,7 @@ import ncsimo as nc
 from ncsimo.cli import values
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame
-from ncsimo.cli.rates import TARGETS, VALUES
+from ncsimo.study.columns import VALUES, kind_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +34,7 @@ class Figure(NamedTuple):
 
     def save_curves(self, table: "pd.DataFrame") -> None:
         """The error rates of a sweep, or the antennas that sizing found."""
-        if is_sizing(table):
+        if kind_of(table) == "size":
             self.save(lambda ax: nc.plot.antennas(table, self.x, ylim=self.ylim, ax=ax))
         else:
             y = self.y or next(
@@ -70,10 +70,6 @@ def x_column(given: Given, columns: Collection[str]) -> str | None:
     if found := next((name for name in names if name in columns), None):
         return found
     raise InputError(f"--x must be one of {', '.join(columns)}, got {text!r}")
-
-
-def is_sizing(table: "pd.DataFrame") -> bool:
-    return any(target in table for target in TARGETS) and "ser" not in table
 
 
 def _pair(

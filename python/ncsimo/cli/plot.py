@@ -2,10 +2,11 @@
 
 import sys
 
-from ncsimo.cli.figures import figure_of, is_sizing, x_column
+from ncsimo.cli.figures import figure_of, x_column
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame
 from ncsimo.cli.options import DRAWN
+from ncsimo.study.columns import kind_of
 from ncsimo.study.results import read_several
 
 
@@ -16,7 +17,7 @@ def run(given: Given) -> None:
     with blame("RESULTS"):
         names = dict.fromkeys(given.texts("RESULTS"))
         table = read_several([_piped() if at == "-" else path(at) for at in names], kind)
-    if "--y" in given and is_sizing(table):
+    if "--y" in given and kind_of(table) == "size":
         raise InputError("--y is for the results of sweep, and these are those of size")
     figure._replace(x=x_column(given, list(map(str, table.columns)))).save_curves(table)
 

@@ -11,16 +11,16 @@ import pandas as pd
 import ncsimo as nc
 from ncsimo._estimate import estimate_of
 from ncsimo.analysis.ser import MODELS
-from ncsimo.cli import rates, tables
-from ncsimo.cli.channel_options import channels_of
-from ncsimo.cli.channels import Channels
+from ncsimo.cli import tables
+from ncsimo.cli.channel_options import Channels, channels_of
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import ERASE_LINE, InputError, in_options, unused
 from ncsimo.cli.methods import codes_of, either, method_options, methods_of, simulated
 from ncsimo.cli.options import FLAGS
-from ncsimo.cli.rates import Rate
 from ncsimo.cli.studies import Study
+from ncsimo.cli.tables import Rate
 from ncsimo.study import writing
+from ncsimo.study.columns import TARGETS
 from ncsimo.study.size import reporting_rows
 from ncsimo.study.writing import Row
 
@@ -37,7 +37,7 @@ def run(given: Given) -> None:
     model, precision = given.name("--model", MODELS), given.number("--precision")
     by_simulation = [method.name for method in methods if any(codes) or method in simulated()]
     rows = sum(len(grid["target_bler" if code else "target_ser"]) for code in codes or [None])
-    rows *= math.prod(len(grid[name]) for name in grid if name not in ("code", *rates.TARGETS))
+    rows *= math.prod(len(grid[name]) for name in grid if name not in ("code", *TARGETS))
     study = Study(given, channels, grid, len(channels.each) * rows)
     if "--seed" in given and not by_simulation:
         unused("--seed", f"only a --code, or --method {either(simulated())}, is simulated")
@@ -68,9 +68,7 @@ class SizeOutput:
     ) -> None:
         self._format, self._given, self._channels = given.output_format(), given, channels
         self._grid, self._simulated = grid, simulated
-        self._rate = "/".join(
-            at.removeprefix("target_").upper() for at in rates.TARGETS if at in grid
-        )
+        self._rate = "/".join(at.removeprefix("target_").upper() for at in TARGETS if at in grid)
         self._rows: list[Row] = []
         self._printed = 0
         self._table = tables.GrowingTable(self._widest_results())
@@ -82,7 +80,7 @@ class SizeOutput:
 
     def finish(self, table: pd.DataFrame, is_whole: bool) -> None:
         if is_whole and not self._printed:
-            targets = " or ".join(FLAGS[name] for name in rates.TARGETS if name in self._grid)
+            targets = " or ".join(FLAGS[name] for name in TARGETS if name in self._grid)
             raise InputError(f"no method reaches {targets}", *self._reasons())
         columns = list(table.columns)
         self._print_waiting(columns)
@@ -163,7 +161,7 @@ class SizeOutput:
 
     def _notes(self) -> list[str]:
         rows = [row for row in self._rows if row["antennas"] is not None]
-        notes = rates.notes([Rate.of(row["result"]) for row in rows])
+        notes = tables.rate_notes([Rate.of(row["result"]) for row in rows])
         if any(row["antennas_low"] != row["antennas_high"] for row in rows):
             notes.append("range has the numbers of antennas that the interval allows.")
         if counted := [row for row in rows if row["seed"] is not None]:
@@ -171,7 +169,7 @@ class SizeOutput:
             notes.append(
                 f"The {self._rate} of {names} is simulated, with seed {counted[0]['seed']}."
             )
-        asked = self._given.number("--precision") or rates.PRECISION
+        asked = self._given.number("--precision") or tables.PRECISION
         settled = (
             at for at in counted if at["antennas_low"] == at["antennas_high"] and not at["note"]
         )
@@ -182,7 +180,7 @@ class SizeOutput:
             )
         if any(row["model"] == "paper" for row in rows):
             notes.append(
-                f"{rates.APPROXIMATION_NOTE} The SER shown is exact: it is what so many antennas "
+                f"{tables.APPROXIMATION_NOTE} The SER shown is exact: it is what so many antennas "
                 "really give."
             )
         return [*notes, *self._reasons()]

@@ -8,14 +8,14 @@ from typing import Any
 import pandas as pd
 
 from ncsimo._text import counted
-from ncsimo.cli.channels import Channels
+from ncsimo.cli.channel_options import Channels
 from ncsimo.cli.figures import Figure, figure_of, x_column
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, in_options
-from ncsimo.cli.rates import TARGETS
 from ncsimo.study.axes import check_size
-from ncsimo.study.columns import OPTIONS
+from ncsimo.study.columns import OPTIONS, TARGETS
 from ncsimo.study.driver import SweepInterrupted
+from ncsimo.study.table import differing_settings
 
 _AXES = ("antennas", "snr_db", "ebn0_db", "levels", *TARGETS, *OPTIONS)
 
@@ -47,7 +47,7 @@ class Study:
         from ncsimo.plot.grouping import MOST_CURVES
 
         counts = {name: len(self._grid[name]) for name in _AXES if self._grid.get(name)}
-        counts |= self._channels.value_counts()
+        counts |= differing_settings(self._channels.each)
         always = ("snr_db", "ebn0_db", "levels", "equalizer_length")
         x = x_column(self._given, dict.fromkeys([*counts, *always]))
         if x is None and max(counts, key=counts.__getitem__) == "ebn0_db":

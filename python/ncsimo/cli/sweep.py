@@ -9,21 +9,20 @@ import pandas as pd
 import ncsimo as nc
 from ncsimo._text import counted
 from ncsimo.analysis.ser import MODELS
-from ncsimo.cli import rates, tables
-from ncsimo.cli.channel_options import channels_of
-from ncsimo.cli.channels import Channels
+from ncsimo.cli import tables
+from ncsimo.cli.channel_options import Channels, channels_of
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame, unused
 from ncsimo.cli.methods import codes_of, method_flags, method_options, methods_of
 from ncsimo.cli.options import DRAWN, STOP
-from ncsimo.cli.rates import Rate
 from ncsimo.cli.studies import Study
+from ncsimo.cli.tables import Rate
 from ncsimo.designs.methods import METHODS
 from ncsimo.model.scheme import check_pair
 from ncsimo.simulation.measures import MEASURES
 from ncsimo.simulation.task import ENGINES
 from ncsimo.study import writing
-from ncsimo.study.columns import MEASURED, SWEEP_ADDS
+from ncsimo.study.columns import MEASURED, SWEEP_ADDS, VALUES
 from ncsimo.study.writing import Row
 
 _ALWAYS = ("antennas", "snr_db", "levels", "method", "estimator")
@@ -129,11 +128,11 @@ def _show(
         and all(each[name] == text for each in settings)
     }
     found = [Rate.in_row(row) for row in rows]
-    digits = rates.digits_for(found)
+    digits = tables.digits_for(found)
     shown = [
         channels.cells(row["channel_name"])
         | {name: text for name, text in own.items() if name not in shared}
-        | dict.fromkeys(rates.VALUES, "")
+        | dict.fromkeys(VALUES, "")
         | rate.cells(rate.name, digits)
         | {
             "ber": rate.beside(row["ber"], digits) if with_ber else "",
@@ -149,7 +148,7 @@ def _show(
         (rate.name, rate.mark) == ("ser", "< ") and _is_linear(row)
         for row, rate in zip(rows, found, strict=True)
     )
-    notes = rates.notes(found, for_bounds="--estimator exact gives the SER." * has_exact)
+    notes = tables.rate_notes(found, for_bounds="--estimator exact gives the SER." * has_exact)
     if with_ber and any(rate.has_interval for rate in found):
         notes.insert(1, "That is not the BER's. A simulated BER has its own in the CSV and JSON.")
     if any(row["outage_rate_10"] for row in shown):

@@ -42,7 +42,20 @@ def check_size(points: int, excess: str = "") -> None:
         raise ValueError(f"a grid may have {_checks.MAX_GRID_POINTS:,} points, but {excess}")
 
 
-def checked_label(argument: str, label: object) -> str:
+def labelled(name: str, values: object) -> list[tuple[str | None, object]]:
+    """Each entry with its label, which is None unless it came in a mapping."""
+    pairs: list[tuple[str | None, object]] = []
+    for entry in one_or_many(name, values):
+        if isinstance(entry, Mapping):
+            pairs += [(_checked_label(name, label), each) for label, each in entry.items()]
+        else:
+            pairs.append((None, entry))
+    if not pairs:
+        raise ValueError(f"{name} must have at least one value, got {_checks.shown(values)}")
+    return pairs
+
+
+def _checked_label(argument: str, label: object) -> str:
     if not isinstance(label, str):
         raise TypeError(f"a label in {argument} must be a str, got {_checks.shown(label)}")
     if not label.strip() or label.encode(errors="replace").decode() != label:
@@ -55,15 +68,9 @@ def checked_label(argument: str, label: object) -> str:
 def channel_axis(channels: object) -> list[Channel]:
     """Each channel bears the name that its rows will have."""
     given = []
-    for entry in one_or_many("channel", channels):
-        if not isinstance(entry, Mapping):
-            given.append(_checks.instance("channel", entry, Channel))
-            continue
-        for label, channel in entry.items():
-            name = checked_label("channel", label)
-            given.append(described(_checks.instance(f"channel[{name!r}]", channel, Channel), name))
-    if not given:
-        raise ValueError(f"channel must have at least one value, got {_checks.shown(channels)}")
+    for label, entry in labelled("channel", channels):
+        channel = _checks.instance(f"channel[{label!r}]" if label else "channel", entry, Channel)
+        given.append(described(channel, label) if label else channel)
     # Two delay spreads may round to equal taps, and each still needs its rows.
     distinct = {(each, each.name, *settings_of(each).items()): each for each in given}
     return named_apart(distinct.values())

@@ -3,7 +3,7 @@
 This file imports nothing heavy, so that the command's help can use it.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from typing import Literal, NamedTuple
 
 Role = Literal["axis", "setting", "derived", "channel", "rate", "count", "run", "sizing"]
@@ -129,6 +129,9 @@ MEASURED = {
     "bler": MeasureColumns("bler", "bler_low", "bler_high", "codewords", "target_bler"),
     "rate": MeasureColumns("achievable_rate", "rate_low", "rate_high", "symbols", None),
 }
+TARGETS = tuple(each.target for each in MEASURED.values() if each.target)
+VALUES = tuple(each.value for each in MEASURED.values())
+"""A sweep's row has one of these."""
 ESTIMATES = {
     **{each.value: each[:3] for each in MEASURED.values()},
     "ber": ("ber", "ber_low", "ber_high"),
@@ -181,3 +184,8 @@ AXES = named("axis")
 def dtype_in(table: Collection[str], name: str) -> str | None:
     """A column's type in a table. A sizing has no `antennas` for a target out of reach."""
     return "Int64" if name == "antennas" and "model" in table else COLUMNS[name].dtype
+
+
+def kind_of(table: Container[str]) -> str:
+    """Whose results these columns are. Every sweep has an SER, if only an empty one."""
+    return "sweep" if "ser" in table else "size"

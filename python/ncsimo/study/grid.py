@@ -181,19 +181,13 @@ def _refuse_unused(
 
 def methods_and_schemes(method: object) -> tuple[list[str], dict[str, Constellation]]:
     """The names of methods, and the user's own schemes by their labels."""
-    names: dict[str, None] = {}
-    labelled: list[tuple[str, object]] = []
-    for entry in axes.one_or_many("method", method):
-        if isinstance(entry, Constellation):
-            raise TypeError("method needs a label for each fixed scheme: {'mine': scheme}")
-        if isinstance(entry, Mapping):
-            labelled += [
-                (axes.checked_label("method", label), each) for label, each in entry.items()
-            ]
-        else:
-            names[checked_method(entry).name] = None
+    entries = axes.labelled("method", method)
+    unlabelled = [entry for label, entry in entries if label is None]
+    if any(isinstance(entry, Constellation) for entry in unlabelled):
+        raise TypeError("method needs a label for each fixed scheme: {'mine': scheme}")
+    names = list(dict.fromkeys(checked_method(entry).name for entry in unlabelled))
     fixed: dict[str, Constellation] = {}
-    for label, scheme in labelled:
+    for label, scheme in ((label, entry) for label, entry in entries if label):
         if not isinstance(scheme, Constellation):
             raise TypeError(
                 f"method[{label!r}] must be a Scheme, an AdaptiveScheme or a CustomScheme, "
@@ -201,6 +195,4 @@ def methods_and_schemes(method: object) -> tuple[list[str], dict[str, Constellat
             )
         if label in names or fixed.setdefault(label, scheme) != scheme:
             raise ValueError(f"method must not give two schemes one name, got {label!r} twice")
-    if not names and not fixed:
-        raise ValueError(f"method must have at least one value, got {_checks.shown(method)}")
-    return list(names), fixed
+    return names, fixed

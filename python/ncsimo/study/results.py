@@ -7,7 +7,7 @@ import pandas as pd
 
 from ncsimo import _checks
 from ncsimo.formats import text_file
-from ncsimo.study import columns
+from ncsimo.study.columns import kind_of, named
 from ncsimo.study.results_file.reader import results_in
 from ncsimo.study.store.database import is_store
 from ncsimo.study.store.results import read_store
@@ -48,10 +48,10 @@ def read_several(sources: Sequence[_Source], kind: str | None = None) -> pd.Data
     tables = {_name(source): _read(source, kind) for source in dict.fromkeys(sources)}
     first, *others = tables
     for name in others:
-        if _kind_of(tables[name]) != _kind_of(tables[first]):
+        if kind_of(tables[name]) != kind_of(tables[first]):
             raise ValueError(
-                f"{first!r} holds the results of {_kind_of(tables[first])}, and {name!r} those of "
-                f"{_kind_of(tables[name])}: they cannot be joined"
+                f"{first!r} holds the results of {kind_of(tables[first])}, and {name!r} those of "
+                f"{kind_of(tables[name])}: they cannot be joined"
             )
     joined = pd.concat([table.assign(**{"": name}) for name, table in tables.items()])
     joined = joined.reset_index(drop=True)
@@ -64,8 +64,8 @@ def read_several(sources: Sequence[_Source], kind: str | None = None) -> pd.Data
 def _needs_files(joined: pd.DataFrame, files: "pd.Series[str]") -> bool:
     if "channel_name" not in joined or joined["channel_name"].isna().any():
         return True  # so each file may be of another channel
-    outcomes = columns.named("rate", "count", "run", "sizing")
-    outcomes += ("antennas",) if _kind_of(joined) == "size" else ()
+    outcomes = named("rate", "count", "run", "sizing")
+    outcomes += ("antennas",) if kind_of(joined) == "size" else ()
     points = joined[[name for name in joined if name not in outcomes]]
     return len(points.drop_duplicates()) < len(points.assign(file=files).drop_duplicates())
 
@@ -78,8 +78,8 @@ def _read(source: _Source, kind: str | None) -> pd.DataFrame:
     try:
         content = text_file.read_bytes(file, _MOST_BYTES) if file else source
         table = results_in(_checks.instance("source", content, bytes), _MOST_BYTES)
-        if kind not in (None, _kind_of(table)):
-            raise ValueError(f"it holds those of {_kind_of(table)}, and not of {kind}")
+        if kind not in (None, kind_of(table)):
+            raise ValueError(f"it holds those of {kind_of(table)}, and not of {kind}")
     except ValueError as error:
         raise ValueError(f"cannot read results from {_name(source)!r}: {error}") from None
     return table
@@ -87,7 +87,3 @@ def _read(source: _Source, kind: str | None) -> pd.DataFrame:
 
 def _name(source: _Source) -> str:
     return "standard input" if isinstance(source, bytes) else str(source)
-
-
-def _kind_of(table: pd.DataFrame) -> str:
-    return "sweep" if "ser" in table else "size"

@@ -73,12 +73,11 @@ def _settings(case: Case, scheme: Constellation | None) -> Row:
     }
 
 
-def differing_settings(channels: Iterable[Channel]) -> tuple[str, ...]:
-    """The columns of the numbers that differ among the channels, or that only some have."""
+def differing_settings(channels: Iterable[Channel]) -> dict[str, int]:
+    """The columns of the numbers that differ among the channels, with how many values each has."""
     settings = [settings_of(channel) for channel in channels]
-    return tuple(
-        name for name in columns.named("channel") if len({each.get(name) for each in settings}) > 1
-    )
+    counts = {name: len({each.get(name) for each in settings}) for name in columns.named("channel")}
+    return {name: count for name, count in counts.items() if count > 1}
 
 
 def frame(
