@@ -1,10 +1,13 @@
 """Reports of progress: their display, with the time remaining, and cancellation through them."""
 
+import math
 import shutil
 import sys
 import time
+from collections.abc import Callable
 from contextvars import ContextVar
 from datetime import timedelta
+from functools import partial
 from threading import Event
 from typing import Any, Self
 
@@ -14,6 +17,10 @@ from ncsimo._text import printable
 _QUIET_SECONDS = 0.3  # quick work shows nothing
 _LEAST_FRACTION = 0.02  # less of the work tells nothing of the time left
 _BAR = 20  # characters
+_TERMINAL_SECONDS, _NOTEBOOK_SECONDS, _LOG_SECONDS = 0.1, 0.25, 5.0
+
+_Display = Callable[[str, float, str], None]
+"""Shows a title, the fraction done, and a text. An empty text wipes it."""
 
 # Signals reach the main thread only, so work on any other ends when it finds this event set.
 cancellation: ContextVar[Event | None] = ContextVar("cancellation", default=None)
@@ -40,7 +47,7 @@ class Progress:
         self._title = title
         self._start = time.monotonic()
         self._due = self._start + (0 if wanted else _QUIET_SECONDS)
-        self._display: _Terminal | _Notebook | _Log | None = None
+        self._display: _Display | None = None
 
     def update(self, fraction: float, note: str = "") -> None:
         """Say what `fraction` of the work is done, from 0 to 1."""
@@ -49,17 +56,16 @@ class Progress:
         if self._wanted is False or now < self._due:
             return
         if self._display is None:
-            self._display = _open_display(forced=bool(self._wanted))
+            self._display, self._interval = _open_display(forced=bool(self._wanted))
+        self._due = now + self._interval
         if self._display is None:
-            self._wanted = False
             return
         fraction = min(max(fraction, 0.0), 1.0)
         elapsed = now - self._start
         timing = f"{_clock(elapsed)} spent"
         if fraction >= _LEAST_FRACTION:
             timing = f"{fraction:.0%}, {_clock(elapsed / fraction - elapsed)} left"
-        self._display.show(self._title, fraction, f"{timing}  {printable(note)}".rstrip())
-        self._due = now + self._display.interval
+        self._display(self._title, fraction, f"{timing}  {printable(note)}".rstrip())
 
     def __enter__(self) -> Self:
         self.update(0.0)
@@ -67,7 +73,7 @@ class Progress:
 
     def __exit__(self, *exception: object) -> None:
         if self._display is not None:
-            self._display.close()
+            self._display("", 0, "")
 
 
 def _clock(seconds: float) -> str:
@@ -78,53 +84,31 @@ def _line(title: str, fraction: float, text: str, room: int) -> str:
     """The bar shrinks first, since the text says more."""
     width = min(_BAR, room - len(title) - len(text) - 2)
     bar = ("━" * round(width * fraction)).ljust(width, "·") + " " if width > 4 else ""
-    return f"{title} {bar}{text}"[:room]
+    return f"{title} {bar}{text}"[:room] if text else ""
 
 
-def _open_display(*, forced: bool) -> "_Terminal | _Notebook | _Log | None":
+def _open_display(*, forced: bool) -> tuple[_Display | None, float]:
+    """The display that suits, and the seconds between its updates."""
     ipython = sys.modules.get("IPython")
     if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
-        return _Notebook(ipython.display)
-    if sys.stderr is None:
-        return None
-    if sys.stderr.isatty():
-        return _Terminal()
-    return _Log() if forced else None
+        handle = ipython.display.display({"text/plain": ""}, raw=True, display_id=True)
+        return partial(_in_notebook, handle), _NOTEBOOK_SECONDS
+    if sys.stderr is not None and sys.stderr.isatty():
+        return _on_terminal, _TERMINAL_SECONDS
+    return (_in_log, _LOG_SECONDS) if forced and sys.stderr is not None else (None, math.inf)
 
 
-class _Terminal:
+def _on_terminal(title: str, fraction: float, text: str) -> None:
     """One line, with the cursor left at its start, so that any other output writes over it."""
-
-    interval = 0.1
-
-    def show(self, title: str, fraction: float, text: str) -> None:
-        room = shutil.get_terminal_size().columns - 1
-        print(_line(title, fraction, text, room).ljust(room), end="\r", file=sys.stderr, flush=True)
-
-    def close(self) -> None:
-        print(" " * (shutil.get_terminal_size().columns - 1), end="\r", file=sys.stderr, flush=True)
+    room = shutil.get_terminal_size().columns - 1
+    print(_line(title, fraction, text, room).ljust(room), end="\r", file=sys.stderr, flush=True)
 
 
-class _Notebook:
+def _in_notebook(handle: Any, title: str, fraction: float, text: str) -> None:
     """One line of plain text, rewritten in place, which needs no ipywidgets."""
-
-    interval = 0.25
-
-    def __init__(self, display_module: Any) -> None:
-        self._handle = display_module.display({"text/plain": ""}, raw=True, display_id=True)
-
-    def show(self, title: str, fraction: float, text: str) -> None:
-        self._handle.update({"text/plain": _line(title, fraction, text, 120)}, raw=True)
-
-    def close(self) -> None:
-        self._handle.update({"text/plain": ""}, raw=True)
+    handle.update({"text/plain": _line(title, fraction, text, 120)}, raw=True)
 
 
-class _Log:
-    interval = 5.0
-
-    def show(self, title: str, fraction: float, text: str) -> None:
+def _in_log(title: str, fraction: float, text: str) -> None:
+    if text:
         print(title, text, file=sys.stderr, flush=True)
-
-    def close(self) -> None:
-        pass

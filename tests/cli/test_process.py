@@ -125,7 +125,7 @@ def test_ctrl_c_before_the_first_row_gives_the_seed(ncsimo, monkeypatch, output_
 @pytest.mark.spec("CMD-16")
 def test_the_display_of_a_sizing_fits_and_shows_the_search(ncsimo, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    monkeypatch.setattr("ncsimo._progress._Terminal.interval", 0)
+    monkeypatch.setattr("ncsimo._progress._TERMINAL_SECONDS", 0)
     monkeypatch.setattr("ncsimo.study.driver._TICK_SECONDS", 0.002)
     monkeypatch.setenv("COLUMNS", "80")
     line = "size --method adaptive --frame-length 64 --target-ser 0.01 --seed 1 --progress"

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
+from contextlib import closing
 
 import distributed
 import numpy as np
@@ -14,7 +14,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import ncsimo as nc
-from ncsimo.study.workers import share
+from ncsimo.study.workers import Workers
 from ncsimo.study.writing import table_text
 from study.support import small_size, small_sweep
 
@@ -76,8 +76,9 @@ def test_a_process_pool_gets_the_draws_outside_its_tasks(tmp_path, monkeypatch):
 
 
 def test_a_worker_that_cannot_see_the_draws_says_what_to_do():
-    with ExitStack() as stack:
-        load = share(gains(), stack)
+    with closing(Workers(None, 1)) as workers:
+        workers.data = [gains()]
+        load = workers._share()
     with pytest.raises(ValueError, match="set TMPDIR"):
         load()
 

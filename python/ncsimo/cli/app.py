@@ -12,7 +12,7 @@ from typer.core import TyperCommand
 import ncsimo as nc
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.cli.messages import INTERRUPTED, say
-from ncsimo.cli.options import CHANNEL, OPTIONS, STOP, Option
+from ncsimo.cli.options import CHANNEL, OPTIONS, RECEIVER, STOP, Option
 
 app = typer.Typer(
     add_completion=False,
@@ -98,7 +98,7 @@ def _with(flag: str, **changes: Any) -> Option:
 
 
 _NOISE = ("--snr", "--ebn0")
-_RECEIVER = ("--equalizer-length", "--frame-length", "--pilots")
+_CODE = ("--code", "--iterations")
 _RUNNING = ("--seed", "--store", "--scheduler", "--threads", "--progress")
 _OUTPUT = ("--format", "--plot", "--size", "--title")
 _PRECISION = _with("--precision", otherwise="1% if sampled, 10% if simulated")
@@ -128,19 +128,8 @@ _add(
       ncsimo sweep --antennas 50:400:50 --method pam,paper --plot ser.png
     """,
     _with("--antennas", default="50:400:50"),
-    *(*_NOISE, "--levels", "--method", "--scheme", "--estimator", *_RECEIVER),
-    *(
-        "--code",
-        "--iterations",
-        "--measure",
-        *CHANNEL,
-        *STOP,
-        *_RUNNING,
-        *_OUTPUT,
-        "--x",
-        "--y",
-        "--ylim",
-    ),
+    *(*_NOISE, "--levels", "--method", "--scheme", "--estimator", *RECEIVER),
+    *(*_CODE, "--measure", *CHANNEL, *STOP, *_RUNNING, *_OUTPUT, "--x", "--y", "--ylim"),
 )
 _add(
     "design",
@@ -159,7 +148,7 @@ _add(
     *_NOISE,
     _with("--levels", takes="N"),
     _with("--method", takes="NAME"),
-    *(_with(flag, takes="N") for flag in _RECEIVER),
+    *(_with(flag, takes="N") for flag in RECEIVER),
     *("--delay", *CHANNEL, _PRECISION),
     _with("--max-symbols", default="1e7"),
     _with("--seed", default="1"),
@@ -180,9 +169,9 @@ _add(
     Example:
       ncsimo size --snr 6 --levels 4 --target-ser 1e-4 --method pam,optimal
     """,
-    *("--target-ser", "--target-bler", "--code", "--iterations", *_NOISE, "--levels"),
+    *("--target-ser", "--target-bler", *_CODE, *_NOISE, "--levels"),
     _with("--method", default="pam,paper,optimal"),
-    *("--model", *_RECEIVER, *CHANNEL, _PRECISION, *_RUNNING, *_OUTPUT, "--x", "--ylim"),
+    *("--model", *RECEIVER, *CHANNEL, _PRECISION, *_RUNNING, *_OUTPUT, "--x", "--ylim"),
 )
 _add(
     "channel",

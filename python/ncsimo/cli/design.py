@@ -15,7 +15,7 @@ from ncsimo.cli.channel_options import Channels, channels_of
 from ncsimo.cli.figures import figure_of
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import InputError, blame, in_options, is_refusal
-from ncsimo.cli.methods import either, method_options, methods_of, simulated
+from ncsimo.cli.methods import SIMULATED, either, method_options, methods_of
 from ncsimo.cli.tables import Rate
 from ncsimo.designs.methods import METHODS, Method
 from ncsimo.model.constellation import data_share_of, equalizer_length_of
@@ -58,8 +58,8 @@ def run(given: Given) -> None:
 
     def evaluated(method: Method, scheme: Any, link: nc.Link) -> Design:
         if not method.abilities.exact_ser:
-            counted = nc.simulate(link, scheme, stop=stop, seed=seed, progress=progress)
-            return Design(method, link, scheme, counted, None)
+            simulated = nc.simulate(link, scheme, stop=stop, seed=seed, progress=progress)
+            return Design(method, link, scheme, simulated, None)
         exact = {"precision": share} if share else {}
         result = nc.ser(link, scheme, **exact, progress=progress)
         # Equation (12) holds for zero forcing, on the paper's channel.
@@ -112,7 +112,7 @@ def _compared(method: Method) -> list[Method]:
     """The others that have an exact SER. The slow, best one stands only beside a simulated one."""
     exact = [each for each in METHODS.values() if each.abilities.exact_ser and each != method]
     best = [each for each in exact if each.minimises_exact_ser]
-    return best * (method in simulated()) + [each for each in exact if each not in best]
+    return best * (method in SIMULATED) + [each for each in exact if each not in best]
 
 
 def _checked_options(
@@ -122,8 +122,8 @@ def _checked_options(
         able = either([each for each in METHODS.values() if each.minimises_exact_ser])
         raise InputError(f"--method {method.name} serves one link: only {able} designs for several")
     for flag in ("--max-symbols", "--seed"):
-        if flag in given and method not in simulated():
-            raise InputError(f"{flag} is for --method {either(simulated())}")
+        if flag in given and method not in SIMULATED:
+            raise InputError(f"{flag} is for --method {either(SIMULATED)}")
     if "--out" in given and not method.abilities.scheme_file:
         raise InputError(f"--out: method {method.name} is a baseline, which has no scheme file")
     if "--plot" in given and method.abilities.uses_phases:

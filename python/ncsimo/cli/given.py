@@ -16,7 +16,6 @@ from ncsimo.model.constellation import checked_levels
 from ncsimo.model.link import checked_antennas, checked_snr_db
 from ncsimo.model.zero_forcing import checked_length
 from ncsimo.simulation.engines import checked_threads
-from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.task import checked_seed
 from ncsimo.study.axes import SnrAxis
 
@@ -30,10 +29,7 @@ _CHECKS: dict[str, Callable[[Any], object]] = {
     "--levels": checked_levels,
     "--equalizer-length": checked_length,
     "--frame-length": partial(whole, "frame_length", low=2, high=10**9),  # methods narrow this
-    "--precision": lambda share: Stop(precision=share),
-    "--max-errors": lambda count: Stop(errors=count),
-    "--max-symbols": lambda count: Stop(symbols=count),
-    "--max-seconds": lambda time: Stop(seconds=time),
+    "--precision": partial(positive, "precision", below=1),
     "--target-ser": partial(positive, "target_ser", below=1),
     "--target-bler": partial(positive, "target_bler", below=1),
     "--seed": checked_seed,
@@ -129,3 +125,11 @@ class Given:
 def path(text: str) -> Path:
     """A path, with the ~ that a shell leaves alone in --out=~/file."""
     return Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises for an unknown user)
+
+
+def existing(flag: str, text: str, forms: str) -> Path:
+    """The file that `text` must name, since it is none of the option's other `forms`."""
+    with blame(flag):
+        if not text or not path(text).exists():
+            raise InputError(f"{flag} must be {forms}, got {text!r}")
+    return path(text)

@@ -5,10 +5,11 @@ from typing import Any
 
 import ncsimo as nc
 from ncsimo.cli import units, values
-from ncsimo.cli.given import Given, path
+from ncsimo.cli.given import Given, existing
 from ncsimo.cli.messages import InputError, blame, unused
 from ncsimo.designs.methods import METHODS, Method
 
+SIMULATED = [method for method in METHODS.values() if not method.abilities.exact_ser]
 _CODES = "nr:K,N such as nr:512,1024, uncoded:K, none, or an alist file that exists"
 
 
@@ -19,22 +20,13 @@ def methods_of(given: Given) -> list[Method]:
 def method_options(given: Given, methods: Sequence[Method]) -> dict[str, Any]:
     """The methods' own options that were typed. One that none of `methods` takes is refused."""
     found = {}
-    for flag, takers in method_flags(given).items():
-        if flag in given:
+    for flag, option in given.options.items():
+        takers = [method for method in METHODS.values() if option.keyword in method.options]
+        if takers and flag in given:
             if not any(method in takers for method in methods):
                 raise InputError(f"{flag} is for --method {either(takers)}")
-            option = given.options[flag]
             found[option.keyword] = given.numbers(flag) if option.repeats else given.number(flag)
     return found
-
-
-def method_flags(given: Given) -> dict[str, list[Method]]:
-    """The methods that take each of the subcommand's options, if any does."""
-    takers = {
-        flag: [method for method in METHODS.values() if option.keyword in method.options]
-        for flag, option in given.options.items()
-    }
-    return {flag: methods for flag, methods in takers.items() if methods}
 
 
 def either(methods: Sequence[Method]) -> str:
@@ -44,10 +36,6 @@ def either(methods: Sequence[Method]) -> str:
     """
     *others, last = (method.name for method in methods)
     return f"{', '.join(others)} or {last}" if others else last
-
-
-def simulated() -> list[Method]:
-    return [method for method in METHODS.values() if not method.abilities.exact_ser]
 
 
 def codes_of(given: Given) -> "list[nc.Code | None]":
@@ -67,6 +55,4 @@ def _code(text: str, decoder: dict[str, int]) -> "nc.Code | None":
     if (family, rest.count(",")) in (("nr", 1), ("uncoded", 0)) and rest:
         bits: list[Any] = [values.number("--code", item, units.COUNT) for item in rest.split(",")]
         return nc.Code.nr_ldpc(*bits, **decoder) if family == "nr" else nc.Code.uncoded(*bits)
-    if not text or not path(text).exists():
-        raise InputError(f"--code must be {_CODES}, got {text!r}")
-    return nc.Code.from_parity_check(path(text), **decoder)
+    return nc.Code.from_parity_check(existing("--code", text, _CODES), **decoder)

@@ -7,6 +7,7 @@ from ncsimo.study.columns import ESTIMATES
 
 # The table of methods takes half a second to import, which help must not wait for.
 METHOD_NAMES = ("pam", "paper", "optimal", "adaptive", "dpsk", "coherent", "pilots")
+RECEIVER = ("--equalizer-length", "--frame-length", "--pilots")
 DRAWN = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import ncsimo as nc
 from ncsimo.cli import units, values
-from ncsimo.cli.given import path
+from ncsimo.cli.given import existing, path
 from ncsimo.cli.messages import InputError, blame
 from ncsimo.formats.array_file import holds_arrays
 from ncsimo.formats.matrix_file import read_matrix
@@ -20,6 +20,18 @@ from ncsimo.model.standard_profiles import (
     is_standard_name,
 )
 
+_CHANNEL_FORMS = (
+    f"exp:TAPS:DECAY, tap powers such as 0.7,0.2,0.1, one of {', '.join(NAMES)}, or a file that "
+    "exists"
+)
+_ARRAY_FORMS = (
+    "linear, planar:ROWS such as planar:8 (--antennas sets the columns), or a file of positions "
+    "that exists"
+)
+_CORRELATION_FORMS = (
+    "exp:RHO such as exp:0.7, scattering:DEGREES such as scattering:10, none, or a matrix in a "
+    "file that exists"
+)
 _POWERS = re.compile(r"\[?(?:[\d\s.,+\-−]|(?<=[\d.])e|nan|inf|db)*\]?", re.IGNORECASE)
 _POWER = units.Kind("linear tap powers between commas, such as 0.7,0.2,0.1")
 _EXPONENTIAL = units.Kind("exp:TAPS:DECAY with two numbers, such as exp:4:2")
@@ -70,12 +82,8 @@ def _profile(text: str) -> Profile:
     if _is_exponential(text) or _POWERS.fullmatch(text):
         return Profile(text, "typed")
     with blame("--channel"):
-        if path(text).exists():
-            return Profile(text, "data" if holds_arrays(path(text)) else "file")
-    raise InputError(
-        f"--channel must be exp:TAPS:DECAY, tap powers such as 0.7,0.2,0.1, one of "
-        f"{', '.join(NAMES)}, or a file that exists, got {text!r}"
-    )
+        is_data = holds_arrays(existing("--channel", text, _CHANNEL_FORMS))
+    return Profile(text, "data" if is_data else "file")
 
 
 def _typed_out(text: str, keywords: dict[str, Any]) -> "nc.Channel":
@@ -98,12 +106,7 @@ def arrays_in(texts: list[str]) -> "dict[str, Callable[..., nc.AntennaArray]]":
     found: dict[str, Callable[..., nc.AntennaArray]] = {}
     for text in texts:
         if not _ARRAYS.fullmatch(text.replace(" ", "") + ","):
-            if not text or not path(text).exists():
-                raise InputError(
-                    "--array must be linear, planar:ROWS such as planar:8, or a file of positions "
-                    f"that exists, got {text!r}. --antennas sets the columns"
-                )
-            found[text] = partial(array_from_file, path(text))
+            found[text] = partial(array_from_file, existing("--array", text, _ARRAY_FORMS))
             continue
         for item in re.findall(r"linear|\d+", text.lower()):
             if item == "linear":
@@ -127,7 +130,9 @@ def correlations_in(texts: list[str]) -> dict[str, Callable[..., nc.Correlation 
     for text in texts:
         items = [_CORRELATION.match(item) for item in text.split(",") if item.strip()]
         if not (items and items[0] and items[0][1]):
-            found[text] = cache(partial(nc.Correlation.matrix, _matrix(text)))
+            with blame("--correlation"):
+                matrix = read_matrix(existing("--correlation", text, _CORRELATION_FORMS))
+            found[text] = cache(partial(nc.Correlation.matrix, matrix))
             continue
         model = ""
         for given, numbers in (item.groups() for item in items if item):
@@ -137,21 +142,7 @@ def correlations_in(texts: list[str]) -> dict[str, Callable[..., nc.Correlation 
                 for number in values.many("--correlation", [numbers], kind, float):
                     found[f"{model}{number:.12g}"] = partial(make, number)
             elif numbers:
-                raise _no_correlation(text)
+                raise InputError(f"--correlation must be {_CORRELATION_FORMS}, got {text!r}")
             else:
                 found["none"] = lambda: None
     return found
-
-
-def _matrix(text: str) -> Any:
-    with blame("--correlation"):
-        if not text or not path(text).exists():
-            raise _no_correlation(text)
-        return read_matrix(path(text))
-
-
-def _no_correlation(text: str) -> InputError:
-    return InputError(
-        "--correlation must be exp:RHO such as exp:0.7, scattering:DEGREES such as scattering:10, "
-        f"none, or a matrix in a file that exists, got {text!r}"
-    )

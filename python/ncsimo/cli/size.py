@@ -15,7 +15,7 @@ from ncsimo.cli import tables
 from ncsimo.cli.channel_options import Channels, channels_of
 from ncsimo.cli.given import Given
 from ncsimo.cli.messages import ERASE_LINE, InputError, in_options, unused
-from ncsimo.cli.methods import codes_of, either, method_options, methods_of, simulated
+from ncsimo.cli.methods import SIMULATED, codes_of, either, method_options, methods_of
 from ncsimo.cli.options import FLAGS
 from ncsimo.cli.studies import Study
 from ncsimo.cli.tables import Rate
@@ -35,12 +35,12 @@ def run(given: Given) -> None:
         "method": [method.name for method in methods],
     }
     model, precision = given.name("--model", MODELS), given.number("--precision")
-    by_simulation = [method.name for method in methods if any(codes) or method in simulated()]
+    by_simulation = [method.name for method in methods if any(codes) or method in SIMULATED]
     rows = sum(len(grid["target_bler" if code else "target_ser"]) for code in codes or [None])
     rows *= math.prod(len(grid[name]) for name in grid if name not in ("code", *TARGETS))
     study = Study(given, channels, grid, len(channels.each) * rows)
     if "--seed" in given and not by_simulation:
-        unused("--seed", f"only a --code, or --method {either(simulated())}, is simulated")
+        unused("--seed", f"only a --code, or --method {either(SIMULATED)}, is simulated")
 
     output = SizeOutput(given, channels, grid, by_simulation)
     size = partial(nc.size, model=model, precision=precision)

@@ -13,8 +13,8 @@ from ncsimo.cli import tables
 from ncsimo.cli.channel_options import Channels, channels_of
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame, unused
-from ncsimo.cli.methods import codes_of, method_flags, method_options, methods_of
-from ncsimo.cli.options import DRAWN, STOP
+from ncsimo.cli.methods import codes_of, method_options, methods_of
+from ncsimo.cli.options import DRAWN, RECEIVER, STOP
 from ncsimo.cli.studies import Study
 from ncsimo.cli.tables import Rate
 from ncsimo.designs.methods import METHODS
@@ -86,7 +86,7 @@ def _designs(given: Given, links: list[nc.Link]) -> tuple[dict[str, Any], list[i
     saved = _saved_schemes(given.texts("--scheme"), links)
     each_scheme = [len(scheme.energies) for scheme in saved.values()]
     if saved and "--method" not in given:
-        for flag in ("--levels", *method_flags(given)):
+        for flag in ("--levels", *RECEIVER):
             if flag in given:
                 raise InputError(f"{flag} is for a --method to design with: a --scheme has its own")
         return {"method": [saved]}, each_scheme

@@ -141,11 +141,11 @@ class Rate(NamedTuple):
     name: str = "ser"
 
     @classmethod
-    def of(cls, result: Any, name: str = "ser") -> "Rate":
+    def of(cls, result: Any) -> "Rate":
         value, low, high, errors, trials = estimate_of(result)
         if trials is None:  # calculated, so it may lie below what a double holds
             return cls(result.log10_ser, result._log10_low, result._log10_high)
-        return cls(_log10(value), _log10(low), _log10(high), "< " * (errors == 0), name)
+        return cls(_log10(value), _log10(low), _log10(high), "< " * (errors == 0))
 
     @classmethod
     def in_row(cls, row: Row) -> "Rate":

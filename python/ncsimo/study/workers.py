@@ -94,7 +94,14 @@ class Workers:
         return self._share() if self.data and is_elsewhere else tuple
 
     def _share(self) -> Callable[[], object]:
-        return share(self.data, self._cleanup)
+        """A small function that gives the data in another process, until `close`."""
+        temporary = TemporaryDirectory(prefix="ncsimo-", ignore_cleanup_errors=True)
+        folder = self._cleanup.enter_context(temporary)
+        arrays: list[pickle.PickleBuffer] = []
+        rest = pickle.dumps(self.data, protocol=5, buffer_callback=arrays.append)
+        for number, content in enumerate([pickle.PickleBuffer(rest), *arrays]):
+            Path(folder, str(number)).write_bytes(content.raw())
+        return partial(_loaded, folder, len(arrays))
 
     def _results(self, futures: list[Any]) -> list[list[Outcome]]:
         try:
@@ -109,16 +116,6 @@ class Workers:
 
     def _withdraw(self, future: Any) -> None:
         future.cancel()
-
-
-def share(data: object, stack: ExitStack) -> Callable[[], object]:
-    """A small function that gives `data` in another process, until `stack` closes."""
-    folder = stack.enter_context(TemporaryDirectory(prefix="ncsimo-", ignore_cleanup_errors=True))
-    arrays: list[pickle.PickleBuffer] = []
-    rest = pickle.dumps(data, protocol=5, buffer_callback=arrays.append)
-    for number, content in enumerate([pickle.PickleBuffer(rest), *arrays]):
-        Path(folder, str(number)).write_bytes(content.raw())
-    return partial(_loaded, folder, len(arrays))
 
 
 @lru_cache(maxsize=1)
