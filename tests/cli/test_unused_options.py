@@ -61,3 +61,17 @@ def test_precision_narrows_a_sampled_ser(ncsimo, line):
     line += " --antennas 200 --method pam --equalizer-length 14 --format json"
     plain, narrow = (ncsimo(f"{line} {more}").json[0] for more in ("", "--precision 0.2%"))
     assert narrow["high"] - narrow["low"] < 4.04e-3 * narrow["ser"] < plain["high"] - plain["low"]
+
+
+@pytest.mark.spec("CMD-14")
+def test_the_table_shows_the_outage_that_y_names(ncsimo):
+    line = "sweep --measure rate --antennas 20 --method pam --max-symbols 2e5 --seed 1"
+    (row,), shown = ncsimo(f"{line} --format json").json, ncsimo(f"{line} --y outage_rate_1")
+    assert shown.line("antennas")[-1] == "outage_rate_1"
+    assert shown.line("20")[-1] == f"{row['outage_rate_1']:.2f}"
+    assert "All but 1 % of the blocks" in shown.words
+
+
+def test_antennas_that_the_figure_takes_are_not_called_unused(ncsimo):
+    line = "channel --correlation exp:0.5 --antennas 9 --format csv --plot taps.svg"
+    assert "--antennas" not in ncsimo(line).err

@@ -32,6 +32,7 @@ def run(given: Given) -> None:
     has_array = "--correlation" in given or any(map(draws_of, channels.each))
     counts = channels.antennas(given) if has_array or "--antennas" in given else []
     lengths = given.numbers("--equalizer-length")
+    array = None
     if figure := figure_of(given):
         drawn, array = channels.only("--plot"), counts[0] if len(counts) == 1 else None
         figure.save(lambda ax: nc.plot.channel(drawn, antennas=array, ax=ax))
@@ -39,7 +40,7 @@ def run(given: Given) -> None:
     channels.note_beside(output_format)
     if output_format == "csv":
         for flag in ("--antennas", "--equalizer-length"):
-            if flag in given:
+            if flag in given and not (array and flag == "--antennas"):  # the figure has used it
                 unused(flag, "the CSV holds the taps' powers alone")
         _write_taps(channels)
         return

@@ -64,7 +64,7 @@ def run(given: Given) -> None:
         if output_format != "table":
             print(writing.table_text(table, output_format), end="", flush=True)
         elif rows := writing.rows_of(table):
-            _show(rows, channels, grid, stop, y == "ber" or "--ebn0" in given)
+            _show(rows, channels, grid, stop, y)
 
     channels.note_beside(output_format)
     study.run(partial(nc.sweep, stop=stop, measure=measure), show, simulates=simulates)
@@ -115,9 +115,9 @@ def _saved_schemes(
     return schemes
 
 
-def _show(
-    rows: list[Row], channels: Channels, grid: dict[str, Any], stop: nc.Stop, with_ber: bool
-) -> None:
+def _show(rows: list[Row], channels: Channels, grid: dict[str, Any], stop: nc.Stop, y: str) -> None:
+    with_ber = y == "ber" or "ebn0_db" in grid
+    outage = y if y.startswith("outage") else "outage_rate_10"
     settings = [_settings(row, grid) for row in rows]
     crowded = len(channels.each) > 1 or with_ber or len(settings[0]) > len(_ALWAYS)
     # What all the rows share moves to the heading, and more of it where room is short.
@@ -139,7 +139,7 @@ def _show(
             "errors": _cell(row["errors"]),
             "codewords": _cell(row.get("codewords")),
             "symbols": "" if row.get("codewords") else _cell(row["symbols"], ".1e"),
-            "outage_rate_10": _cell(row.get("outage_rate_10"), ".2f"),
+            outage: _cell(row.get(outage), ".2f"),
         }
         for row, own, rate in zip(rows, settings, found, strict=True)
     ]
@@ -151,8 +151,11 @@ def _show(
     notes = tables.rate_notes(found, for_bounds="--estimator exact gives the SER." * has_exact)
     if with_ber and any(rate.has_interval for rate in found):
         notes.insert(1, "That is not the BER's. A simulated BER has its own in the CSV and JSON.")
-    if any(row["outage_rate_10"] for row in shown):
-        notes.append("Rates are in bit a symbol. All but 10 % of the blocks carry outage_rate_10.")
+    if any(row[outage] for row in shown):
+        percent = outage.removeprefix("outage_rate_")
+        notes.append(
+            f"Rates are in bit a symbol. All but {percent} % of the blocks carry {outage}."
+        )
     tables.show(
         f"{channels.heading()}\n{tables.sentence([*tables.phrases(shared), *seeds])}".rstrip(),
         tables.table(shown),
