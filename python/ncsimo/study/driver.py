@@ -11,13 +11,13 @@ import pandas as pd
 
 from ncsimo import _checks
 from ncsimo._progress import Progress
+from ncsimo._warnings import Digest
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.simulation.engines import checked_threads
 from ncsimo.simulation.task import checked_seed
 from ncsimo.study.columns import Layout
 from ncsimo.study.grid import Grid
 from ncsimo.study.job import Job, Outcome
-from ncsimo.study.notices import Digest
 from ncsimo.study.queues import CalculationQueue, SimulationQueue
 from ncsimo.study.simulation import Simulation
 from ncsimo.study.steps import Calculation, Draw, Search

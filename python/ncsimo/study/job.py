@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 from ncsimo._kernel import __version__
 from ncsimo._progress import Cancelled, cancellation, checkpoint
+from ncsimo._warnings import Notice, gathered
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.simulation.task import STREAM_VERSION
-from ncsimo.study import notices
 from ncsimo.study.steps import Step
 
 
 class Outcome(NamedTuple):
     value: Any
     seconds: float
-    notices: list[notices.Notice]
+    notices: list[Notice]
 
 
 class Job:
@@ -53,7 +53,7 @@ def _outcome(step: Step) -> Outcome:
     checkpoint()
     start = perf_counter()
     try:
-        with notices.gathered() as given:
+        with gathered() as given:
             value = step.run()
     except Exception as error:
         if case := getattr(step, "case", None):

@@ -4,12 +4,12 @@ import math
 from functools import cached_property
 from typing import Any
 
+from ncsimo._warnings import Notice, gathered
 from ncsimo.simulation.run import Run
 from ncsimo.simulation.stop import Stop
 from ncsimo.simulation.tally import Tally
 from ncsimo.simulation.task import Task
 from ncsimo.study.grid import Case
-from ncsimo.study.notices import Notice, gathered
 from ncsimo.study.steps import Draw
 from ncsimo.study.store.records import Counts
 

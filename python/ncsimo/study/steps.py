@@ -8,6 +8,7 @@ from typing import Any
 
 from ncsimo._checks import Ints
 from ncsimo._progress import checkpoint
+from ncsimo._warnings import Notice, give
 from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ser
 from ncsimo.designs.antenna_search import Sizing
@@ -17,7 +18,6 @@ from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.tally import Tally
 from ncsimo.simulation.task import Chunk, Task
 from ncsimo.study.grid import Case
-from ncsimo.study.notices import Notice, give
 
 _FEW_CHUNKS = 4
 

@@ -7,7 +7,7 @@ from functools import cache
 from time import monotonic
 from typing import Any
 
-from ncsimo._warnings import NcsimoWarning, warn
+from ncsimo._warnings import NcsimoWarning, Notice, warn
 from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ANALYSIS_VERSION
 from ncsimo.designs.antenna_search import Sizing
@@ -17,7 +17,6 @@ from ncsimo.designs.simulated_sizing import SEARCH_VERSION
 from ncsimo.model.constellation import Constellation
 from ncsimo.simulation.task import STREAM_VERSION
 from ncsimo.study.grid import Case
-from ncsimo.study.notices import Notice
 from ncsimo.study.simulation import Simulation
 from ncsimo.study.steps import Calculation, Design, Evaluation, Search
 from ncsimo.study.store import records, schema

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 from ncsimo._errors import Message
 from ncsimo._estimate import Estimate, estimate_of
 from ncsimo._value import record
+from ncsimo._warnings import Notice
 from ncsimo.analysis.result import SerResult
 from ncsimo.designs.antenna_search import Sizing
 from ncsimo.model.channel import Channel, settings_of
@@ -18,7 +19,6 @@ from ncsimo.model.scheme import scheme_from
 from ncsimo.simulation.measures import tally_from
 from ncsimo.simulation.tally import Tally
 from ncsimo.study.grid import Case
-from ncsimo.study.notices import Notice
 
 _RESULT_FIELDS = ("model", "log10_ser", "log10_low", "log10_high", "log10_ber")
 text = json.JSONEncoder(separators=(",", ":")).encode  # whose floats read back to the last bit
