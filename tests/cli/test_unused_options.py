@@ -65,11 +65,12 @@ def test_precision_narrows_a_sampled_ser(ncsimo, line):
 
 @pytest.mark.spec("CMD-14")
 def test_the_table_shows_the_outage_that_y_names(ncsimo):
-    line = "sweep --measure rate --antennas 20 --method pam --max-symbols 2e5 --seed 1"
+    line = "sweep --measure rate --antennas 20 --method pam --seed 1 --max-symbols 2e6"
     (row,), shown = ncsimo(f"{line} --format json").json, ncsimo(f"{line} --y outage_rate_1")
     assert shown.line("antennas")[-1] == "outage_rate_1"
     assert shown.line("20")[-1] == f"{row['outage_rate_1']:.2f}"
     assert "All but 1 % of the blocks" in shown.words
+    assert "too few blocks" in ncsimo(f"{line.replace('2e6', '1e4')} --y outage_rate_1").words
 
 
 def test_antennas_that_the_figure_takes_are_not_called_unused(ncsimo):

@@ -152,10 +152,10 @@ def _show(rows: list[Row], channels: Channels, grid: dict[str, Any], stop: nc.St
     if with_ber and any(rate.has_interval for rate in found):
         notes.insert(1, "That is not the BER's. A simulated BER has its own in the CSV and JSON.")
     if any(row[outage] for row in shown):
-        percent = outage.removeprefix("outage_rate_")
-        notes.append(
-            f"Rates are in bit a symbol. All but {percent} % of the blocks carry {outage}."
-        )
+        share = f"{outage.removeprefix('outage_rate_')} %"
+        notes.append(f"Rates are in bit a symbol. All but {share} of the blocks carry {outage}.")
+    elif y == outage:
+        notes.append(f"There are too few blocks for {y}: raise --max-symbols.")
     tables.show(
         f"{channels.heading()}\n{tables.sentence([*tables.phrases(shared), *seeds])}".rstrip(),
         tables.table(shown),

@@ -135,10 +135,8 @@ class SnrAxis:
 
 def _checked_ebn0_db(ebn0_db: object) -> float:
     value = _checks.real("ebn0_db", ebn0_db)
-    low, high = (
-        SNR_RANGE_DB[0],
-        math.floor(ebn0_db_of(SNR_RANGE_DB[1], math.log2(_checks.MAX_LEVELS))),
-    )
+    low = SNR_RANGE_DB[0]
+    high = math.floor(ebn0_db_of(SNR_RANGE_DB[1], math.log2(_checks.MAX_LEVELS)))
     if not (low <= value <= high or value == math.inf):
         complaint = "{ebn0_db} must be from {} to {} dB, or inf, got {:g}"
         raise ValueError(Message(complaint, low, high, value))

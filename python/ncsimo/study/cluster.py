@@ -15,8 +15,9 @@ from time import monotonic
 from typing import Any
 
 import cloudpickle
-from distributed import Client, KilledWorker, Security, WorkerPlugin, comm, get_worker
+from distributed import Client, KilledWorker, Security, WorkerPlugin, get_worker
 from distributed.comm.addressing import get_address_host, get_address_host_port
+from distributed.comm.core import connect as open_comm
 
 from ncsimo import _checks
 from ncsimo.study.job import Job, Outcome, run_for_driver, versions
@@ -215,9 +216,9 @@ def connect(address: str) -> Iterator[Client]:
 
 
 async def _identity(address: str) -> object:
-    line = await comm.connect(address, **Security().get_connection_args("client"))
+    comm = await open_comm(address, **Security().get_connection_args("client"))
     try:
-        await line.write({"op": "identity"})
-        return await line.read()
+        await comm.write({"op": "identity"})
+        return await comm.read()
     finally:
-        line.abort()
+        comm.abort()
