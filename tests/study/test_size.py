@@ -223,3 +223,22 @@ def test_bad_input_is_refused_before_any_file(arguments, message, store):
     with pytest.raises(ValueError, match=message):
         small_size(**arguments, store=store)
     assert not store.exists()
+
+
+@pytest.mark.parametrize(
+    ("call", "baselines"),
+    [
+        ({"method": ["pam", "coherent"], "equalizer_length": 2}, [None, 0]),
+        ({"method": ["coherent", "pilots"], "pilots": [8, 16]}, [None, 0, 0]),
+        ({"method": ["pam", "paper"], "equalizer_length": [1, 2]}, [None, 0, None, 2]),
+    ],
+)
+def test_a_row_is_compared_whatever_options_only_one_method_takes(store, call, baselines):
+    table = small_size(FLAT, **call, target_ser=0.05, precision=0.3, seed=1, store=store)
+    found = list(table.antennas)
+    saved = [pd.NA if at is None else found[at] - found[row] for row, at in enumerate(baselines)]
+    assert table.saved.equals(pd.Series(saved, dtype="Int64"))
+    stored = nc.read_results(store).sort_values(["method", "antennas"])
+    assert list(stored.saved.dropna()) == list(
+        table.sort_values(["method", "antennas"]).saved.dropna()
+    )

@@ -1,7 +1,7 @@
 """`size`: the fewest antennas over a grid."""
 
 import os
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Collection, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -133,33 +133,31 @@ def size(
         raise ValueError(Message(complaint))
 
     def plans(seed: int) -> Iterator[tuple[Plan, int]]:
-        group: dict[str, table.Row | None] = {}  # rows that differ in their method alone
+        group: dict[object, table.Row] = {}  # rows that differ in their method and options alone
         for case in grid:
-            if not group.keys().isdisjoint(methods[methods.index(case.method) :]):
+            if (key := (case.method, *case.options.items())) in group:
                 group = {}
-            group[case.method] = None
+            group[key] = table.entry(case, methods.index(case.method))
             simulated = Search(case, columns.SIMULATED, precision, seed)
             search = Search(case, model, precision) if case.has_exact_ser else simulated
-            yield _plan(search, group), 1
+            yield _plan(search, group[key], group.values()), 1
 
     rows, measures = grid.links * len(cases), {"bler" for each in codes if each}
     study = Study(plans, rows, grid, columns.OF_SIZE, measures, "rows", _on_row.get())
     return run_study(study, Progress(progress, "Sizing"), seed, store, executor, threads)
 
 
-def _plan(search: Search, group: dict[str, table.Row | None]) -> Plan:
+def _plan(search: Search, row: table.Row, group: Collection[table.Row]) -> Plan:
     """A method that has no design on a link is a row that says why. The others are still sized."""
-    case = search.case
     try:
-        case.check()
+        search.case.check()
     except ValueError as error:
         if type(error) is not ValueError:  # a LinAlgError, say, is a fault and no verdict
             raise
-        row = table.size_row(search, None) | {"note": message_of(error)}
+        row |= table.size_row(search, None) | {"note": message_of(error)}
     else:
-        row = table.size_row(search, (yield search) or (yield from _simulated(search)))
-    group[case.method] = row
-    table.compare(group.values())
+        row |= table.size_row(search, (yield search) or (yield from _simulated(search)))
+    table.compare(group)
     return row
 
 

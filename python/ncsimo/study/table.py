@@ -1,12 +1,13 @@
 """A study's table: one row a point."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from ncsimo._estimate import Result, cells_of, estimate_of
 from ncsimo.designs.antenna_search import Sizing
+from ncsimo.designs.methods import METHODS
 from ncsimo.model.channel import Channel, parts_of, settings_of
 from ncsimo.model.constellation import Constellation, equalizer_length_of
 from ncsimo.study import columns
@@ -45,15 +46,29 @@ def size_row(search: Search, sizing: Sizing | None) -> Row:
     return cells | {"result": result}
 
 
-def compare(group: Iterable[Row | None]) -> None:
-    """Add to each row what it saves against the first of its group that reaches the target.
+def entry(case: Case, rank: int) -> Row:
+    """What `compare` needs of a row, finished or not. `rank` is its method's place in the order."""
+    options = {name: case.options.get(name) for name in METHODS[case.method].options}
+    return {"rank": rank, "options": options}
 
-    None is a row that is unfinished, and so might yet be that first.
+
+def compare(group: Collection[Row]) -> None:
+    """Add to each row what it saves against the first method that reaches the group's target.
+
+    It meets each earlier method's first row that agrees with it in the options that both take.
     """
-    first, *others = [row for row in group if not row or row["antennas"] is not None] or [None]
-    for row in others:
-        if first and row and row["method"] != first["method"]:
-            row.update(saved=first["antennas"] - row["antennas"], baseline=first["method"])
+    for row in (row for row in group if row.get("antennas") and "saved" not in row):
+        own, rivals = row["options"], dict[int, Row]()
+        for other in (other for other in group if other["rank"] < row["rank"]):
+            if all(own.get(name, value) == value for name, value in other["options"].items()):
+                rivals.setdefault(other["rank"], other)
+        for _, rival in sorted(rivals.items()):
+            if rival.get("antennas"):
+                row.update(saved=rival["antennas"] - row["antennas"], baseline=rival["method"])
+            if rival.get("antennas") or "antennas" not in rival:  # an unfinished one may reach it
+                break
+        else:
+            row["saved"] = None
 
 
 def _settings(case: Case, scheme: Constellation | None) -> Row:

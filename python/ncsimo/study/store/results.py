@@ -130,10 +130,10 @@ def _sizings_table(sizings: list[Any], channels: dict[_Label, Channel]) -> pd.Da
         case = Case(Link(channels[stored[:3]], 1, snr_db), levels, method, length, **options)
         search = Search(case, model, precision, seed)
         row = table.size_row(search, records.sizing_from_columns(*stored[13:]))
-        alike = model == "paper", length, precision, row["code"], *versions.split()[:2]
+        alike = model == "paper", precision, row["code"], *versions.split()[:2]
         groups[*stored[:6], *alike].append(row)
         traits = f"precision {precision or 'default'}", f"seed {seed}", f"versions {versions}"
-        row.update(rank=ranks.index(method), measure=measure, traits=traits)
+        row.update(table.entry(case, ranks.index(method)), measure=measure, traits=traits)
         rows.append(row)
     for group in groups.values():
         table.compare(group)
