@@ -62,8 +62,8 @@ class _Trellis:
             if number and changed <= _SETTLED:
                 return estimate, fit
             stretch = min(_STRETCH * changed, _MOST_STRETCH) if number else 0
-            history.append(estimate.parameters + stretch * (estimate.parameters - last))
-            estimate = Estimate.of(prior, history[-1], excess)
+            estimate = estimate.stretched(prior, last, stretch)
+            history.append(estimate.parameters)
             rounds, rest = divmod(len(history), _ROUND)
             if not rest and rounds >= max(np.log2(self.levels), 2) and fit.excess <= 0:
                 break

@@ -14,7 +14,7 @@ from ncsimo.model.adaptive_prior import COMMON, NEAR, OUTLIER_NATS, AdaptivePrio
 
 _DEPTH = 16
 _THOROUGH, _QUICK, _FIRST = (64, 1.0), (16, 0.35), (16, 0.15)  # width, and share of the threshold
-_WARY_ATTEMPTS, _MOST_PASSES = 8, 12
+_WARY_ATTEMPTS, _MOST_PASSES, _FIRST_HOP, _UNLOCKED_STRETCH = 8, 12, 4, 1
 _DECIDED_SHARE = 0.02
 _NOISE_ERROR, _VARIANCE_ERROR = 0.4, 0.1
 _SILENT_GAIN, _SILENT_VARIANCE, _LEAST_GAIN = 0.1, 4, 1e-3
@@ -44,6 +44,9 @@ class Estimate(NamedTuple):
         offset = model.noise_power + parameters[1]
         noise = min(max(offset, model.noise_power / _NOISE_RANGE), model.noise_power * _NOISE_RANGE)
         return cls(model, parameters, gram, offset, gain, noise, max(excess, _LEAST_EXCESS))
+
+    def stretched(self, prior: AdaptivePrior, last: Floats, stretch: float) -> Self:
+        return self.of(prior, self.parameters + stretch * (self.parameters - last), self.excess)
 
     def excess_shape(self, q: Floats) -> Floats:
         return np.square(q + _PEDESTAL * self.gain)
@@ -171,29 +174,35 @@ def _solve(normal: Floats, moments: Floats, deviations: Floats) -> tuple[float, 
 def detect_frame(prior: AdaptivePrior, energy: Floats, after_silence: bool = False) -> Ints:
     """The level of the symbol sent at each time of a frame, margins included."""
     frame, least = Frame(prior, energy, after_silence), np.inf
-    first, *others = frame.starts()
-    for number, start in enumerate([first, first, *others], 1):
-        decided, fit = _converge(frame, start, thorough=number == 2)
+    best_fit, *others = frame.starts()
+    for number, start in enumerate([best_fit, best_fit, *others], 1):
+        if number >= _FIRST_HOP and number % 2 == 0:
+            start = best_fit + np.r_[np.zeros(COMMON), start[COMMON:]]
+        decided, estimate, fit = _converge(frame, start, thorough=number == 2)
         if fit.cost < least:
-            least, best = fit.cost, decided
+            least, best, best_fit = fit.cost, decided, estimate.parameters
         if frame.suffices(number, fit):
             break
     return best
 
 
-def _converge(frame: Frame, start: Floats, thorough: bool) -> tuple[Ints, Fit]:
+def _converge(frame: Frame, start: Floats, thorough: bool) -> tuple[Ints, Estimate, Fit]:
     prior, sent, before = frame.prior, frame.guesses(), np.inf
     estimate = Estimate.of(prior, start, prior.start.gain_variance)
     decided = _search(frame, estimate, _THOROUGH if thorough else _FIRST, 1, sent)
-    for _ in range(1, _MOST_PASSES):
+    for number in range(1, _MOST_PASSES):
         checkpoint()
+        last = estimate.parameters
         estimate, fit = frame.regress(estimate, sent, prior.search.cursor)
-        beam = _THOROUGH if thorough or fit.excess <= prior.learning.lock_variance else _QUICK
+        is_locked = fit.excess <= prior.learning.lock_variance
+        if number > 1 and not is_locked:
+            estimate = estimate.stretched(prior, last, _UNLOCKED_STRETCH)
+        beam = _THOROUGH if thorough or is_locked else _QUICK
         previous, decided = decided, _search(frame, estimate, beam, _DECIDED_SHARE, sent)
         if np.array_equal(decided, previous) or fit.cost >= before:
             break
         before = fit.cost
-    return decided, fit
+    return decided, estimate, fit
 
 
 def _search(

@@ -59,6 +59,13 @@ impl Estimate {
         };
         Self { parameters, gram, offset, gain, variance }
     }
+
+    /// Further on from the `last` parameters, by this share of the step (over-relaxation).
+    pub fn stretched(&self, prior: &Prior, last: &[f64], stretch: f64) -> Self {
+        let steps = self.parameters.iter().zip(last);
+        let moved = steps.map(|(new, old)| new + stretch * (new - old)).collect();
+        Self::new(prior, moved, self.variance.excess.into())
+    }
 }
 
 /// The variance of z about its mean, as a function of the signal's energy q = sᵀΓs.

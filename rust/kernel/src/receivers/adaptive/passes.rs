@@ -1,8 +1,8 @@
 //! One frame: detection and regression in turn, from as many starts as it takes to fit.
 
-use super::estimate::Estimate;
+use super::estimate::{Estimate, add_scaled};
 use super::frame::Frame;
-use super::prior::Prior;
+use super::prior::{COMMON, Prior};
 use super::regression::{Fit, Regression};
 use super::search::{Beam, Search, WIDEST};
 use super::start::starts;
@@ -20,6 +20,10 @@ const FIRST_THRESHOLD: f64 = 0.15;
 const WARY_ATTEMPTS: f64 = 8.0;
 /// 4: ×4.3.
 const MOST_PASSES: usize = 12;
+/// Wrong decisions hold a fit back, so until the lock each step goes this much further. 0: ×1.4.
+const UNLOCKED_STRETCH: f64 = 1.0;
+/// From this attempt on, every second draw is added to the best fit so far (basin hopping). ∞: ×2.8.
+const FIRST_HOP: u32 = 4;
 /// The share of a guess's variance that is left once the last pass has decided the symbol. 0: ×2.
 const DECIDED_SHARE: f64 = 0.02;
 
@@ -97,16 +101,20 @@ impl<'a> HardPasses<'a> {
     ) -> Result<&[u8], Cancelled> {
         let prior = self.learner.prior;
         self.learner.load(energy, after_silence);
-        let mut least = f64::INFINITY;
+        let (mut least, mut best_fit) = (f64::INFINITY, Vec::new());
         let mut starts = starts(prior, &self.learner.frame);
         // A quick beam may lose its way for good, so a first start that fails is made thoroughly.
         let first = starts.next().unwrap_or_default();
         let attempts = [(first.clone(), false), (first, true)];
         let attempts = attempts.into_iter().chain(starts.map(|start| (start, false)));
-        for (number, (start, thorough)) in (1..).zip(attempts) {
-            let fit = self.converge(start, thorough, watch)?;
+        for (number, (mut start, thorough)) in (1..).zip(attempts) {
+            if number >= FIRST_HOP && number % 2 == 0 {
+                start[..COMMON].fill(0.0);
+                add_scaled(&mut start, 1.0, &best_fit);
+            }
+            let (estimate, fit) = self.converge(start, thorough, watch)?;
             if fit.cost < least || number == 1 {
-                least = fit.cost;
+                (least, best_fit) = (fit.cost, estimate.parameters);
                 self.best.clone_from(&self.learner.frame.decided);
             }
             if self.learner.suffices(number, fit) {
@@ -121,22 +129,25 @@ impl<'a> HardPasses<'a> {
         start: Vec<f64>,
         thorough: bool,
         watch: &Watch,
-    ) -> Result<Fit, Cancelled> {
+    ) -> Result<(Estimate, Fit), Cancelled> {
         let prior = self.learner.prior;
         self.learner.frame.restart(prior);
         let mut estimate = Estimate::new(prior, start, prior.start.gain_variance);
         self.decide(&estimate, true, thorough);
         let mut fit = Fit::NONE;
-        for _ in 1..MOST_PASSES {
+        for pass in 1..MOST_PASSES {
             watch.checkpoint()?;
-            let before = fit.cost;
+            let (before, last) = (fit.cost, estimate.parameters.clone());
             fit = self.learner.regress(&mut estimate, prior.search.cursor, &[]);
             let locked = fit.excess <= prior.learning.lock_variance;
+            if pass > 1 && !locked {
+                estimate = estimate.stretched(prior, &last, UNLOCKED_STRETCH);
+            }
             if !self.decide(&estimate, false, thorough || locked) || fit.cost >= before {
                 break;
             }
         }
-        Ok(fit)
+        Ok((estimate, fit))
     }
 
     /// Returns whether any decision changed.
@@ -213,10 +224,7 @@ impl<'a> SoftPasses<'a> {
                 if changed <= SETTLED {
                     return Ok((estimate, fit));
                 }
-                let stretch = (STRETCH * changed).min(MOST_STRETCH);
-                let steps = estimate.parameters.iter().zip(last);
-                let moved = steps.map(|(new, old)| new + stretch * (new - old)).collect();
-                estimate = Estimate::new(prior, moved, law.excess.into());
+                estimate = estimate.stretched(prior, &last, (STRETCH * changed).min(MOST_STRETCH));
             }
             for (mean, parameter) in mean.iter_mut().zip(&estimate.parameters) {
                 *mean += (parameter - *mean) / (pass % ROUND + 1) as f64;
