@@ -7,7 +7,7 @@ or Doppler may swing the gain within a frame. No rule tells those links, so both
 import math
 from collections.abc import Collection, Sequence
 
-from ncsimo._warnings import NcsimoWarning, collected, warn
+from ncsimo._warnings import NcsimoWarning, gathered, warn
 from ncsimo.analysis.exact import exact_ser
 from ncsimo.designs.linear import Report, optimal
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
@@ -29,13 +29,11 @@ def warn_if_linear_is_better(
 ) -> None:
     (link,), levels = links, len(scheme.energies)
     kept = scheme.energies if "energies" in given else None
-    quiet = collected.set([])  # the rival's warnings are of a scheme that nobody asked for
     try:
-        rival = optimal(links, levels, report, energies=kept)
+        with gathered():  # the rival's warnings are of a scheme that nobody asked for
+            rival = optimal(links, levels, report, energies=kept)
     except ValueError:
         return  # the link has no linear design
-    finally:
-        collected.reset(quiet)
 
     task = make_task(link, scheme, "statistic", seed=0)
     seconds = _SECONDS_UNDER_DOPPLER if 0 < scheme.coherence < 1 else _SECONDS

@@ -8,7 +8,7 @@ from ncsimo import _checks
 from ncsimo._checks import Floats
 from ncsimo._errors import Message
 from ncsimo._progress import Progress
-from ncsimo._warnings import PrecisionWarning, collected, warn
+from ncsimo._warnings import PrecisionWarning, gathered, warn
 from ncsimo.analysis.per_draw import exact_ser_per_draw
 from ncsimo.model.channel import Channel, draws_of
 from ncsimo.model.constellation import Constellation, abilities_of
@@ -103,8 +103,5 @@ def _frozen(link: Link, draw: int, seed: int) -> Link:
     else:
         silence = np.zeros((1, len(link.channel.powers)))
         taps = reference.received(link, silence, np.random.default_rng([seed, draw]))[1][0, 0]
-    token = collected.set([])  # the warnings about a user's array do not apply
-    try:
+    with gathered():  # the warnings about a user's array do not apply
         return Link(Channel.from_draws(taps.T, normalize=False), link.antennas, link.snr_db)
-    finally:
-        collected.reset(token)
