@@ -152,8 +152,8 @@ def search(goal: Goal) -> Search:
         share = (wanted / rate.precision) ** 2
         done = 0.1 + 0.9 * max(share, curve.symbols() / budget)
         so_far = f", {low:,} to {min(high, most):,} so far"
-        # The intervals narrow faster than the root of the symbols at first, so aim a little short.
-        more = spent * min(max(0.8 / max(share, 1e-9) - 1, 0.08), 1.5)
+        # While its allowance for an unseen burst counts, an interval narrows as 1/n, not 1/√n.
+        more = spent * min(max(max(share, 1e-9) ** -0.5 - 1, 0.05), 1.5)
         next_antennas, scale = curve.most_telling(at, low, high)
         symbols = curve.symbols(next_antennas) + math.ceil(more * scale)
         yield from probe(next_antennas, Stop(symbols=symbols), done, so_far)
