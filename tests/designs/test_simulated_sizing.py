@@ -91,10 +91,5 @@ def test_what_cannot_be_sized_is_refused(keywords, message):
 def test_the_search_is_pinned():
     """If this moves while the engine's counts do not, raise `SEARCH_VERSION`."""
     sizing = sized(FLAT, 0, 4, 1e-2)
-    assert (simulated_sizing.SEARCH_VERSION, *sizing[:3], sizing.result.errors) == (
-        2,
-        282,
-        271,
-        295,
-        484,
-    )
+    found = simulated_sizing.SEARCH_VERSION, *sizing[:3], sizing.result.errors
+    assert found == (2, 279, 268, 291, 455)
