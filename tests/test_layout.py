@@ -120,9 +120,9 @@ def private_imports(folder):
 
 def imported_layers(importers):
     public_homes = {
-        alias.name: node.module.removeprefix("ncsimo.").split(".")[0]
-        for node in ast.walk(ast.parse((PACKAGE / "__init__.py").read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("ncsimo.")
+        alias.name: node.module.split(".")[0]
+        for node in ast.walk(ast.parse((PACKAGE / "__init__.pyi").read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom) and node.module
         for alias in node.names
     }
     # `import ncsimo` reaches as far as the public names do.
