@@ -9,7 +9,7 @@ from ncsimo import _checks
 from ncsimo._checks import Ints
 from ncsimo._value import Record
 from ncsimo.model.constellation import Abilities, Constellation
-from ncsimo.simulation.receivers.samples import SampleReceiver
+from ncsimo.simulation.receivers.receiver import SampleReceiver
 from ncsimo.simulation.reference import Samples
 
 MOST_ANTENNAS = 4096  # that sizing tries: a symbol costs as much as its antennas

@@ -18,7 +18,7 @@ from ncsimo.coding.labels import Bits, bits_per_symbol, interleaver, label_bits,
 from ncsimo.simulation import reference
 from ncsimo.simulation.engines import kernel_channel
 from ncsimo.simulation.receivers import receiver_of
-from ncsimo.simulation.receivers.samples import SampleReceiver
+from ncsimo.simulation.receivers.receiver import SampleReceiver
 from ncsimo.simulation.tally import CodewordTally, ErrorTally, RateTally, Tally
 from ncsimo.simulation.task import Chunk, Task
 

@@ -24,8 +24,8 @@ from ncsimo.model.link import Link
 from ncsimo.model.scheme import check_pair
 from ncsimo.simulation import engines, reference
 from ncsimo.simulation.measures import MEASURES, Measure
-from ncsimo.simulation.receivers import SoftReceiver, receiver_of
-from ncsimo.simulation.receivers.samples import SampleReceiver
+from ncsimo.simulation.receivers import receiver_of
+from ncsimo.simulation.receivers.receiver import SampleReceiver, SoftReceiver
 from ncsimo.simulation.tally import DRAW_GROUPS, Tally
 
 ENGINES = ("statistic", "waveform", "reference")

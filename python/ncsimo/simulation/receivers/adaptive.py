@@ -13,9 +13,10 @@ from ncsimo.model.adaptive_scheme import AdaptiveScheme, by_frames, prior_of
 from ncsimo.model.link import Link
 from ncsimo.simulation.receivers.adaptive_soft_twin import frame_llrs
 from ncsimo.simulation.receivers.adaptive_twin import detect_frame
+from ncsimo.simulation.receivers.receiver import Receiver
 
 
-class AdaptiveReceiver:
+class AdaptiveReceiver(Receiver):
     version = ADAPTIVE_VERSION
 
     def __init__(self, scheme: AdaptiveScheme) -> None:
@@ -26,9 +27,6 @@ class AdaptiveReceiver:
         self.possible_burst = self.frame // 3
         taps = len(scheme.covariance)
         self.symbol_ns = 150 + 15 * min(taps, 32) + taps**2 / 4
-
-    def default_block_length(self, link: Link) -> int:
-        return self.frame
 
     def in_kernel(self) -> _kernel.Receiver:
         return _kernel.Receiver.adaptive(self.prior)

@@ -7,16 +7,16 @@ from ncsimo._checks import Floats, Ints
 from ncsimo._progress import checkpoint
 from ncsimo.model.custom_scheme import CustomScheme
 from ncsimo.model.link import Link
-from ncsimo.simulation.receivers.samples import SampleReceiver
+from ncsimo.simulation.receivers.receiver import Receiver, SampleReceiver
 from ncsimo.simulation.reference import Samples
 
 _VALUES_AT_ONCE = 2**18  # enough to repay a loop over time in Python; few enough to cancel
 
 
-class CustomReceiver:
+class CustomReceiver(Receiver):
     """The decision on a symbol may see z from `margin` times before it to as many after it."""
 
-    symbol_ns, frame, possible_burst, version = 8.0, 1, 0, 1
+    symbol_ns = 8.0
 
     def __init__(self, scheme: CustomScheme) -> None:
         self.scheme = scheme
@@ -25,12 +25,6 @@ class CustomReceiver:
     def default_block_length(self, link: Link) -> int:
         """Long enough to repay the margins, and for a detector to learn from a block."""
         return max(256, 4 * self.scheme.margin)
-
-    def in_kernel(self) -> None:
-        """It runs in Python."""
-
-    def soft(self, link: Link) -> None:
-        """It gives decisions only."""
 
     def decide(self, z: Floats) -> Ints:
         rows = max(1, _VALUES_AT_ONCE // z.shape[1])

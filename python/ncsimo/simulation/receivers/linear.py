@@ -16,6 +16,7 @@ from ncsimo.model.channel import draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.model.statistics import statistics_of
+from ncsimo.simulation.receivers.receiver import Receiver
 
 _PATTERNS, _DRAWS = 256, 1024
 _BANDWIDTH = 0.3  # of the spread of the patterns' means: about Silverman's rule for that many
@@ -28,9 +29,7 @@ _FADE = 0.15
 in fades. On five links it cut the BLER by up to a fifth, and cost at most 0.003 bit of the rate."""
 
 
-class LinearReceiver:
-    frame, possible_burst, version = 1, 0, 1
-
+class LinearReceiver(Receiver):
     def __init__(self, scheme: Scheme) -> None:
         self.scheme = scheme
         self.arguments = scheme.equalizer.tolist(), scheme.thresholds.tolist(), scheme.delay

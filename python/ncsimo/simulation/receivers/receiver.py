@@ -1,9 +1,11 @@
-"""Receivers of the complex samples y, which only the reference engine gives."""
+"""What the chain asks of a receiver."""
 
 from abc import ABC, abstractmethod
+from typing import Protocol
 
 import numpy as np
 
+from ncsimo import _kernel
 from ncsimo._checks import Floats, Ints
 from ncsimo._errors import Message
 from ncsimo.model.link import Link
@@ -15,24 +17,59 @@ _VALUES_AT_ONCE = 2**17  # enough to repay numpy's calls; few enough to stay in 
 _MOST_VALUES = 2**25  # of one block: 512 MB
 
 
-class SampleReceiver(ABC):
-    """Its decision at time t sees y from t − `memory` on, and is on symbol t − `delay`."""
+class SoftReceiver(Protocol):
+    """A receiver's likelihoods, over the same window. An LLR is ln P(0)/P(1), and finite.
 
-    possible_burst, version, symbol_ns = 0, 1, 100.0
-    knows_taps = False
+    The last axis of each answer has the log₂K bits of a Gray label, the most significant first.
+    """
+
+    symbol_ns: float
+
+    def in_kernel(self) -> _kernel.Receiver: ...
+
+    def llrs(self, z: Floats) -> Floats:
+        """In numpy: blocks × decisions × bits, for the z that `Receiver.decide` takes."""
+
+    def demodulate(self, z: Floats) -> Floats:
+        """T × bits for a whole record of T values of z after silence. Row t is for symbol t."""
+
+
+class Receiver:
+    """The decision made at time t sees the times from t − `memory` on, and is on t − `delay`."""
+
     memory: int
     delay: int
+    symbol_ns: float
+    """A rough cost of one decision. It is a formula, since chunk sizes must never vary."""
     frame = 1
+    """The decisions that are made together."""
+    possible_burst = 0
+    """The errors that a rare frame may hold."""
+    version = 1
+    """Raised with any change to its decisions, so that a store never mixes two."""
+
+    def default_block_length(self, link: Link) -> int:
+        return self.frame
+
+    def in_kernel(self) -> _kernel.Receiver | None:
+        """None if it runs only in Python."""
+
+    def soft(self, link: Link) -> SoftReceiver | None:
+        """Its likelihoods, assuming `link`. None if it only decides."""
+
+    def decide(self, z: Floats) -> Ints:
+        """In numpy. Each row of z is a block, with `memory` more times than it has decisions."""
+        raise NotImplementedError
+
+
+class SampleReceiver(Receiver, ABC):
+    """It takes the complex samples y in place of z. Only the reference engine gives those."""
+
+    symbol_ns, knows_taps = 100.0, False
 
     def default_block_length(self, link: Link) -> int:
         """Long enough to repay the warm-up, and short enough to see many channels."""
         return self.frame * -(-max(32, 2 * self.memory) // self.frame)
-
-    def in_kernel(self) -> None:
-        return None
-
-    def soft(self, link: Link) -> None:
-        return None
 
     @abstractmethod
     def amplitudes(self, link: Link, symbols: Ints) -> Floats | Samples:
