@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ncsimo._checks import Floats
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.analysis.exact import check_linear, no_progress, plan
-from ncsimo.analysis.patterns import every_term, log_sums, on_draws, pattern_blocks, pattern_count
+from ncsimo.analysis.patterns import every_term, hypercube, log_sums, pattern_blocks, pattern_count
 from ncsimo.analysis.per_draw import some_grams
 from ncsimo.analysis.sampling import BUDGET, ImportanceSampler
 from ncsimo.analysis.tails import Symbols, log_density, moments
@@ -94,13 +94,7 @@ def _patterns(window: Window, most: int) -> tuple[Symbols, Floats]:
     if window.grams is None and pattern_count(window) <= most:
         symbols, log_weights = map(np.concatenate, zip(*pattern_blocks(window), strict=True))
         return symbols, np.exp(log_weights)
-    # A Latin hypercube: each position has each level equally often.
-    levels = np.arange(most) % len(window.amplitudes)
-    balanced = np.tile(levels.astype(np.uint8)[:, None], window.size)
-    symbols = np.random.default_rng(0).permuted(balanced, axis=0)
-    if window.grams is not None:
-        symbols = on_draws(symbols, np.arange(most) % len(window.grams))
-    return symbols, np.full(most, 1 / most)
+    return hypercube(window, most), np.full(most, 1 / most)
 
 
 def _mixture(

@@ -137,6 +137,15 @@ def _gray(index: Ints) -> Ints:
     return index ^ index >> 1
 
 
+def hypercube(window: Window, count: int) -> Symbols:
+    """A Latin one: each position has each level equally often. Any draws take turns."""
+    levels = (np.arange(count) % len(window.amplitudes)).astype(np.uint8)
+    symbols = np.random.default_rng(0).permuted(np.tile(levels[:, None], window.size), axis=0)
+    if window.grams is None:
+        return symbols
+    return on_draws(symbols, np.arange(count) % len(window.grams))
+
+
 def on_draws(symbols: Symbols, draws: Ints) -> Symbols:
     """Each pattern with its draw's index, for a window that has Gram matrices."""
     return np.hstack([symbols, draws.astype("<u4")[:, None].view(np.uint8)])

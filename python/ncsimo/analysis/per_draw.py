@@ -177,16 +177,27 @@ def _gaussian(link: Link, indices: Indices, seed: int) -> Floats:
     """Gram matrices of a Gaussian channel. Each antenna mode is two real ones."""
     draws, rng = len(indices), np.random.default_rng([seed, 1, indices[0]])
     statistics, antennas = statistics_of(link.channel), link.antennas
-    (values, counts, los), rank = statistics.antenna_modes(antennas), statistics.factor.shape[1]
+    factor, direct = statistics.factor, statistics.line_of_sight
     if statistics.has_independent_antennas:
-        # One real antenna takes the line of sight, and Bartlett's triangle stands for the others.
-        steps = np.arange(min(rank, 2 * antennas - 1))
-        white = np.tril(rng.normal(size=(draws, rank, len(steps) + 1)))
-        squares = rng.chisquare(2 * antennas - 1 - steps, (draws, len(steps)))
-        white[:, steps, steps + 1] = np.sqrt(squares)
-    else:
-        spreads = np.sqrt(np.append(values, np.repeat(values, 2 * counts.astype(int) - 1)))
-        white = rng.normal(size=(draws, rank, len(spreads))) * spreads
-    gains = statistics.factor @ white / math.sqrt(2)
-    gains[:, :, : len(los)] += np.outer(statistics.line_of_sight, np.sqrt(los))
+        return wishart_grams(factor, direct, antennas, draws, rng)
+    values, counts, los = statistics.antenna_modes(antennas)
+    spreads = np.sqrt(np.append(values, np.repeat(values, 2 * counts.astype(int) - 1)) / 2)
+    gains = factor @ (rng.normal(size=(draws, factor.shape[1], len(spreads))) * spreads)
+    gains[:, :, : len(los)] += np.outer(direct, np.sqrt(los))
     return np.asarray(gains @ gains.mT / antennas)
+
+
+def wishart_grams(
+    factor: Floats, direct: Floats, antennas: float, draws: int, rng: np.random.Generator
+) -> Floats:
+    """By Bartlett's decomposition, with the line of sight in one real component of the 2M."""
+    rank = factor.shape[1]
+    freedom = 2 * antennas - 1 - np.arange(rank)
+    bartlett = np.tril(rng.standard_normal((draws, rank, rank + 1)), -1)
+    bartlett[..., rank] = rng.standard_normal((draws, rank))
+    diagonal = np.arange(rank)
+    bartlett[:, diagonal, diagonal] = np.sqrt(rng.chisquare(np.maximum(freedom, 1), (draws, rank)))
+    bartlett[..., :rank] *= freedom > 0
+    taps = factor @ bartlett / np.sqrt(2 * antennas)
+    taps[..., rank] += direct
+    return np.asarray(taps @ taps.transpose(0, 2, 1))

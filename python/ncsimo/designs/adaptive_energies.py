@@ -12,6 +12,7 @@ from scipy.special import ndtr
 
 from ncsimo import _kernel
 from ncsimo._checks import Floats
+from ncsimo.analysis.per_draw import wishart_grams
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
 
@@ -83,7 +84,7 @@ def _error_events(link: Link, levels: int, static_fraction: float) -> Callable[[
 
     direct, factor = statistics.line_of_sight / np.sqrt(power), statistics.factor / np.sqrt(power)
     mean = factor @ factor.T + np.outer(direct, direct)
-    drawn = _gram_matrices(factor, direct, antennas, draws, rng)
+    drawn = wishart_grams(factor, direct, antennas, draws, rng)
     grams = mean + np.sqrt(static_fraction) * (drawn - mean)
     symbols = rng.permuted(np.arange(draws * times) % levels).astype(np.uint8).reshape(draws, times)
     noise = max(link.noise_power / power, _LEAST_NOISE)
@@ -97,19 +98,3 @@ def _error_events(link: Link, levels: int, static_fraction: float) -> Callable[[
     return lambda energies: _kernel.Receiver.error_distances(
         grams, symbols, np.sqrt(energies).tolist(), followed, (a, b, c)
     )
-
-
-def _gram_matrices(
-    factor: Floats, direct: Floats, antennas: float, draws: int, rng: np.random.Generator
-) -> Floats:
-    """By Bartlett's decomposition, with the line of sight in one real component of the 2M."""
-    rank = factor.shape[1]
-    freedom = 2 * antennas - 1 - np.arange(rank)
-    bartlett = np.tril(rng.standard_normal((draws, rank, rank + 1)), -1)
-    bartlett[..., rank] = rng.standard_normal((draws, rank))
-    diagonal = np.arange(rank)
-    bartlett[:, diagonal, diagonal] = np.sqrt(rng.chisquare(np.maximum(freedom, 1), (draws, rank)))
-    bartlett[..., :rank] *= freedom > 0
-    taps = factor @ bartlett / np.sqrt(2 * antennas)
-    taps[..., rank] += direct
-    return np.asarray(taps @ taps.transpose(0, 2, 1))

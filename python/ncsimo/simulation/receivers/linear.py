@@ -8,7 +8,7 @@ from scipy.special import gammaln
 
 from ncsimo import _kernel
 from ncsimo._checks import MAX_SEED, Floats, Ints
-from ncsimo.analysis.patterns import on_draws
+from ncsimo.analysis.patterns import hypercube
 from ncsimo.analysis.tails import Moments, moments
 from ncsimo.analysis.window import Window
 from ncsimo.coding.labels import bits_per_symbol, label_bits
@@ -125,11 +125,7 @@ def _power_spread(link: Link, grams: Floats | None) -> float:
 def _pattern_moments(link: Link, scheme: Scheme, grams: Floats | None) -> list[Moments]:
     """For each level, those of ψ on a Latin hypercube of patterns. Each has a draw, if any."""
     window, levels = Window.of(link, scheme, grams), len(scheme.energies)
-    rows = np.arange(_PATTERNS if grams is None else _DRAWS)
-    balanced = np.tile((rows % levels).astype(np.uint8)[:, None], window.size)
-    patterns = np.random.default_rng(0).permuted(balanced, axis=0)
-    if grams is not None:
-        patterns = on_draws(patterns, rows % len(grams))
+    patterns = hypercube(window, _PATTERNS if grams is None else _DRAWS)
     is_cursor = np.arange(patterns.shape[1]) == window.cursor
     return [moments(window, np.where(is_cursor, np.uint8(at), patterns)) for at in range(levels)]
 
