@@ -2,14 +2,11 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Any
 
-from ncsimo import _kernel
-from ncsimo._checks import Floats, Ints
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.custom_scheme import CustomScheme
-from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 from ncsimo.simulation.receivers import custom
 from ncsimo.simulation.receivers.adaptive import AdaptiveReceiver
