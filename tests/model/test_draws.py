@@ -130,6 +130,8 @@ def padded(gain, delay):
         padded(0, 0.5),
         padded(np.nan, np.nan),
         padded(1, -1),
+        (np.ma.masked_equal(padded(1, 1e-7)[0], 1), padded(1, 1e-7)[1]),
+        (padded(1, 1e-7)[0], np.ma.masked_equal(padded(1, 1e-7)[1], 1e-7)),
         (GAINS.reshape(40, 1, 16, 1, 1, 5, 1), DELAYS.reshape(40, 1, 1, 5)),
         (GAINS.reshape(40, 1, 1, 1, 16, 5, 1), DELAYS.reshape(40, 1, 1, 5)),
         (GAINS.reshape(40, 1, 16, 1, 1, 5), DELAYS.reshape(40, 1, 1, 5)),

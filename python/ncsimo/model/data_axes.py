@@ -22,7 +22,7 @@ _LAST = {"gains": "paths", "responses": "subcarriers"}
 def arranged(name: str, given: object) -> NDArray[Any]:
     """A view of the "gains" or the "responses" as draws × antennas × paths or subcarriers."""
     order = f"draws × antennas × {_LAST[name]}"
-    values = _rectangular(given, f"{name} must be {order}: pad the shorter draws with zeros")
+    values = _rectangular(given, 0, f"{name} must be {order}: pad the shorter draws with zeros")
     if values.dtype.kind in "iuf":
         raise ValueError(
             f"{name} must be complex, got only real numbers, which have lost their phases: join "
@@ -53,9 +53,10 @@ def arranged(name: str, given: object) -> NDArray[Any]:
     return values
 
 
-def _rectangular(given: object, rule: str) -> NDArray[Any]:
+def _rectangular(given: object, padding: int, rule: str) -> NDArray[Any]:
+    """What a masked array masks is padding."""
     try:
-        return np.asarray(given)
+        return np.asarray(given.filled(padding) if isinstance(given, np.ma.MaskedArray) else given)
     except ValueError:
         raise ValueError(rule) from None
 
@@ -84,7 +85,7 @@ def _without_extra_axes(name: str, values: NDArray[Any]) -> NDArray[Any]:
 def arranged_delays(given: object, shape: tuple[int, ...]) -> Floats:
     """A new array of seconds, draws × paths. Padding is NaN."""
     draws, _, paths = shape
-    delays = _rectangular(given, "delays must be draws × paths: pad the shorter draws with NaN")
+    delays = _rectangular(given, -1, "delays must be draws × paths: pad shorter draws with NaN")
     if delays.dtype.kind not in "iuf":
         raise TypeError(_checks.about("delays", f"must be seconds, got {_checks.shown(given)}"))
     lengths = [length for length in delays.shape if length > 1]
