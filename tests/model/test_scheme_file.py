@@ -35,6 +35,13 @@ def test_version_1_is_read_and_written(tmp_path):
 
 
 @pytest.mark.spec("PRO-9")
+def test_a_path_may_start_at_home(tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    SCHEME.save("~/scheme.json")
+    assert Scheme.load("~/scheme.json") == Scheme.load(tmp_path / "scheme.json") == SCHEME
+
+
 def test_every_bit_survives(tmp_path):
     scheme = Scheme([5e-324, 1 / 3], [0.1 + 0.2, -1e-17], [2 / 7])
     scheme.save(tmp_path / "scheme.json")

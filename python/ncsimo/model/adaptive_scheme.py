@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Callable
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ncsimo._checks import Floats, Ints
 from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import scheme_file
+from ncsimo.formats.text_file import checked_path
 from ncsimo.model.adaptive_prior import GAIN_ERROR, AdaptivePrior, derive_prior
 from ncsimo.model.constellation import Abilities, Constellation, checked_energies
 from ncsimo.model.link import checked_antennas
@@ -117,7 +117,7 @@ class AdaptiveScheme(Constellation):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scheme as versioned JSON. `Scheme.load` gives back an equal one."""
         self._refuse_fields_beyond(self._FIELDS)
-        scheme_file.write(Path(path), self._record())
+        scheme_file.write(checked_path(path), self._record())
 
     def __repr__(self) -> str:
         energies = ", ".join(f"{energy:.6g}" for energy in self.energies)

@@ -2,7 +2,6 @@
 
 import math
 import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from ncsimo import _checks
 from ncsimo._checks import Floats, Ints
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.formats import scheme_file
+from ncsimo.formats.text_file import checked_path
 from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.constellation import KINDS, Abilities, Constellation, checked_energies
 from ncsimo.model.link import Link
@@ -102,12 +102,12 @@ class Scheme(Constellation):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scheme as versioned JSON. `load` gives back an equal one."""
         self._refuse_fields_beyond(self._FIELDS)
-        scheme_file.write(Path(path), dict(self._DEFAULTS) | self._record())
+        scheme_file.write(checked_path(path), dict(self._DEFAULTS) | self._record())
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Scheme | AdaptiveScheme":
         """Read a scheme of either kind that `save` wrote, in this release or an earlier one."""
-        arguments = scheme_file.read(Path(path))
+        arguments = scheme_file.read(checked_path(path))
         try:
             scheme: Scheme | AdaptiveScheme = scheme_from(arguments, cls)
         except (TypeError, ValueError) as error:
