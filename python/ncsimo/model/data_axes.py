@@ -85,7 +85,7 @@ def _without_extra_axes(name: str, values: NDArray[Any]) -> NDArray[Any]:
 def arranged_delays(given: object, shape: tuple[int, ...]) -> Floats:
     """A new array of seconds, draws × paths. Padding is NaN."""
     draws, _, paths = shape
-    delays = _rectangular(given, -1, "delays must be draws × paths: pad shorter draws with NaN")
+    delays = _rectangular(given, -1, "delays must be draws × paths: pad the shorter draws with -1")
     if delays.dtype.kind not in "iuf":
         raise TypeError(_checks.about("delays", f"must be seconds, got {_checks.shown(given)}"))
     lengths = [length for length in delays.shape if length > 1]
