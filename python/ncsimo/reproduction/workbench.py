@@ -12,7 +12,7 @@ import numpy as np
 from ncsimo import paper
 from ncsimo._checks import Floats
 from ncsimo._errors import UnreachableTargetError
-from ncsimo._warnings import MergedLevelsWarning
+from ncsimo._warnings import Digest, MergedLevelsWarning, Notice, gathered
 from ncsimo.analysis.conditional import log10_confusion
 from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ser
@@ -24,7 +24,6 @@ from ncsimo.model.scheme import Scheme
 from ncsimo.simulation.result import SimulationResult
 from ncsimo.simulation.simulate import simulate
 from ncsimo.simulation.stop import Stop
-from ncsimo.study.notices import Digest, Notice, gathered
 
 PAPERS_METHODS = ("pam", "paper")
 DESIGNS = (*PAPERS_METHODS, "optimal")
