@@ -1,27 +1,40 @@
-"""The adaptive design: the frame's length, the energies, and the link's statistics as a prior."""
+"""The adaptive design: the frame's length, the energies, the prior, and a check of the result."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from ncsimo._checks import Floats
 from ncsimo._errors import Message
+from ncsimo._warnings import NcsimoWarning, gathered, warn
+from ncsimo.analysis.exact import exact_ser
 from ncsimo.designs.adaptive_energies import best_energies
+from ncsimo.designs.linear import Report, optimal
 from ncsimo.model.adaptive_prior import margin_of
 from ncsimo.model.adaptive_scheme import AdaptiveScheme, check_level_count, checked_frame_length
 from ncsimo.model.channel import Channel
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import ChannelStatistics, statistics_of
 from ncsimo.simulation.engines import time_factor
+from ncsimo.simulation.run import Run
+from ncsimo.simulation.simulate import finish
+from ncsimo.simulation.stop import Stop
+from ncsimo.simulation.task import make_task
 
 _FRAME_LENGTHS = (256, 128, 64, 32)
 _USUAL_PARAMETERS = 12  # what a frame learns of a usual channel
+_FIRST_ERRORS = 20  # that the linear receiver would make in the first, short run
+_ERRORS = 2000  # tell rates apart that differ by `_CLEARLY`
+_CLEARLY = 1.1
+# The work, by the task's formula. Doppler makes rare errors, where a static channel makes many.
+_SECONDS, _SECONDS_UNDER_DOPPLER = 0.1, 0.6
 
 
 def design_adaptive(
     links: Sequence[Link],
     levels: int,
-    report: Callable[[float], None],
+    report: Report,
     *,
     energies: Floats | None = None,
     frame_length: int | None = None,
@@ -35,6 +48,41 @@ def design_adaptive(
         static_fraction = _static_fraction(statistics_of(link.channel), frame_length)
         energies = best_energies(link, levels, static_fraction, report)
     return scheme_for(link, energies, frame_length)
+
+
+def warn_if_linear_is_better(
+    links: Sequence[Link], scheme: AdaptiveScheme, given: Collection[str], report: Report
+) -> None:
+    """Its beam may be too narrow to wait for a strong late tap, it may learn from its own wrong
+    decisions, or Doppler may swing the gain in a frame. No rule tells those links, so both are run.
+    """
+    (link,), levels = links, len(scheme.energies)
+    kept = scheme.energies if "energies" in given else None
+    try:
+        with gathered():  # the rival's warnings are of a scheme that nobody asked for
+            rival = optimal(links, levels, report, energies=kept)
+    except ValueError:
+        return  # the link has no linear design
+
+    task = make_task(link, scheme, "statistic", seed=0)
+    seconds = _SECONDS_UNDER_DOPPLER if 0 < scheme.coherence < 1 else _SECONDS
+    most = task.block_length * math.ceil(seconds / task.block_seconds)
+    for precision, errors in (0.3, _FIRST_ERRORS), (0.02, _ERRORS):
+        linear = max(math.exp(exact_ser(link, rival, precision, 0, report).log), 1e-300)
+        # A short run still has frames enough for a false lock in one of ten.
+        symbols = min(max(errors / linear, 16 * task.block_length), most)
+        run = Run(task, Stop(symbols=round(symbols), errors=_ERRORS))
+        adaptive = finish(run, 1, lambda *_: report(1))
+        if adaptive.errors <= linear * adaptive.symbols / 2:
+            return
+        if symbols == most:
+            break
+    if adaptive.low > linear and adaptive.ser > _CLEARLY * linear:
+        warn(
+            f"the adaptive receiver loses to the linear one on this link: its simulated SER is "
+            f"about {adaptive.ser:.2g}, where method 'optimal' has about {linear:.2g}. Use that",
+            NcsimoWarning,
+        )
 
 
 def check_frame(channel: Channel, frame_length: int | None = None) -> None:

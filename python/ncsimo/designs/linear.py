@@ -18,7 +18,7 @@ from ncsimo.analysis.window import Events
 from ncsimo.designs.candidate import Candidate, Target
 from ncsimo.designs.limits import length_note
 from ncsimo.designs.mmse import MmseReceivers
-from ncsimo.designs.multi_start import fit_to_draws, search
+from ncsimo.designs.multi_start import fit_to_draws, multi_start
 from ncsimo.designs.pattern_sample import PatternSampler
 from ncsimo.designs.refinement import Solution
 from ncsimo.model.link import Link
@@ -80,7 +80,10 @@ def optimal(
             baselines = [Scheme(energies, equalizer, midway, delay=lag)]
         grams = tuple(map(some_grams, links))
         share = 1 if all(each is None for each in grams) else 0.5
-        found = search(target, levels, length, delay, energies, lambda done: report(share * done))
+        refinement, shortlist = multi_start(
+            target, levels, length, delay, energies, lambda done: report(share * done)
+        )
+        found = refinement.fine(target, [each.candidate for each in shortlist])
         scheme = best_of(target, found, baselines, lambda done: report(share * done))
         if share == 1:
             return scheme

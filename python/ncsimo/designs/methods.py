@@ -8,7 +8,7 @@ from ncsimo import _checks
 from ncsimo._errors import Message, argument
 from ncsimo.baselines import coherent, dpsk, pilots
 from ncsimo.baselines.baseline import MOST_ANTENNAS
-from ncsimo.designs import adaptive, adaptive_check, linear
+from ncsimo.designs import adaptive, linear
 from ncsimo.model.adaptive_prior import ADAPTIVE_VERSION
 from ncsimo.model.adaptive_scheme import AdaptiveScheme, check_level_count
 from ncsimo.model.channel import Channel
@@ -95,7 +95,7 @@ _METHODS = (
         ("frame_length", "energies"),
         adaptive.design_adaptive,
         lambda link, levels: check_level_count(levels),
-        adaptive_check.warn_if_linear_is_better,
+        adaptive.warn_if_linear_is_better,
         version=ADAPTIVE_VERSION,
         data_share=_without_pilots,
     ),

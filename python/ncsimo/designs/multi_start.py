@@ -29,19 +29,6 @@ _CLEARLY_BETTER = 0.1
 _SHARE_OF_GAIN = 0.1
 
 
-def search(
-    target: Target,
-    levels: int,
-    length: int,
-    delay: int | None,
-    energies: Floats | None,
-    report: Callable[[float], None],
-) -> Solution:
-    """The best that can be found, with `delay` and `energies` kept where they are given."""
-    refinement, shortlist = multi_start(target, levels, length, delay, energies, report)
-    return refinement.fine(target, [each.candidate for each in shortlist])
-
-
 def fit_to_draws(
     target: Target, start: Candidate, keep_energies: bool, report: Callable[[float], None]
 ) -> Candidate:
@@ -58,7 +45,7 @@ def multi_start(
     energies: Floats | None,
     report: Callable[[float], None],
 ) -> tuple[Refinement, list[Solution]]:
-    """Coarse solutions, the best first."""
+    """Coarse solutions, the best first, with `delay` and `energies` kept where they are given."""
     typical = np.linspace(0, 2, levels) if energies is None else energies
     model = MmseReceivers(target.links, length, typical)
     delays = _promising_delays(model.sinr, length) if delay is None else [delay]
