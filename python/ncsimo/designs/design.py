@@ -1,7 +1,7 @@
 """`design` and `fit_receiver`: a scheme for a link, or for several."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, TypedDict, Unpack, overload
+from typing import Any, Literal, overload
 
 from numpy.typing import ArrayLike
 
@@ -17,28 +17,15 @@ from ncsimo.model.scheme import Scheme
 # whatever its method.
 DESIGN_VERSION = 3
 _MAX_LINKS = 64
-
-
-class _Options(TypedDict, total=False):
-    equalizer_length: int | None
-    delay: int | None
-    progress: bool | None
-    frame_length: int | None
-
-
 _Links = Link | Iterable[Link]
 _Linear = Literal["pam", "paper", "optimal"]
 
 
 @overload
-def design(
-    link: _Links, levels: int, method: _Linear = ..., **options: Unpack[_Options]
-) -> Scheme: ...
+def design(link: _Links, levels: int, method: _Linear = ..., **options: Any) -> Scheme: ...
 @overload
-def design(
-    link: _Links, levels: int, method: str, *, pilots: int | None = ..., **options: Unpack[_Options]
-) -> Any: ...
-def design(
+def design(link: _Links, levels: int, method: str, **options: Any) -> Any: ...
+def design(  # type: ignore[misc]  # the overloads leave the options to this signature
     link: Link | Iterable[Link],
     levels: int,
     method: str = "optimal",
@@ -88,12 +75,10 @@ def design(
 
 
 @overload
-def fit_receiver(link: _Links, energies: ArrayLike, **options: Unpack[_Options]) -> Scheme: ...
+def fit_receiver(link: _Links, energies: ArrayLike, *, method: str, **options: Any) -> Any: ...
 @overload
-def fit_receiver(
-    link: _Links, energies: ArrayLike, *, method: str, **options: Unpack[_Options]
-) -> Any: ...
-def fit_receiver(
+def fit_receiver(link: _Links, energies: ArrayLike, **options: Any) -> Scheme: ...
+def fit_receiver(  # type: ignore[misc]
     link: Link | Iterable[Link],
     energies: ArrayLike,
     *,
