@@ -20,10 +20,8 @@ _WHOLE = re.compile(r"[0-9]{1,9}(\.0*)?")
 def read_alist(path: object) -> Any:
     """The matrix, sparse, as checks × bits."""
     file = text_file.checked_path(path)
-    try:
+    with text_file.reading("an alist", file):
         return _matrix(_numbers(text_file.decode(text_file.read_bytes(file, _MAX_BYTES))))
-    except ValueError as error:
-        raise ValueError(f"cannot read {str(file)!r} as an alist file: {error}") from None
 
 
 def _numbers(text: str) -> Ints:

@@ -1,8 +1,9 @@
 """The scheme file: versioned JSON."""
 
 import json
+from itertools import filterfalse
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from ncsimo import _checks
 from ncsimo._files import replace_file
@@ -37,25 +38,28 @@ def write(path: Path, fields: dict[str, Any]) -> None:
 
 def read(path: Path) -> dict[str, Any]:
     """The arguments of the `Scheme` or the `AdaptiveScheme` in a file."""
-    name = repr(str(path))
     try:
         text = text_file.decode(text_file.read_bytes(path, _MAX_BYTES))
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"{name} is not a scheme file, which is JSON: {error}") from None
+        raise ValueError(f"it is not a scheme file, which is JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
-        raise ValueError(f'{name} is not a scheme file: it lacks "format": "{_FORMAT}"')
-    fields = _fields_of_version(name, document.get("version"))
+        raise ValueError(f'it is not a scheme file: it lacks "format": "{_FORMAT}"')
+    if not _is_number(version := document.get("version")) or not version >= 1:
+        shown = _checks.shown(version)
+        raise ValueError(f"version must be a plain number from 1, without quotes, got {shown}")
+    if not (fields := _FIELDS_OF_VERSION.get(version)):
+        raise ValueError(
+            f"it has format version {_checks.shown(version)}, and this release reads versions 1 "
+            "and 2: a file from a newer release needs a newer ncsimo"
+        )
     if missing := [field for field in fields if field not in document]:
-        raise ValueError(f"{name} holds no valid scheme: it lacks {', '.join(missing)}")
+        raise ValueError(f"it lacks {', '.join(missing)}")
     for field in fields:
         # numpy would take true for 1 and null for NaN.
-        for entry in _entries(document[field]):
-            if not _is_number(entry):
-                raise ValueError(
-                    f"{name} holds no valid scheme: {field} must hold plain numbers, without "
-                    f"quotes, got {_checks.shown(entry)}"
-                )
+        for entry in filterfalse(_is_number, _entries(document[field])):
+            shown = _checks.shown(entry)
+            raise ValueError(f"{field} must hold plain numbers, without quotes, got {shown}")
     return {field: document[field] for field in fields}
 
 
@@ -65,21 +69,7 @@ def _entries(value: object) -> list[object]:
     return [entry for row in rows for entry in (row if isinstance(row, list) else [row])]
 
 
-def _fields_of_version(name: str, version: Any) -> tuple[str, ...]:
-    if not _is_number(version) or not version >= 1:
-        raise ValueError(
-            f"{name} holds no valid scheme: version must be a plain number from 1, without "
-            f"quotes, got {_checks.shown(version)}"
-        )
-    if version not in _FIELDS_OF_VERSION:
-        raise ValueError(
-            f"{name} has format version {_checks.shown(version)}, and this release reads "
-            "versions 1 and 2: a file from a newer release needs a newer ncsimo"
-        )
-    return _FIELDS_OF_VERSION[version]
-
-
-def _is_number(value: object) -> bool:
+def _is_number(value: object) -> TypeGuard[int]:
     return type(value) in (int, float)
 
 

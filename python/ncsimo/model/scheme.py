@@ -81,7 +81,10 @@ class Scheme(Constellation):
             gain: The samples' unit of energy: the mean energy at which a symbol of energy 1
                 arrives, on a normalized channel.
         """
-        energy, silence = sample_energies(samples, noise_power, gain, self._expected())
+        # An equalizer's taps add up to about the inverse of the channel's power.
+        power = 1 / total if (total := float(self.equalizer.sum())) > 0 else math.inf
+        expected = Expected(self.energies, (min(1, power), max(1, power)))
+        energy, silence = sample_energies(samples, noise_power, gain, expected)
         if not len(energy):
             return np.empty(0, np.int64)
         padded = np.concatenate([np.full(len(self.equalizer) - 1, silence), energy])
@@ -94,11 +97,6 @@ class Scheme(Constellation):
     def _check_link(self, link: Link) -> None:
         check_delay(link, self.equalizer, self.delay)
 
-    def _expected(self) -> Expected:
-        """An equalizer's taps add up to about the inverse of the channel's power."""
-        power = 1 / total if (total := float(self.equalizer.sum())) > 0 else math.inf
-        return Expected(self.energies, (min(1, power), max(1, power)))
-
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scheme as versioned JSON. `load` gives back an equal one."""
         self._refuse_fields_beyond(self._FIELDS)
@@ -107,9 +105,9 @@ class Scheme(Constellation):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Scheme | AdaptiveScheme":
         """Read a scheme of either kind that `save` wrote, in this release or an earlier one."""
-        arguments = scheme_file.read(checked_path(path))
+        file = checked_path(path)
         try:
-            scheme: Scheme | AdaptiveScheme = scheme_from(arguments, cls)
+            scheme: Scheme | AdaptiveScheme = scheme_from(scheme_file.read(file), cls)
         except (TypeError, ValueError) as error:
             raise ValueError(f"{os.fspath(path)!r} holds no valid scheme: {error}") from None
         return scheme
