@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import ncsimo as nc
-from ncsimo.analysis.conditional import densities, log10_confusion
+from ncsimo.analysis.conditional import densities, log10_crossings
 
 
 @pytest.mark.parametrize("antennas", [1, 3, 500])
@@ -19,24 +19,27 @@ def test_flat_densities_are_gamma(antennas):
     ("taps", "length", "antennas"),
     [(3, 4, 100), (2, 3, 1), pytest.param(10, 12, 60, marks=pytest.mark.slow)],
 )
-def test_densities_integrate_to_the_confusion_matrix(taps, length, antennas):
+def test_densities_integrate_to_each_levels_errors(taps, length, antennas):
     link = nc.Link(nc.Channel.exponential(taps, 1), antennas, 6)
     scheme = nc.design(link, 3, "pam", equalizer_length=length)
     grid = 0.5 * np.sinh(np.linspace(-3.5, 4.5, 600))
     mass = integrate.cumulative_trapezoid(densities(link, scheme, grid), grid, initial=0)
     cells = np.diff([np.interp([-99, *scheme.thresholds, 99], grid, row) for row in mass])
-    confusion = 10 ** log10_confusion(link, scheme)
-    assert cells == pytest.approx(confusion, abs=0.005)
-    assert 1 - np.diag(confusion).mean() == pytest.approx(nc.ser(link, scheme).ser, rel=0.04)
+    crossings = 10 ** log10_crossings(link, scheme)
+    sides = np.sum([np.tril(cells, -1), np.triu(cells, 1)], axis=2)
+    assert sides == pytest.approx(crossings, abs=0.005)
+    assert np.diag(cells) == pytest.approx(1 - crossings.sum(axis=0), abs=0.005)
+    assert crossings.sum(axis=0).mean() == pytest.approx(nc.ser(link, scheme).ser, rel=0.04)
 
 
-def test_far_cells_keep_their_digits():
-    link = nc.Link(nc.Channel([1]), 100, 3)
+def test_rare_crossings_keep_their_digits():
+    link = nc.Link(nc.Channel([1]), 5000, 3)
     scheme = nc.design(link, 4, "pam")
-    gamma = stats.gamma(100, scale=(scheme.energies[[0, 3]] + link.noise_power) / 100)
-    far = [gamma.logsf(scheme.thresholds[2])[0], gamma.logcdf(scheme.thresholds[0])[1]]
-    found = log10_confusion(link, scheme)
-    assert [found[0, 3], found[3, 0]] == pytest.approx(np.array(far) / np.log(10), abs=1e-7)
+    gamma = stats.gamma(5000, scale=(scheme.energies[[0, 3]] + link.noise_power) / 5000)
+    rare = [gamma.logsf(scheme.thresholds[0])[0], gamma.logcdf(scheme.thresholds[2])[1]]
+    down, up = log10_crossings(link, scheme)
+    assert max(up[0], down[3]) < -60
+    assert [up[0], down[3]] == pytest.approx(np.array(rare) / np.log(10), abs=1e-7)
 
 
 @pytest.mark.parametrize("span", [1, 6])

@@ -14,7 +14,7 @@ import ncsimo as nc
 import residues
 from known_values import CASES, case_name, link_of, scheme_of
 from ncsimo._warnings import ApproximationWarning
-from ncsimo.analysis.conditional import log10_confusion
+from ncsimo.analysis.conditional import log10_crossings
 
 LINK = nc.Link(nc.Channel([0.8, 0.2]), 20, 10)
 SCHEME = nc.Scheme([0, 2], [1.25, -0.3], [0.8])
@@ -88,7 +88,8 @@ def test_corners_match_a_plain_loop_over_patterns(corner, fading):
     scheme = nc.Scheme(energies, equalizer, thresholds, delay=delay)
     expected = residues.confusion(link, scheme)
     assert nc.ser(link, scheme).ser == pytest.approx(1 - np.diag(expected).mean(), rel=1e-7)
-    assert 10 ** log10_confusion(link, scheme) == pytest.approx(expected, rel=1e-6, abs=1e-9)
+    sides = np.sum([np.tril(expected, -1), np.triu(expected, 1)], axis=2)
+    assert 10 ** log10_crossings(link, scheme) == pytest.approx(sides, rel=1e-6, abs=1e-9)
 
 
 @pytest.mark.spec("SER-5")

@@ -13,7 +13,6 @@ from ncsimo.analysis.per_draw import some_grams
 from ncsimo.analysis.sampling import BUDGET, ImportanceSampler
 from ncsimo.analysis.tails import Symbols, log_density, moments
 from ncsimo.analysis.window import Events, Window
-from ncsimo.model.channel import draws_of
 from ncsimo.model.link import Link
 from ncsimo.model.scheme import Scheme
 
@@ -26,42 +25,26 @@ _TABLE = 2 * np.sinh(np.linspace(-3.7, 3.7, 129))  # standard deviations from th
 _LOG_NOTHING = -1e4
 
 
-def log10_confusion(link: Link, scheme: Scheme) -> Floats:
-    """log10 P(decided | sent), sent × decided. Each tail is good to 2 % if patterns are sampled."""
-    check_linear(link, scheme)
-    if draws_of(link.channel) is not None:
-        raise ValueError("the confusion matrix needs a Gaussian channel, not rays or draws")
-    window, levels = Window.of(link, scheme), len(scheme.energies)
-    sent, boundary = np.divmod(np.arange(levels * (levels - 1)), levels - 1)
-    thresholds = scheme.thresholds[boundary]
-    centres = np.full((levels, window.size), math.sqrt(scheme.energies.mean()))
-    centres[:, window.cursor] = window.amplitudes
-    # The tail away from the mean keeps its digits, whatever the thresholds are.
-    upper = thresholds >= moments(window, centres).mean[sent]
-    events = Events(sent, thresholds, np.where(upper, 1.0, -1.0))
+def log10_crossings(link: Link, scheme: Scheme) -> Floats:
+    """For each level sent, log10 of the probability of a lower decision, and then of a higher.
+
+    The channel is Gaussian. Each is good to 2 % if patterns are sampled.
+    """
+    events = Events.errors(scheme.thresholds)
+    logs = np.full(len(events.sent), -np.inf)
     with one_blas_thread():
-        window, is_enumerated = plan(window, events, _PRECISION)
-        outer = np.full(len(sent), -np.inf)
+        window, is_enumerated = plan(Window.of(link, scheme), events, _PRECISION)
         if is_enumerated:
             for terms, log_values, _ in every_term(window, events, no_progress):
-                outer = np.logaddexp(outer, log_sums(log_values, terms.event, len(sent)))
+                logs = np.logaddexp(logs, log_sums(log_values, terms.event, len(logs)))
         else:
-            rng, budget = np.random.default_rng(0), BUDGET / len(sent)
-            for one in range(len(sent)):
+            rng, budget = np.random.default_rng(0), BUDGET / len(logs)
+            for one in range(len(logs)):
                 event = events.take(slice(one, one + 1))
                 sampler = ImportanceSampler(window, event, _PRECISION, rng, no_progress, budget)
-                outer[one] = sampler.estimate().log
-    inner = _log_difference(np.zeros(len(outer)), outer)
-    above, below = (np.where(side, outer, inner).reshape(levels, -1) for side in (upper, ~upper))
-    certain, never = np.zeros((levels, 1)), np.full((levels, 1), -np.inf)
-    above, below = np.hstack([certain, above, never]), np.hstack([never, below, certain])
-    cells: Floats = np.where(
-        above[:, :-1] < below[:, 1:],
-        _log_difference(above[:, :-1], above[:, 1:]),
-        _log_difference(below[:, 1:], below[:, :-1]),
-    )
-    cells[:, 1:-1][:, np.diff(scheme.thresholds) == 0] = -np.inf
-    return cells / math.log(10)
+                logs[one] = sampler.estimate().log
+    upward, downward = np.split(logs / math.log(10), 2)
+    return np.array([[-np.inf, *downward], [*upward, -np.inf]])
 
 
 def densities(link: Link, scheme: Scheme, grid: ArrayLike) -> Floats:
@@ -82,12 +65,6 @@ def densities(link: Link, scheme: Scheme, grid: ArrayLike) -> Floats:
             symbols[:, window.cursor] = level
             rows.append(_mixture(window, symbols, weights, points, budget))
     return np.array(rows)
-
-
-def _log_difference(larger: Floats, smaller: Floats) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        difference = larger + np.log(-np.expm1(smaller - larger))
-    return np.where(smaller < larger, difference, -np.inf)
 
 
 def _patterns(window: Window, most: int) -> tuple[Symbols, Floats]:

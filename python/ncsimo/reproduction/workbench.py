@@ -1,19 +1,16 @@
 """Designs and error rates on one channel, each computed once for all figures and claims."""
 
-import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from copy import copy
 from functools import partial
 from typing import Any, NamedTuple, TypeVar, cast
 
-import numpy as np
-
 from ncsimo import paper
 from ncsimo._checks import Floats
 from ncsimo._errors import UnreachableTargetError
 from ncsimo._warnings import Digest, MergedLevelsWarning, Notice, gathered
-from ncsimo.analysis.conditional import log10_confusion
+from ncsimo.analysis.conditional import log10_crossings
 from ncsimo.analysis.result import SerResult
 from ncsimo.analysis.ser import ser
 from ncsimo.designs.design import design
@@ -197,10 +194,7 @@ class Workbench:
             edges = scheme.thresholds
             errors = paper.level_errors(self.channel, scheme.energies, edges, **self.setting(point))
             return [side.log10_ser for side in errors]
-        logs = math.log(10) * log10_confusion(self.link(point), scheme)
-        below = np.tri(point.levels, k=-1, dtype=bool)
-        sides = np.where([below, below.T], logs, -np.inf)
-        return list(np.logaddexp.reduce(sides, axis=-1) / math.log(10))
+        return list(log10_crossings(self.link(point), scheme))
 
     @_remembered
     def need(self, target: Target, method: str, model: str) -> tuple[int | None, str]:
