@@ -15,7 +15,7 @@ _PACKAGE = str(Path(__file__).parent)
 Notice = tuple[str, str]
 """The name of a warning's class, and its message."""
 
-collected: ContextVar[list[Notice] | None] = ContextVar("collected", default=None)
+_collected: ContextVar[list[Notice] | None] = ContextVar("collected", default=None)
 
 
 class NcsimoWarning(UserWarning):
@@ -40,7 +40,7 @@ class ApproximationWarning(NcsimoWarning):
 
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the caller's own line, however deep in the package the cause was found."""
-    if (notices := collected.get()) is not None:
+    if (notices := _collected.get()) is not None:
         notices.append((category.__name__, message))
         return
     frame: FrameType | None = sys._getframe()
@@ -59,11 +59,11 @@ def give(kind: str, message: str) -> None:
 def gathered() -> Iterator[list[Notice]]:
     """Hold back this thread's ncsimo warnings. `catch_warnings` is not thread-safe."""
     notices: list[Notice] = []
-    token = collected.set(notices)
+    token = _collected.set(notices)
     try:
         yield notices
     finally:
-        collected.reset(token)
+        _collected.reset(token)
 
 
 class Digest:
