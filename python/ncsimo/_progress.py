@@ -4,11 +4,11 @@ import math
 import shutil
 import sys
 import time
-from collections.abc import Callable
-from contextvars import ContextVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
 from datetime import timedelta
 from functools import partial
-from threading import Event
 from typing import Any, Self
 
 from ncsimo import _checks
@@ -22,18 +22,36 @@ _TERMINAL_SECONDS, _NOTEBOOK_SECONDS, _LOG_SECONDS = 0.1, 0.25, 5.0
 _Display = Callable[[str, float, str], None]
 """Shows a title, the fraction done, and a text. An empty text wipes it."""
 
-# Signals reach the main thread only, so work on any other ends when it finds this event set.
-cancellation: ContextVar[Event | None] = ContextVar("cancellation", default=None)
+# Signals reach the main thread only, so other work ends when this function raises.
+cancellation: ContextVar[Callable[[], None]] = ContextVar("cancellation", default=lambda: None)
 
 
-class Cancelled(BaseException):
+class _Cancelled(BaseException):
     """Ends the work of one thread as Ctrl-C would."""
 
 
 def checkpoint() -> None:
     """Every report of progress passes here. A long loop with nothing to report calls it itself."""
-    if (event := cancellation.get()) is not None and event.is_set():
-        raise Cancelled
+    cancellation.get()()
+
+
+@contextmanager
+def until(is_over: Callable[[], bool]) -> Iterator[None]:
+    """Skip the rest of the block at the first checkpoint at which it `is_over`."""
+    outer, end = copy_context(), _Cancelled()
+
+    def check() -> None:
+        if outer.run(is_over):  # where its own checkpoints do not lead back here
+            raise end
+
+    token = cancellation.set(check)
+    try:
+        yield
+    except _Cancelled as cancelled:
+        if cancelled is not end:
+            raise
+    finally:
+        cancellation.reset(token)
 
 
 class Progress:

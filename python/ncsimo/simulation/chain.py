@@ -5,7 +5,6 @@
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from ncsimo import _checks, _kernel
 from ncsimo._checks import Ints
+from ncsimo._progress import checkpoint, until
 from ncsimo.coding.code import Code, is_uncoded, kernel_code
 from ncsimo.coding.labels import Bits, bits_per_symbol, interleaver, label_bits, symbols_of
 from ncsimo.simulation import reference
@@ -61,39 +61,27 @@ def simulator(task: Task) -> _kernel.Simulator:
     )
 
 
-class _AbandonedError(Exception):
-    """The poll asked for an end."""
-
-
 def _run_in_python(task: Task, chunks: Sequence[Chunk], poll: Poll) -> list[Tally]:
     tallies: list[Tally] = []
-    kernel = None if task.engine == "reference" else simulator(task)
-    symbols = 0
-
-    def checkpoint() -> None:
-        if poll(symbols):
-            raise _AbandonedError
-
-    with suppress(_AbandonedError):
+    kernel, symbols = None if task.engine == "reference" else simulator(task), 0
+    with until(lambda: poll(symbols)):
         for chunk in chunks:
             checkpoint()
-            tallies.append(_run_chunk(task, chunk, kernel, checkpoint))
+            tallies.append(_run_chunk(task, chunk, kernel))
             symbols += chunk.blocks * task.block_length
     return tallies
 
 
-def _run_chunk(
-    task: Task, chunk: Chunk, kernel: _kernel.Simulator | None, checkpoint: reference.Checkpoint
-) -> Tally:
+def _run_chunk(task: Task, chunk: Chunk, kernel: _kernel.Simulator | None) -> Tally:
     """Each array has a row a block. The `kernel`, if any, does the first three stages."""
     link, receiver, soft = task.link, receiver_of(task.scheme), task.soft_receiver()
     if kernel is None:
         rng = np.random.default_rng([int.from_bytes(task.stream_key), chunk.number])
         symbols, sent, message = _source(task, chunk.blocks, receiver.delay, rng)
     if isinstance(receiver, SampleReceiver):
-        return _measure(task, sent, message, receiver.decisions(link, symbols, rng, checkpoint))
+        return _measure(task, sent, message, receiver.decisions(link, symbols, rng))
     if kernel is None:
-        z = reference.energy(link, np.sqrt(task.scheme.energies)[symbols], rng, checkpoint)
+        z = reference.energy(link, np.sqrt(task.scheme.energies)[symbols], rng)
     else:
         observed = kernel.observe(receiver.delay, chunk, lambda _: checkpoint())
         assert observed is not None  # a checkpoint ends the work by raising

@@ -6,7 +6,7 @@ taps.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -17,14 +17,13 @@ from scipy import fft, linalg, sparse
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
+from ncsimo._progress import checkpoint
 from ncsimo.model.channel import draws_of, taps_of
 from ncsimo.model.correlation import Correlation, antenna_range, correlation_matrix
 from ncsimo.model.link import Link
 from ncsimo.model.statistics import statistics_of
 
 Samples = NDArray[np.complex128]
-Checkpoint = Callable[[], None]
-"""Is called often, and may raise to end the work."""
 
 MAX_BLOCK_LENGTH = 10**6  # this engine holds a whole block in memory
 MAX_SAMPLES = 10**8
@@ -40,35 +39,25 @@ def stream_version(link: Link) -> str:
     return "2.1" if _is_large_model(link.channel.correlation, link.antennas) else "1.1"
 
 
-def energy(
-    link: Link, s: Floats, rng: np.random.Generator, checkpoint: Checkpoint = lambda: None
-) -> Floats:
+def energy(link: Link, s: Floats, rng: np.random.Generator) -> Floats:
     """z of equation (3), for the amplitudes `s` less their first L − 1 times. One row a block."""
-    tiles = (y.view(np.float64) for y, _ in _tiles(link, s, rng, checkpoint, with_taps=False))
+    tiles = (y.view(np.float64) for y, _ in _tiles(link, s, rng, with_taps=False))
     return np.asarray(sum(np.einsum("btm,btm->bt", y, y) for y in tiles) / link.antennas)
 
 
 def received(
-    link: Link,
-    s: Floats | Samples,
-    rng: np.random.Generator,
-    checkpoint: Checkpoint = lambda: None,
-    with_taps: bool = False,
+    link: Link, s: Floats | Samples, rng: np.random.Generator, with_taps: bool = False
 ) -> tuple[Samples, Samples]:
     """y for the same, as blocks × times × antennas, and the taps: blocks × times × L × antennas.
 
     Static taps have one time. Those that vary are kept only `with_taps`.
     """
-    ys, taps = zip(*_tiles(link, s, rng, checkpoint, with_taps), strict=True)
+    ys, taps = zip(*_tiles(link, s, rng, with_taps), strict=True)
     return (ys[0], taps[0]) if len(ys) == 1 else (np.concatenate(ys, 2), np.concatenate(taps, 3))
 
 
 def _tiles(
-    link: Link,
-    s: Floats | Samples,
-    rng: np.random.Generator,
-    checkpoint: Checkpoint,
-    with_taps: bool,
+    link: Link, s: Floats | Samples, rng: np.random.Generator, with_taps: bool
 ) -> Iterator[tuple[Samples, Samples]]:
     """Equation (1), for some antennas at a time."""
     channel = link.channel

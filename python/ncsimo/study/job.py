@@ -7,7 +7,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from ncsimo._kernel import __version__
-from ncsimo._progress import Cancelled, cancellation, checkpoint
+from ncsimo._progress import checkpoint, until
 from ncsimo._warnings import Notice, gathered
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.simulation.task import STREAM_VERSION
@@ -35,14 +35,9 @@ class Job:
 
     def run(self) -> list[Outcome]:
         """One outcome a step, or none at all if the job is cancelled."""
-        token = cancellation.set(self._cancelled)
-        try:
-            with one_blas_thread():
-                return [_outcome(step) for step in self.steps]
-        except Cancelled:
-            return []
-        finally:
-            cancellation.reset(token)
+        with until(self._cancelled.is_set), one_blas_thread():
+            return [_outcome(step) for step in self.steps]
+        return []
 
     def cancel(self) -> None:
         """End the job at its next report of progress, if it runs in this process."""

@@ -79,9 +79,7 @@ class SampleReceiver(Receiver, ABC):
     def decide_samples(self, link: Link, y: Samples, taps: Samples) -> Ints:
         """A row of decisions for each block. `taps` are for a receiver that `knows_taps`."""
 
-    def decisions(
-        self, link: Link, symbols: Ints, rng: np.random.Generator, checkpoint: reference.Checkpoint
-    ) -> Ints:
+    def decisions(self, link: Link, symbols: Ints, rng: np.random.Generator) -> Ints:
         """On the counted ones of `symbols`, from a few blocks at a time."""
         length, times = len(link.channel.powers), symbols.shape[1]
         taps_vary = self.knows_taps and not statistics_of(link.channel).is_static
@@ -95,6 +93,6 @@ class SampleReceiver(Receiver, ABC):
         step, decided = max(1, _VALUES_AT_ONCE // values), []
         for first in range(0, len(symbols), step):
             sent = self.amplitudes(link, symbols[first : first + step])
-            y, taps = reference.received(link, sent, rng, checkpoint, self.knows_taps)
+            y, taps = reference.received(link, sent, rng, self.knows_taps)
             decided.append(self.decide_samples(link, y, taps))
         return np.concatenate(decided)
