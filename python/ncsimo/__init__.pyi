@@ -5,7 +5,7 @@ from ._warnings import MergedLevelsWarning as MergedLevelsWarning
 from ._warnings import NcsimoWarning as NcsimoWarning
 from ._warnings import PrecisionWarning as PrecisionWarning
 from ._warnings import ResidualInterferenceWarning as ResidualInterferenceWarning
-from .analysis.result import SerResult as SerResult
+from .analysis.ser import SerResult as SerResult
 from .analysis.ser import ser as ser
 from .coding.code import Code as Code
 from .coding.labels import modulate as modulate

@@ -7,8 +7,7 @@ from scipy.special import log_ndtr
 
 import ncsimo as nc
 from ncsimo._errors import UnreachableTargetError
-from ncsimo.designs.antenna_search import AntennaSearch, Trial
-from ncsimo.designs.linear_sizing import size_exactly
+from ncsimo.designs.linear_sizing import AntennaSearch, Trial, size_exactly
 from ncsimo.designs.simulated_sizing import Goal
 
 CHANNEL = nc.Channel([3, 1])

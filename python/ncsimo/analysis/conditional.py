@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ncsimo._checks import Floats
 from ncsimo.analysis.blas import one_blas_thread
-from ncsimo.analysis.exact import check_linear, no_progress, plan
+from ncsimo.analysis.exact import no_progress, plan
 from ncsimo.analysis.patterns import every_term, hypercube, log_sums, pattern_blocks, pattern_count
 from ncsimo.analysis.per_draw import some_grams
 from ncsimo.analysis.sampling import BUDGET, ImportanceSampler
@@ -53,7 +53,6 @@ def densities(link: Link, scheme: Scheme, grid: ArrayLike) -> Floats:
     Every pattern has its exact mean and spread. Where they are many, patterns of like skew share
     one exact shape. The atom at 0 of a silent, noiseless pattern has no density and is left out.
     """
-    check_linear(link, scheme)
     window = Window.of(link, scheme, some_grams(link)).with_nodes(_DENSITY_NODES)
     points = np.asarray(grid, np.float64)
     budget = _DENSITY_COST / len(scheme.energies)

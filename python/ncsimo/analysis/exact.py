@@ -10,21 +10,14 @@ from scipy.special import softmax
 from ncsimo._checks import Floats
 from ncsimo.analysis.blas import one_blas_thread
 from ncsimo.analysis.on_draws import ser_on_draws
-from ncsimo.analysis.patterns import (
-    every_term,
-    extra_bits,
-    log_sum,
-    log_tails,
-    pattern_count,
-)
+from ncsimo.analysis.patterns import every_term, extra_bits, log_sum, log_tails, pattern_count
 from ncsimo.analysis.proposal import Proposal
 from ncsimo.analysis.sampling import BUDGET, ImportanceSampler, LogEstimate
 from ncsimo.analysis.tails import approx_tail, exact_tail
 from ncsimo.analysis.window import Events, Window
 from ncsimo.model.channel import draws_of
-from ncsimo.model.constellation import abilities_of
 from ncsimo.model.link import Link
-from ncsimo.model.scheme import Scheme, check_pair
+from ncsimo.model.scheme import Scheme
 
 # Of `ser`. Designs and sizing judge by it too, so that a user's own check agrees with theirs.
 DEFAULT_PRECISION = 0.01
@@ -38,16 +31,6 @@ _RULE_PATTERNS = 96
 
 def no_progress(fraction: float) -> None:
     """A report of progress that goes nowhere."""
-
-
-def check_linear(link: Link, scheme: Scheme) -> None:
-    """As `check_pair`, and refuses the kinds of scheme whose decisions are not thresholds on ψ."""
-    check_pair(link, scheme)
-    if not abilities_of(scheme).exact_ser:
-        raise ValueError(
-            f"only a linear scheme has an exact SER, and {type(scheme).__name__} is not one: "
-            "use `simulate`"
-        )
 
 
 def exact_ser(

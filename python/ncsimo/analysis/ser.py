@@ -2,19 +2,72 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from ncsimo import _checks
+from ncsimo._estimate import Estimate, Result
 from ncsimo._progress import Progress
+from ncsimo._text import scientific
 from ncsimo._warnings import PrecisionWarning, warn
-from ncsimo.analysis.exact import DEFAULT_PRECISION, check_linear, exact_ser
-from ncsimo.analysis.result import SerResult
+from ncsimo.analysis.exact import DEFAULT_PRECISION, exact_ser
+from ncsimo.model.constellation import abilities_of
 from ncsimo.model.link import Link
-from ncsimo.model.scheme import Scheme
+from ncsimo.model.scheme import Scheme, check_pair
 from ncsimo.paper import core as paper_core
 
 MODELS = ("exact", "paper")
 # Stores key calculated SERs on this. Raise it with any change to a value that `ser` returns.
 ANALYSIS_VERSION = 2
+
+
+@dataclass(frozen=True, repr=False)
+class SerResult(Result):
+    """What `ser` returns. It formats, compares and converts like its `ser`."""
+
+    model: str
+    """``"exact"``, or ``"paper"`` for the approximation of equation (12)."""
+    log10_ser: float
+    """Stays right where `ser` underflows."""
+    _log10_low: float
+    _log10_high: float
+    _log10_ber: float | None = None
+    _COLUMNS = "ser", "low", "high", "log10_ser", "ber"
+
+    def _estimate(self) -> Estimate:
+        return Estimate(self.ser, self.low, self.high)
+
+    @property
+    def _log10(self) -> float:
+        return self.log10_ser
+
+    @property
+    def ser(self) -> float:
+        return float(10.0**self.log10_ser)
+
+    @property
+    def low(self) -> float:
+        """The lower end of the 95 % interval. It differs from `ser` if anything was sampled."""
+        return float(10.0**self._log10_low)
+
+    @property
+    def high(self) -> float:
+        """The upper end of the 95 % interval."""
+        return float(10.0**self._log10_high)
+
+    @property
+    def ber(self) -> float | None:
+        """The exact bit error rate with Gray labels, to about the relative precision of `ser`.
+
+        It is None unless the number of levels is a power of two, and for the paper's approximation.
+        """
+        return None if self._log10_ber is None else float(10.0**self._log10_ber)
+
+    def __repr__(self) -> str:
+        label = "exact" if self.model == "exact" else "the paper's approximation"
+        if self._log10_low != self._log10_high:
+            low, high = scientific(self._log10_low), scientific(self._log10_high)
+            label += f", 95 % interval {low} to {high}"
+        return f"SER {scientific(self.log10_ser, 4)} ({label})"
 
 
 def ser(
@@ -52,7 +105,12 @@ def ser(
     >>> nc.ser(link, scheme, "paper")
     SER 1.136e-18 (the paper's approximation)
     """
-    check_linear(link, scheme)
+    check_pair(link, scheme)
+    if not abilities_of(scheme).exact_ser:
+        raise ValueError(
+            f"only a linear scheme has an exact SER, and {type(scheme).__name__} is not one: "
+            "use `simulate`"
+        )
     model = _checks.choice("model", model, MODELS)
     precision = _checks.positive("precision", precision, below=1)
     seed = _checks.whole("seed", seed, 0, _checks.MAX_SEED)

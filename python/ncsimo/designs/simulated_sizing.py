@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from ncsimo._errors import Message, argument
 from ncsimo._estimate import Estimate
+from ncsimo.analysis.ser import SerResult
 from ncsimo.coding.code import Code
-from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.methods import METHODS
 from ncsimo.designs.rate_curve import RateCurve
 from ncsimo.model.channel import Channel
@@ -30,6 +30,19 @@ _ROUGH_PRECISION = 0.5
 _ROUGH_ERRORS = 25  # at the target's rate: what a probe may cost before the curve is known
 _BUDGET = 8  # times the symbols that the precision takes where errors come one at a time
 _LEAST_BUDGET = 2**21
+
+
+class Sizing(NamedTuple):
+    antennas: int | None
+    """None if the target is out of reach, and then so are the ends of its range."""
+    antennas_low: int | None
+    antennas_high: int | None
+    """The range of M that the estimate's interval allows."""
+    scheme: Constellation
+    result: SerResult | Estimate
+    """Exact or simulated, whichever model chose M: at `antennas`, or else at the most allowed."""
+    note: str = ""
+    """The floor and its cause, or that the equalizer's length is what limits the result."""
 
 
 class Request(NamedTuple):

@@ -11,8 +11,7 @@ from ncsimo._checks import Floats
 from ncsimo._errors import UnreachableTargetError
 from ncsimo._warnings import Digest, MergedLevelsWarning, Notice, gathered
 from ncsimo.analysis.conditional import log10_crossings
-from ncsimo.analysis.result import SerResult
-from ncsimo.analysis.ser import ser
+from ncsimo.analysis.ser import SerResult, ser
 from ncsimo.designs.design import design
 from ncsimo.designs.sizing import required_antennas
 from ncsimo.model.channel import Channel

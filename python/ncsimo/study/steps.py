@@ -9,11 +9,10 @@ from typing import Any
 from ncsimo._checks import Ints
 from ncsimo._progress import checkpoint
 from ncsimo._warnings import Notice, give
-from ncsimo.analysis.result import SerResult
-from ncsimo.analysis.ser import ser
-from ncsimo.designs.antenna_search import Sizing
+from ncsimo.analysis.ser import SerResult, ser
 from ncsimo.designs.design import design
 from ncsimo.designs.linear_sizing import size_exactly
+from ncsimo.designs.simulated_sizing import Sizing
 from ncsimo.simulation.chain import run_chunks
 from ncsimo.simulation.tally import Tally
 from ncsimo.simulation.task import Chunk, Task

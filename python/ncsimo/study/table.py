@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ncsimo._estimate import Result, cells_of, estimate_of
-from ncsimo.designs.antenna_search import Sizing
 from ncsimo.designs.methods import METHODS
+from ncsimo.designs.simulated_sizing import Sizing
 from ncsimo.model.channel import Channel, parts_of, settings_of
 from ncsimo.model.constellation import Constellation, equalizer_length_of
 from ncsimo.study import columns

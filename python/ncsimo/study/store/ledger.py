@@ -8,12 +8,10 @@ from time import monotonic
 from typing import Any
 
 from ncsimo._warnings import NcsimoWarning, Notice, warn
-from ncsimo.analysis.result import SerResult
-from ncsimo.analysis.ser import ANALYSIS_VERSION
-from ncsimo.designs.antenna_search import Sizing
+from ncsimo.analysis.ser import ANALYSIS_VERSION, SerResult
 from ncsimo.designs.design import DESIGN_VERSION
 from ncsimo.designs.methods import METHODS
-from ncsimo.designs.simulated_sizing import SEARCH_VERSION
+from ncsimo.designs.simulated_sizing import SEARCH_VERSION, Sizing
 from ncsimo.model.constellation import Constellation
 from ncsimo.simulation.task import STREAM_VERSION
 from ncsimo.study.grid import Case

@@ -11,8 +11,8 @@ from ncsimo._errors import Message
 from ncsimo._estimate import Estimate, estimate_of
 from ncsimo._value import record
 from ncsimo._warnings import Notice
-from ncsimo.analysis.result import SerResult
-from ncsimo.designs.antenna_search import Sizing
+from ncsimo.analysis.ser import SerResult
+from ncsimo.designs.simulated_sizing import Sizing
 from ncsimo.model.channel import Channel, settings_of
 from ncsimo.model.constellation import Constellation, abilities_of
 from ncsimo.model.scheme import scheme_from

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ncsimo._errors import Message
 from ncsimo._warnings import NcsimoWarning, warn
-from ncsimo.analysis.result import SerResult
+from ncsimo.analysis.ser import SerResult
 from ncsimo.designs.methods import METHODS
 from ncsimo.model.channel import Channel, channel_from, described
 from ncsimo.model.link import Link
