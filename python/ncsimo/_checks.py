@@ -124,6 +124,14 @@ def choice(name: str, value: object, allowed: Collection[_Name]) -> _Name:
     raise error(about(name, f"must be one of {', '.join(map(repr, allowed))}, got {shown(value)}"))
 
 
+def text(name: str, value: object) -> str:
+    """`value`, if it can stand in a table: not blank, and with no lone surrogate."""
+    words = str(instance(name, value, str))
+    if not words.strip() or words.encode(errors="replace").decode() != words:
+        raise ValueError(f"{name} must be text, not blank, got {shown(value)}")
+    return words
+
+
 def flag(name: str, value: object) -> bool:
     """`value` as a bool. Nothing else that is merely truthy counts."""
     if not isinstance(value, bool | np.bool_):

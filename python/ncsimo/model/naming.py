@@ -54,9 +54,7 @@ class Description(NamedTuple):
     def named(self, name: object) -> Self:
         if name is None:
             return self
-        text = str(_checks.instance("name", name, str))
-        if not text.strip() or text.encode(errors="replace").decode() != text:
-            raise ValueError(f"name must be text, not blank, got {_checks.shown(name)}")
+        text = _checks.text("name", name)
         return self if text == self.name else self._replace(label=text)
 
 

@@ -110,12 +110,6 @@ class ChannelStatistics:
             return np.asarray(j0(2 * np.pi * self._doppler * np.asarray(lags, np.float64)))
         return np.where(np.equal(lags, 0), 1.0, float(self.is_static))
 
-    def independent_powers(self, who: str) -> Floats:
-        """The powers g, for `who` serves only the paper's channel."""
-        if self.effects:
-            raise ValueError(f"{who} cannot serve a channel with {' and '.join(self.effects)}")
-        return self.powers
-
 
 @lru_cache(maxsize=64)
 def statistics_of(channel: Channel) -> ChannelStatistics:

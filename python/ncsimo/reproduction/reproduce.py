@@ -51,14 +51,7 @@ def reproduce(
 ) -> list[Path]:
     """Write the paper's figures, Table I and a report into the folder `out`, and list the files.
 
-    Args:
-        out: The folder, which is made if need be. Files of the same names are replaced.
-        only: Some of `NAMES`. A figure may also be given as "7" or "fig7".
-        channel: The profile to assume, since the paper gives none. The default is exp:4:2.
-        quick: Coarser grids and shorter simulations.
-        seed: Fixes the simulated counts.
-        threads: The cores to use, each in a process of its own. The default is all.
-        progress: None shows it on a terminal or in a notebook.
+    The arguments are the options of `ncsimo reproduce`. Each of the `threads` is a process.
     """
     names = chosen(only)
     effort = QUICK if _checks.flag("quick", quick) else FULL
@@ -124,9 +117,9 @@ def chosen(only: Sequence[str] | None) -> list[str]:
 def _checked_channel(channel: Channel | None, names: list[str]) -> Channel:
     if channel is None:
         return ASSUMED_CHANNEL
-    powers = statistics_of(_checks.instance("channel", channel, Channel)).independent_powers(
-        "the reproduction"
-    )
+    if effects := statistics_of(_checks.instance("channel", channel, Channel)).effects:
+        raise ValueError(f"the reproduction cannot serve a channel with {' and '.join(effects)}")
+    powers = channel.powers
     if powers[0] == 0:
         complaint = (
             "{channel} must have power in its first tap, which the paper's formulas take for the "

@@ -47,22 +47,12 @@ def labelled(name: str, values: object) -> list[tuple[str | None, object]]:
     pairs: list[tuple[str | None, object]] = []
     for entry in one_or_many(name, values):
         if isinstance(entry, Mapping):
-            pairs += [(_checked_label(name, label), each) for label, each in entry.items()]
+            pairs += [(_checks.text(f"a label in {name}", at), each) for at, each in entry.items()]
         else:
             pairs.append((None, entry))
     if not pairs:
         raise ValueError(f"{name} must have at least one value, got {_checks.shown(values)}")
     return pairs
-
-
-def _checked_label(argument: str, label: object) -> str:
-    if not isinstance(label, str):
-        raise TypeError(f"a label in {argument} must be a str, got {_checks.shown(label)}")
-    if not label.strip() or label.encode(errors="replace").decode() != label:
-        raise ValueError(
-            f"a label in {argument} must be text, not blank, got {_checks.shown(label)}"
-        )
-    return str(label)
 
 
 def channel_axis(channels: object) -> list[Channel]:
