@@ -21,7 +21,7 @@ LONG_DESIGN = {"levels": 16, "method": "optimal", "equalizer_length": 32}
 
 
 class CtrlC:
-    """Stands for a job's event. At the `nth` look within a step of `kind`, it presses Ctrl-C.
+    """Stands for a job's check. At the `nth` look within a step of `kind`, it presses Ctrl-C.
 
     It holds the worker there until the sweep has cancelled the job, and counts the later looks.
     """
@@ -33,7 +33,7 @@ class CtrlC:
         def watched(step):
             if not when():
                 return run(step)
-            self._event = _progress.cancellation.get()
+            self._check = _progress.cancellation.get()
             _progress.cancellation.set(self)
             value = run(step)
             self.finished = True
@@ -41,12 +41,14 @@ class CtrlC:
 
         monkeypatch.setattr(kind, "run", watched)
 
-    def is_set(self):
+    def __call__(self):
         self.looks += 1
         if self.looks == self.nth:
             signal.raise_signal(signal.SIGINT)
-            self.cancelled = self._event.wait(120)
-        return self._event.is_set()
+            with pytest.raises(_progress._Cancelled):
+                wait_until(self._check)
+            self.cancelled = True
+        self._check()
 
     def sweep(self, *channel, **call):
         """The exception, once the step has ended at the very look that found it cancelled."""
@@ -103,8 +105,8 @@ def test_the_users_executor_is_left_free_and_open(monkeypatch):
     with ThreadPoolExecutor(1) as executor:
         with pytest.raises(SweepInterrupted):
             small_sweep(executor=executor, threads=1, **LONG_DESIGN)
-        # A later design on the same thread must not find the old job's event.
-        assert executor.submit(_progress.cancellation.get).result(timeout=120) is None
+        # A later design on the same thread must not find the old job's check.
+        executor.submit(_progress.checkpoint).result(timeout=120)
     assert (ctrl_c.looks, ctrl_c.finished) == (5, False)
 
 
