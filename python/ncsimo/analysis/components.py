@@ -192,11 +192,8 @@ def split(logits: Floats, amplitudes: Floats, symbols: Symbols, d_amplitudes: Fl
     scales = np.divide(
         1, deviations, np.zeros(len(means)), where=deviations > 0.1 * amplitudes.std()
     )
-    scores, slopes = (
-        (values - means) * scales,
-        (d_amplitudes - d_amplitudes.mean(axis=0)) * deviations,
-    )
-    slopes *= scales > 0
+    scores = (values - means) * scales
+    slopes = (d_amplitudes - d_amplitudes.mean(axis=0)) * deviations * (scales > 0)
     # A symbol's own curvature is fitted already.
     slopes -= scores * np.mean(scores * slopes, axis=0)
 

@@ -158,10 +158,8 @@ class _Search:
         radius = max(_NEARBY, 2 * self._precision)
         nearby = self._sampled and abs(math.log(antennas / self._designed_at)) < radius
         if not (nearby and self._is_optimal):
-            self._schemes[antennas], self._designed_at = (
-                self._goal.design(antennas, report),
-                antennas,
-            )
+            self._schemes[antennas] = self._goal.design(antennas, report)
+            self._designed_at = antennas
         self._schemes[antennas] = scheme = self._schemes[self._designed_at]
         if self._model == "exact" and not nearby and self._precision < _ROUGH_PRECISION:
             rough = exact_ser(link, scheme, _ROUGH_PRECISION, self._seed, lambda _: report(1))

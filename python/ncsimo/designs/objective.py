@@ -101,10 +101,8 @@ class _LinkObjective:
         hessian = _second_moment(rows - gradient, weights * score2 / (score2 + 2))
         damping_matrix = _second_moment(rows, weights + even[kept] * gain)
         # x is not linear in the lowest amplitude, whose square acts as noise and costs power.
-        amplitudes, squares = (
-            window.amplitudes.take(symbols[kept, : window.size]),
-            window.weights**2,
-        )
+        amplitudes = window.amplitudes.take(symbols[kept, : window.size])
+        squares = window.weights**2
         typical_z = amplitudes**2 @ (squares @ window.power_matrix) + window.noise * squares.sum()
         bend = (window.noise + coordinates.gain) * squares.sum() * weights @ (score2 / typical_z)
         hessian[0, 0] += bend

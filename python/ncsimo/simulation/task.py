@@ -124,11 +124,8 @@ class Task:
         return 1e-9 * (block_ns + symbol_ns * self.block_times)
 
     def empty_tally(self) -> Tally:
-        empty, draws = (
-            self.measure.sums.empty(len(self.scheme.energies)),
-            draws_of(self.link.channel),
-        )
-        if draws and draws.count:
+        empty = self.measure.sums.empty(len(self.scheme.energies))
+        if (draws := draws_of(self.link.channel)) and draws.count:
             return empty.but(draw_errors=np.zeros(min(draws.count, DRAW_GROUPS), np.int64))
         return empty
 
