@@ -9,6 +9,7 @@ import numpy as np
 from ncsimo._checks import Floats, Ints
 from ncsimo.analysis.tails import Symbols, Tail, exact_tail_and_hazard
 from ncsimo.analysis.window import Events, Window
+from ncsimo.coding.labels import bit_distances
 
 _MAX_PATTERNS = 2**14  # in memory at once
 _LOG_NEGLIGIBLE = math.log(1e-7)  # the tails that are left out at one distance, over the sum
@@ -114,6 +115,7 @@ def extra_bits(window: Window, thresholds: Floats, terms: ExactTerms) -> Floats:
     least = log_sum(log) + _LOG_NEGLIGIBLE - math.log(len(event))
     sent, passed, sign = Events.errors(thresholds).take(event)
     beyond = np.concatenate([[-np.inf], thresholds, [np.inf]])
+    wrong_bits = bit_distances(len(thresholds) + 1)
     for distance in range(2, len(thresholds) + 1):
         before = sent + sign.astype(np.int64) * (distance - 1)
         threshold = beyond[before + (sign > 0)]
@@ -126,15 +128,9 @@ def extra_bits(window: Window, thresholds: Floats, terms: ExactTerms) -> Floats:
         log, hazard = exact_tail_and_hazard(window, events, symbols[live])
         log += log_weight[live]
         decided = before + sign.astype(np.int64)
-        is_wrong = _gray(decided ^ sent) & _gray(decided ^ before) != 0
         share = np.exp(np.minimum(log - terms.log_values[live], 0))
-        extra[live] += np.where(is_wrong, share, -share)
+        extra[live] += share * (wrong_bits[sent, decided] - wrong_bits[sent, before])
     return extra
-
-
-def _gray(index: Ints) -> Ints:
-    """The label. That of a ^ b marks the bits in which the labels of a and b differ."""
-    return index ^ index >> 1
 
 
 def hypercube(window: Window, count: int) -> Symbols:

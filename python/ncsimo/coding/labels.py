@@ -1,5 +1,6 @@
 """From bits to levels: Gray labels, and the bit interleaver."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,12 @@ def label_bits(levels: int) -> Bits:
     """Each level's Gray label, as a row."""
     level, shifts = np.arange(levels)[:, None], np.arange(bits_per_symbol(levels))[::-1]
     return ((level ^ level >> 1) >> shifts & 1).astype(np.uint8)
+
+
+@cache
+def bit_distances(levels: int) -> Ints:
+    """The number of bits in which the labels of each two levels differ."""
+    return np.asarray(np.sum(label_bits(levels)[:, None] != label_bits(levels), axis=2))
 
 
 def symbols_of(bits: NDArray[Any], levels: int) -> Ints:

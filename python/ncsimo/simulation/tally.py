@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import zip_longest
 from typing import Any, ClassVar, Self, cast
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from ncsimo._checks import Floats, Ints
 from ncsimo._estimate import Estimate
-from ncsimo.coding.labels import Bits, bits_per_symbol, label_bits
+from ncsimo.coding.labels import Bits, bit_distances, bits_per_symbol
 from ncsimo.simulation.interval import binomial_rate, bursty_rate
 
 # The kernel's measures have these three too.
@@ -121,11 +121,6 @@ def _burst_sums(bursts: Ints) -> tuple[int, int, int, int]:
     return len(sizes), sum(map(bool, sizes)), sum(size**2 for size in sizes), max(sizes)
 
 
-@cache
-def _wrong_bits(levels: int) -> Any:
-    return np.sum(label_bits(levels)[:, None] != label_bits(levels), axis=2)
-
-
 class ErrorTally(Tally):
     """Decisions against the symbols that were sent."""
 
@@ -157,7 +152,7 @@ class ErrorTally(Tally):
     def bit_estimate(self) -> Estimate:
         """With Gray labels. Each burst counts by an error's root mean square of wrong bits."""
         levels = len(self.confusion)
-        wrong_bits = _wrong_bits(levels)
+        wrong_bits = bit_distances(levels)
         errors, squares = (int(np.vdot(self.confusion, wrong_bits**power)) for power in (1, 2))
         scale = math.sqrt(squares / max(self.errors, 1))
         return bursty_rate(self, errors, self.symbols * bits_per_symbol(levels), scale)
