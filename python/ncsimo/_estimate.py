@@ -10,9 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ncsimo._text import scientific
-
-_LEAST_LOG10 = -300  # below this a double loses digits, and soon becomes 0
+from ncsimo._text import scientific, underflows
 
 
 class Estimate(NamedTuple):
@@ -103,7 +101,7 @@ class Result(ABC):
     def __format__(self, spec: str) -> str:
         if not spec:
             return str(self)
-        if spec[-1] in "eEgG" and -np.inf < self._log10 < _LEAST_LOG10:
+        if spec[-1] in "eEgG" and underflows(self._log10):
             mantissa, exponent = scientific(self._log10, 12).split("e")
             # The same digits, at an exponent of as many places that a double can hold.
             text = format(float(f"{mantissa}e-200"), spec)

@@ -5,6 +5,11 @@ import math
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 
 
+def underflows(log10_value: float) -> bool:
+    """Below 1e-300 a double loses digits, and soon becomes 0."""
+    return -math.inf < log10_value < -300
+
+
 def scientific(log10_value: float, digits: int = 3) -> str:
     """A probability from its logarithm, so that none underflows to a printed zero.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import ncsimo as nc
 from ncsimo._estimate import cells_of, estimate_of
-from ncsimo._text import counted
+from ncsimo._text import counted, underflows
 from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.cli import tables
 from ncsimo.cli.channel_options import Channels, channels_of
@@ -176,7 +176,7 @@ def _row(design: Design) -> writing.Row:
         "channel_name": link.channel.name,
         "equalizer_length": equalizer_length_of(scheme),
         "ebn0_db": _ebn0_db(design),
-        "ber": None if writing.underflows(result.log10_ser) else result.ber,
+        "ber": None if underflows(result.log10_ser) else result.ber,
         "frame_length": fields.get("frame_length"),
         **{name: cells.get(name) for name in ("errors", "symbols", "seed")},
         "pilots": fields.get("pilots"),

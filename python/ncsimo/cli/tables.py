@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from rich.cells import cell_len
 
 from ncsimo._estimate import estimate_of
-from ncsimo._text import printable, scientific
+from ncsimo._text import printable, scientific, underflows
 from ncsimo.cli.messages import wrapped
 from ncsimo.study.columns import COLUMNS, ESTIMATES, TARGETS, VALUES
-from ncsimo.study.writing import Row, underflows
+from ncsimo.study.writing import Row
 
 _WIDTH = 79
 _NUMBER = re.compile(r"[<~ ]*([\d.e+-]*|-?inf|none)")

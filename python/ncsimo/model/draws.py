@@ -151,7 +151,7 @@ class GivenDraws(Draws):
         return self._paths[:: -(-draws * paths // _PROBES) * 16, :, 0].tobytes()
 
 
-def few_draws_note(errors: ArrayLike) -> str:
+def few_draws_note(errors: ArrayLike, *, are_grouped: bool = False) -> str:
     """Empty unless a few draws hold most of the `errors`, which has an entry for each draw.
 
     >>> few_draws_note([1] * 20 + [80])[:56]
@@ -163,10 +163,14 @@ def few_draws_note(errors: ArrayLike) -> str:
     few = int(np.searchsorted(shares, 0.5, side="right")) + 1
     if few > len(worst):
         return ""
-    return (
+    found = (
         f"{100 * shares[few - 1]:.0f} % of the errors are in {few} of the {len(counts):,} draws "
-        f"(index {', '.join(map(str, worst[:few]))}), so other draws of the same channel may have "
-        "quite another error rate: give more draws, or look at `ser_per_draw`"
+        f"(index {', '.join(map(str, worst[:few]))})"
+    )
+    return (
+        f"{'most of the errors are in a few of the draws' if are_grouped else found}, so other "
+        "draws of the same channel may have quite another error rate: give more draws, or look at "
+        "`ser_per_draw`"
     )
 
 

@@ -43,7 +43,7 @@ def reproduce(
     out: Path,
     *,
     only: Sequence[str] | None = None,
-    channel: Channel | None = None,
+    channel: Channel = ASSUMED_CHANNEL,
     quick: bool = False,
     seed: int = 1,
     threads: int | None = None,
@@ -57,8 +57,8 @@ def reproduce(
     effort = QUICK if _checks.flag("quick", quick) else FULL
     seed = _checks.whole("seed", seed, 0, _checks.MAX_SEED)
     display = Progress(progress, "Reproducing")
-    channel, workers = _checked_channel(channel, names), checked_threads(threads)
-    files = _prepared_files(Path(out), names)
+    _check_channel(channel, names)
+    workers, files = checked_threads(threads), _prepared_files(Path(out), names)
     weights = [_SLOW.get(name, 1) for name in names]
     worth_sharing = len(names) > 1 or names[0] in _SLOW
     with display, process_pool(min(workers, _MOST_WORKERS) if worth_sharing else 1) as executor:
@@ -114,9 +114,7 @@ def chosen(only: Sequence[str] | None) -> list[str]:
     return [name for name in NAMES if name in wanted]
 
 
-def _checked_channel(channel: Channel | None, names: list[str]) -> Channel:
-    if channel is None:
-        return ASSUMED_CHANNEL
+def _check_channel(channel: Channel, names: list[str]) -> None:
     if effects := statistics_of(_checks.instance("channel", channel, Channel)).effects:
         raise ValueError(f"the reproduction cannot serve a channel with {' and '.join(effects)}")
     powers = channel.powers
@@ -134,7 +132,6 @@ def _checked_channel(channel: Channel | None, names: list[str]) -> Channel:
             "you need"
         )
         raise ValueError(Message(complaint, _MOST_TAPS, ", ".join(slow), len(powers)))
-    return channel
 
 
 def _prepared_files(out: Path, names: list[str]) -> dict[str, list[Path]]:

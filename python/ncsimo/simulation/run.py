@@ -134,7 +134,4 @@ def _few_draws_note(tally: Tally) -> str:
     errors = tally.draw_errors
     if isinstance(errors, int) or errors.sum() <= _REPEATED_BURSTS * tally.largest_burst:
         return ""
-    note = few_draws_note(errors)
-    if note and len(errors) == DRAW_GROUPS:  # its indices would be those of groups
-        return "most of the errors are in a few of the draws" + note[note.index(", so ") :]
-    return note
+    return few_draws_note(errors, are_grouped=len(errors) == DRAW_GROUPS)

@@ -7,22 +7,16 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ncsimo._text import printable, scientific
+from ncsimo._text import printable, scientific, underflows
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Row = Mapping[str, Any]
 
-_LEAST_LOG10 = -300  # below this a double loses digits, and soon becomes 0
-
 
 class _Literal(str):
     """A number that no double holds."""
-
-
-def underflows(log10_value: float) -> bool:
-    return -math.inf < log10_value < _LEAST_LOG10
 
 
 def probability(log10_value: float) -> float | str:

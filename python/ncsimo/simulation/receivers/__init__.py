@@ -8,15 +8,16 @@ from ncsimo.model.adaptive_scheme import AdaptiveScheme
 from ncsimo.model.constellation import Constellation
 from ncsimo.model.custom_scheme import CustomScheme
 from ncsimo.model.scheme import Scheme
-from ncsimo.simulation.receivers import custom
 from ncsimo.simulation.receivers.adaptive import AdaptiveReceiver
+from ncsimo.simulation.receivers.custom import CustomReceiver, CustomSampleReceiver
 from ncsimo.simulation.receivers.linear import LinearReceiver
 from ncsimo.simulation.receivers.receiver import Receiver
 
+_CUSTOM = {"energy": CustomReceiver, "samples": CustomSampleReceiver}
 _RECEIVERS: dict[type[Constellation], Callable[[Any], Receiver]] = {
     Scheme: LinearReceiver,
     AdaptiveScheme: AdaptiveReceiver,
-    CustomScheme: custom.receiver_of,
+    CustomScheme: lambda scheme: _CUSTOM[scheme.input](scheme),
 }
 
 

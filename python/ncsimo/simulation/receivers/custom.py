@@ -67,7 +67,3 @@ class CustomSampleReceiver(CustomReceiver, SampleReceiver):
 
     def decide_samples(self, link: Link, y: Samples, taps: Samples) -> Ints:
         return self._checked("y", y)
-
-
-def receiver_of(scheme: CustomScheme) -> CustomReceiver:
-    return CustomSampleReceiver(scheme) if scheme.input == "samples" else CustomReceiver(scheme)
