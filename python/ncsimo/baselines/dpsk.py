@@ -9,16 +9,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ncsimo._checks import Floats, Ints
+from ncsimo._checks import Ints
 from ncsimo.baselines.baseline import Baseline, nearest_psk, psk
 from ncsimo.model.link import Link
-from ncsimo.model.scheme import check_delay
+from ncsimo.model.scheme import Equalized
 from ncsimo.model.zero_forcing import zero_forcing
 from ncsimo.simulation.reference import Samples
 
 
-class Dpsk(Baseline, kind="dpsk"):
-    equalizer: Floats
+class Dpsk(Baseline, Equalized, kind="dpsk"):
     _FIELDS = ("energies", "equalizer", "delay")
 
     @property
@@ -33,12 +32,6 @@ class Dpsk(Baseline, kind="dpsk"):
         products = np.vecdot(y[:, :-1], y[:, 1:])
         equalized = sliding_window_view(products, self.memory, axis=1) @ self.equalizer[::-1]
         return nearest_psk(equalized, len(self.energies))
-
-    def _equalizer_length(self) -> int:
-        return len(self.equalizer)
-
-    def _check_link(self, link: Link) -> None:
-        check_delay(link, self.equalizer, self.delay)
 
 
 def design(

@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 from ncsimo.cli import units
-from ncsimo.study.columns import ESTIMATES
+from ncsimo.study.columns import DRAWN
 
 # The table of methods takes half a second to import, which help must not wait for.
 METHOD_NAMES = ("pam", "paper", "optimal", "adaptive", "dpsk", "coherent", "pilots")
 RECEIVER = ("--equalizer-length", "--frame-length", "--pilots")
-DRAWN = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
 
 
 class Option(NamedTuple):

@@ -5,8 +5,7 @@ import sys
 from ncsimo.cli.figures import figure_of, x_column
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame
-from ncsimo.cli.options import DRAWN
-from ncsimo.study.columns import kind_of
+from ncsimo.study.columns import DRAWN, kind_of
 from ncsimo.study.results import read_several
 
 

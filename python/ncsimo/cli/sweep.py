@@ -14,7 +14,7 @@ from ncsimo.cli.channel_options import Channels, channels_of
 from ncsimo.cli.given import Given, path
 from ncsimo.cli.messages import InputError, blame, unused
 from ncsimo.cli.methods import codes_of, method_options, methods_of
-from ncsimo.cli.options import DRAWN, RECEIVER, STOP
+from ncsimo.cli.options import RECEIVER, STOP
 from ncsimo.cli.studies import Study
 from ncsimo.cli.tables import Rate
 from ncsimo.designs.methods import METHODS
@@ -22,7 +22,7 @@ from ncsimo.model.scheme import check_pair
 from ncsimo.simulation.measures import MEASURES
 from ncsimo.simulation.task import ENGINES
 from ncsimo.study import writing
-from ncsimo.study.columns import MEASURED, SWEEP_ADDS, VALUES
+from ncsimo.study.columns import DRAWN, MEASURED, SWEEP_ADDS, VALUES
 from ncsimo.study.writing import Row
 
 _ALWAYS = ("antennas", "snr_db", "levels", "method", "estimator")

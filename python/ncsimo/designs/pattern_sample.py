@@ -156,8 +156,9 @@ def resampled(shares: Floats, size: int, offset: float = 0.5) -> tuple[Ints, Flo
 
 def pooled(first: WeightedPatterns, second: WeightedPatterns) -> WeightedPatterns:
     """The mean of two samples."""
-    symbols, event, log_weight = map(np.concatenate, zip(first, second, strict=True))
-    return WeightedPatterns(symbols, event, log_weight - math.log(2))
+    symbols = np.vstack([first.symbols, second.symbols])
+    log_weight = np.append(first.log_weight, second.log_weight) - math.log(2)
+    return WeightedPatterns(symbols, np.append(first.event, second.event), log_weight)
 
 
 @lru_cache(maxsize=8)

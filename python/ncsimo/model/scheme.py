@@ -22,7 +22,37 @@ _FAINT_RESPONSE = 0.01
 _LARGEST_EQUALIZER_TAP = 1e50  # keeps the variance of ψ inside the range of a double
 
 
-class Scheme(Constellation):
+class Equalized(Constellation):
+    """The schemes that decide on a linear equalizer's output."""
+
+    equalizer: Floats
+    delay: int
+
+    def _equalizer_length(self) -> int:
+        return len(self.equalizer)
+
+    def _check_link(self, link: Link) -> None:
+        """A decision must see the symbol that it decides."""
+        statistics, delay = statistics_of(link.channel), self.delay
+        length, taps = len(self.equalizer), len(statistics.powers)
+        if delay > length + taps - 2:
+            raise ValueError(
+                f"the scheme's delay must be from 0 to {length + taps - 2} with {length} equalizer "
+                f"taps on a channel of {taps}, got {delay}"
+            )
+        if not statistics.is_pulse_shaped:
+            return
+        response = np.convolve(self.equalizer, statistics.powers)
+        if abs(response[delay]) < _FAINT_RESPONSE * response.max():
+            warn(
+                f"at the scheme's delay of {delay} it decides a symbol that hardly reaches it, "
+                f"while a delay of {response.argmax()} would fit this channel: delays count from "
+                "the first tap, and a pulse puts faint taps before the strong ones",
+                NcsimoWarning,
+            )
+
+
+class Scheme(Equalized):
     """A constellation of energies, and the receiver that tells them apart.
 
     The receiver averages the energy over the antennas, z(t) = ‖y(t)‖²/M, equalizes it,
@@ -41,9 +71,7 @@ class Scheme(Constellation):
     array([1, 0, 1])
     """
 
-    equalizer: Floats
     thresholds: Floats
-    delay: int
     _DEFAULTS = (("delay", 0),)
     _FIELDS = scheme_file.FIELDS
     _ABILITIES = Abilities(exact_ser=True, scheme_file=True, soft=True)
@@ -91,12 +119,6 @@ class Scheme(Constellation):
         metric = np.convolve(padded, self.equalizer, mode="valid")[self.delay :]
         return np.searchsorted(self.thresholds, metric, side="left").astype(np.int64)
 
-    def _equalizer_length(self) -> int:
-        return len(self.equalizer)
-
-    def _check_link(self, link: Link) -> None:
-        check_delay(link, self.equalizer, self.delay)
-
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scheme as versioned JSON. `load` gives back an equal one."""
         self._refuse_fields_beyond(self._FIELDS)
@@ -118,27 +140,6 @@ def scheme_from(fields: dict[str, Any], linear: type[Scheme] = Scheme) -> Any:
     if "kind" in fields:
         return KINDS[fields["kind"]](**{name: fields[name] for name in fields if name != "kind"})
     return AdaptiveScheme(**fields) if "frame_length" in fields else linear(**fields)
-
-
-def check_delay(link: Link, equalizer: Floats, delay: int) -> None:
-    """A decision must see the symbol that it decides."""
-    statistics = statistics_of(link.channel)
-    length, taps = len(equalizer), len(statistics.powers)
-    if delay > length + taps - 2:
-        raise ValueError(
-            f"the scheme's delay must be from 0 to {length + taps - 2} with {length} equalizer "
-            f"taps on a channel of {taps}, got {delay}"
-        )
-    if not statistics.is_pulse_shaped:
-        return
-    response = np.convolve(equalizer, statistics.powers)
-    if abs(response[delay]) < _FAINT_RESPONSE * response.max():
-        warn(
-            f"at the scheme's delay of {delay} it decides a symbol that hardly reaches it, "
-            f"while a delay of {response.argmax()} would fit this channel: delays count from the "
-            "first tap, and a pulse puts faint taps before the strong ones",
-            NcsimoWarning,
-        )
 
 
 def check_pair(link: Link, scheme: Constellation) -> None:

@@ -15,9 +15,8 @@ from ncsimo._warnings import NcsimoWarning, warn
 from ncsimo.plot import style, ticks
 from ncsimo.plot.chart import Chart
 from ncsimo.plot.curves import SerAxis, checked_ylim, draw_columns, log10
-from ncsimo.study.columns import COLUMNS, ESTIMATES, SWEEP
+from ncsimo.study.columns import COLUMNS, DRAWN, ESTIMATES, SWEEP
 
-Y_COLUMNS = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
 _COUNTS = ["antennas", "antennas_low", "antennas_high"]
 _LEAST = 1e-300  # a rate below this is read from its logarithm
 _USUAL_DEPTH = -10  # log10 of the least rate that is shown for the sake of some curves alone
@@ -53,7 +52,7 @@ def ser(
     >>> nc.plot.ser(table).get_xlabel()
     'SNR (dB)'
     """
-    rows = _sweep_rows(table, _checks.choice("y", y, Y_COLUMNS))
+    rows = _sweep_rows(table, _checks.choice("y", y, DRAWN))
     limits = checked_ylim(ylim, y)
     if COLUMNS[y].unit:
         chart, top = Chart(rows, x, y, ax), np.nanmax(rows[[y, "high"]])
@@ -165,7 +164,7 @@ def _sweep_rows(table: pd.DataFrame, y: str = "ser") -> pd.DataFrame:
     rows = _plain_rows(table, (y, low, high, "ser", "low", "high", "log10_ser", "errors"))
     columns = list(table)
     is_sizing = {"target_ser", "target_bler"} & set(columns) and "ser" not in columns
-    if is_sizing or not {*Y_COLUMNS, "log10_ser"} & set(columns):
+    if is_sizing or not {*DRAWN, "log10_ser"} & set(columns):
         hint = ": plot.antennas draws a table of size" if is_sizing else ""
         raise ValueError(
             f"table must have a column {y}, as a sweep's has, "
@@ -193,13 +192,11 @@ def _sweep_rows(table: pd.DataFrame, y: str = "ser") -> pd.DataFrame:
 
 def _rows_with(rows: pd.DataFrame, y: str) -> pd.DataFrame:
     """Those that have a `y`. Rows that have only other results are left out aloud."""
-    results = rows.filter([*Y_COLUMNS, "log10_ser"]).notna()
+    results = rows.filter([*DRAWN, "log10_ser"]).notna()
     has_y = results[y] | (results["log10_ser"] & (y == "ser"))
     name = y if COLUMNS[y].unit else y.upper()
     if not has_y.any():
-        others = " or ".join(
-            repr(each) for each in Y_COLUMNS if results.filter([each]).any(axis=None)
-        )
+        others = " or ".join(repr(each) for each in DRAWN if results.filter([each]).any(axis=None))
         hint = Message("table has no {} to draw: give {y} as {}", name, others)
         raise ValueError(hint if others else "table has no row with a result to draw")
     if left_out := (results.any(axis=1) & ~has_y).sum():

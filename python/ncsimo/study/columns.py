@@ -139,6 +139,7 @@ ESTIMATES = {
 """Each result of a sweep that has an interval, with the columns of its ends."""
 
 # What a table has at its very end, after the channels' numbers, for each measure among its rows.
+DRAWN = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
 SWEEP_ADDS = {
     "ser": ("ber_low", "ber_high"),
     "bler": ("ber_low", "ber_high", "code", *ESTIMATES["bler"], "codewords"),
