@@ -137,9 +137,9 @@ ESTIMATES = {
     "ber": ("ber", "ber_low", "ber_high"),
 }
 """Each result of a sweep that has an interval, with the columns of its ends."""
+DRAWN = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
 
 # What a table has at its very end, after the channels' numbers, for each measure among its rows.
-DRAWN = (*ESTIMATES, "outage_rate_10", "outage_rate_1")
 SWEEP_ADDS = {
     "ser": ("ber_low", "ber_high"),
     "bler": ("ber_low", "ber_high", "code", *ESTIMATES["bler"], "codewords"),
