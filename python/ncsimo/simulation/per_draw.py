@@ -52,8 +52,8 @@ def ser_per_draw(
     >>> import ncsimo as nc
     >>> link = nc.Link(nc.Channel([1]), antennas=16, snr_db=6)
     >>> rates = nc.ser_per_draw(link, nc.design(link, 2), seed=1)
-    >>> bool(np.median(rates) < rates.mean() / 2)  # a few draws hold most of the errors
-    True
+    >>> print(f"{np.mean(rates > 1e-5):.0%} of the users miss 1e-5")
+    1% of the users miss 1e-5
     """
     rates, bounded = rates_per_draw(link, scheme, draws, seed, stop, progress)
     if bounded.any():
