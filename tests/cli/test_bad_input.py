@@ -144,7 +144,7 @@ CASES = [
     ("sweep --channel taps.csv --delays 0,50ns", "--delays is for a .npy"),
     ("sweep --code nr:512", "--code must be nr:K,N"),
     ("sweep --code nr:1024,512", "--code: 5G NR's rate"),
-    ("sweep --code notes.txt", "--code: cannot read 'notes.txt'"),
+    ("sweep --code notes.txt", "--code: cannot read an alist from 'notes.txt'"),
     ("sweep --code nr:64,128 --iterations 0", "--iterations must be"),
     ("sweep --code nr:64,128 --y ser", "--y ser needs"),
     ("sweep --y bler", "--y bler needs a --code"),

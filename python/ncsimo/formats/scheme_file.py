@@ -37,14 +37,18 @@ def write(path: Path, fields: dict[str, Any]) -> None:
 
 
 def read(path: Path) -> dict[str, Any]:
-    """The arguments of the `Scheme` or the `AdaptiveScheme` in a file."""
     try:
         text = text_file.decode(text_file.read_bytes(path, _MAX_BYTES))
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"it is not a scheme file, which is JSON: {error}") from None
+        raise ValueError(f"{str(path)!r} is not a scheme file, which is JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
-        raise ValueError(f'it is not a scheme file: it lacks "format": "{_FORMAT}"')
+        raise ValueError(f'{str(path)!r} is not a scheme file: it lacks "format": "{_FORMAT}"')
+    return document
+
+
+def arguments_in(document: dict[str, Any]) -> dict[str, Any]:
+    """Those of the `Scheme` or the `AdaptiveScheme` that was `read`."""
     if not _is_number(version := document.get("version")) or not version >= 1:
         shown = _checks.shown(version)
         raise ValueError(f"version must be a plain number from 1, without quotes, got {shown}")

@@ -127,9 +127,9 @@ class Scheme(Equalized):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Scheme | AdaptiveScheme":
         """Read a scheme of either kind that `save` wrote, in this release or an earlier one."""
-        file = checked_path(path)
+        document = scheme_file.read(checked_path(path))
         try:
-            scheme: Scheme | AdaptiveScheme = scheme_from(scheme_file.read(file), cls)
+            scheme: Scheme | AdaptiveScheme = scheme_from(scheme_file.arguments_in(document), cls)
         except (TypeError, ValueError) as error:
             raise ValueError(f"{os.fspath(path)!r} holds no valid scheme: {error}") from None
         return scheme
