@@ -54,10 +54,12 @@ def refuse(forms: dict[str, str], text: str) -> None:
             raise FormError(form)
 
 
-def checked_path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a file's name or a Path, got {_checks.shown(path)}")
-    return Path(path).expanduser() if str(path).startswith("~/") else Path(path)
+def checked_path(path: object, name: str = "path") -> Path:
+    text = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(text, str) or not text or "\0" in text:
+        error = ValueError if isinstance(text, str) else TypeError
+        raise error(_checks.about(name, f"must be the path of a file, got {_checks.shown(path)}"))
+    return Path(os.path.expanduser(text))  # noqa: PTH111, since Path's raises on "~x.db"
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from pathlib import Path
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
-from ncsimo import _checks
+from ncsimo._checks import about
 from ncsimo._errors import Message
 from ncsimo.study.store import schema
 from ncsimo.study.store.locking import FILE_ACCESS, Lock
@@ -18,7 +18,6 @@ from ncsimo.study.store.schema import APPLICATION_ID, FORMAT_VERSION
 _Result = TypeVar("_Result")
 
 PATIENCE_SECONDS = 60.0
-_NO_PATH = "{store} must be the path of a file, {}"
 
 
 def is_store(path: str | os.PathLike[str]) -> bool:
@@ -27,15 +26,6 @@ def is_store(path: str | os.PathLike[str]) -> bool:
         return Path(path).is_file() and _format_version(Path(path)) is not None
     except OSError:
         return False
-
-
-def checked_path(path: object) -> Path:
-    name = os.fspath(path) if isinstance(path, os.PathLike) else path
-    if not isinstance(name, str):
-        raise TypeError(Message(_NO_PATH, f"got {_checks.shown(path)}"))
-    if not name or "\0" in name:
-        raise ValueError(Message(_NO_PATH, f"got {name!r}"))
-    return Path(os.path.expanduser(name))  # noqa: PTH111, since Path's raises on "~x.db"
 
 
 class Database:
@@ -117,7 +107,7 @@ class Database:
                 )
             return
         if path.exists() and not path.is_file():
-            raise ValueError(Message(_NO_PATH, f"and {self.name} is not a file"))
+            raise ValueError(about("store", f"must be the path of a file, and {self.name} is not"))
         if may_create and not path.stat().st_size:
             return
         version = _format_version(path)

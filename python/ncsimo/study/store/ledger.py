@@ -12,13 +12,14 @@ from ncsimo.analysis.ser import ANALYSIS_VERSION, SerResult
 from ncsimo.designs.design import DESIGN_VERSION
 from ncsimo.designs.methods import METHODS
 from ncsimo.designs.simulated_sizing import SEARCH_VERSION, Sizing
+from ncsimo.formats.text_file import checked_path
 from ncsimo.model.constellation import Constellation
 from ncsimo.simulation.task import STREAM_VERSION
 from ncsimo.study.grid import Case
 from ncsimo.study.simulation import Simulation
 from ncsimo.study.steps import Calculation, Design, Evaluation, Search
 from ncsimo.study.store import records, schema
-from ncsimo.study.store.database import Database, checked_path
+from ncsimo.study.store.database import Database
 from ncsimo.study.store.records import Counts
 
 SAVE_SECONDS = 2.0
@@ -57,7 +58,7 @@ class Ledger:
         self._labels: dict[int, tuple[str, str]] = {}  # by the ids of the grid's channels
         self._due = monotonic() + SAVE_SECONDS
         if self._stored:
-            self._database = Database(checked_path(store), seed)
+            self._database = Database(checked_path(store, "store"), seed)
             self.seed = self._database.seed
 
     def held(self, step: Calculation) -> tuple[Any, list[Notice]] | None:
