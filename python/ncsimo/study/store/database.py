@@ -9,7 +9,6 @@ from pathlib import Path
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
-from ncsimo._checks import about
 from ncsimo._errors import Message
 from ncsimo.study.store import schema
 from ncsimo.study.store.locking import FILE_ACCESS, Lock
@@ -107,7 +106,7 @@ class Database:
                 )
             return
         if path.exists() and not path.is_file():
-            raise ValueError(about("store", f"must be the path of a file, and {self.name} is not"))
+            raise ValueError(Message("{store} {} is not a file", self.name))
         if may_create and not path.stat().st_size:
             return
         version = _format_version(path)
