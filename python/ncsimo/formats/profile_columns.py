@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ncsimo._checks import Floats, shown
 from ncsimo.formats.tables.cells import number_in
@@ -208,15 +207,17 @@ def powers_in(table: Table, column: Column, remedy: str) -> Floats:
                 "head it power_linear, or if they are dB, subtract the largest from each"
             )
         if quantity == "loss":
-            _require(table, column, values >= 0, "a loss is not negative: head gains power_db")
+            table.require(
+                column.place, values >= 0, "but a loss is not negative: head gains power_db"
+            )
             values = -values
         in_range = (np.abs(values) <= _MOST_DECIBELS) | (values < 0)
-        _require(table, column, in_range, f"a power is {_MOST_DECIBELS} dB at most")
+        table.require(column.place, in_range, f"but a power is {_MOST_DECIBELS} dB at most")
         values = 10 ** (values / 10)
     else:
         advice = "if all the powers are in dB, head the column power_db; if it is padding, write 0"
-        _require(table, column, values >= 0, f"a linear power is not negative: {advice}")
-        _require(table, column, values < 1e300, "a power is below 1e300")
+        table.require(column.place, values >= 0, f"but a linear power is not negative: {advice}")
+        table.require(column.place, values < 1e300, "but a power is below 1e300")
         if not unit and any(map(_MENTIONS_DECIBELS.search, table.notes)):
             raise ValueError(
                 f"the text above the table speaks of dB, but {name} has no unit: "
@@ -238,10 +239,12 @@ def delays_in(table: Table, column: Column, remedy: str) -> Floats:
             "normalized delays by the delay spread first, and samples by the sampling period"
         )
     values = _values(table, column, remedy)
-    _require(table, column, np.abs(values) < 1e300, "a delay is finite")
+    table.require(column.place, np.abs(values) < 1e300, "but a delay is finite")
     if quantity == "tap":
         advice = "head other delays delay_symbols, delay_ns or the like"
-        _require(table, column, values == np.round(values), f"a tap's number is whole: {advice}")
+        table.require(
+            column.place, values == np.round(values), f"but a tap's number is whole: {advice}"
+        )
     return values * SECONDS.get(unit, 1.0)
 
 
@@ -253,15 +256,8 @@ def _values(table: Table, column: Column, remedy: str) -> Floats:
     fits = [
         not n.unit or (n.unit == first and units[n.unit] == column.heading.unit) for n in numbers
     ]
-    _require(table, column, np.array(fits), "a column has one unit: give it in the heading")
+    table.require(column.place, fits, "but a column has one unit: give it in the heading")
     values = np.array([float(number.text) for number in numbers])
     if first == "%":  # a spreadsheet's way to show 0.5 is 50%
         values[[number.unit == "%" for number in numbers]] /= 100
     return values
-
-
-def _require(table: Table, column: Column, good: NDArray[np.bool_], rule: str) -> None:
-    if not good.all():
-        row = int(np.argmin(good))
-        cell = shown(str(table.texts(column.place)[row]))
-        raise table.error(row, column.place, f"holds {cell}, but {rule}")

@@ -62,6 +62,12 @@ class Table:
         cell = shown(name) if name else f"column {column + 1}"
         return ValueError(f"on {self.row_word} {self.rows[index].line}, {cell} {problem}")
 
+    def require(self, column: int, good: Iterable[object], rule: str) -> None:
+        """Refuse the column's first cell that is not `good`."""
+        for index in (index for index, is_good in enumerate(good) if not is_good):
+            cell = shown(str(self.texts(column)[index]))
+            raise self.error(index, column, f"holds {cell}, {rule}")
+
     @cached_property
     def _marks(self) -> set[str]:
         numbers = (number_in(cell) for _, cells in self.rows for cell in cells)

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ncsimo._checks import MAX_ANTENNAS, MAX_SEED, Floats, shown
 from ncsimo._warnings import NcsimoWarning, warn
@@ -174,12 +173,8 @@ def _column(table: Table, name: str, place: int, ours: tuple[str, ...]) -> Any:
     if name in ("method", "estimator") and "" in texts:
         raise table.error(texts.index(""), place, EMPTY)
     if allowed := name in ours and _CHOICES.get(name):
-        _require(
-            table,
-            place,
-            [text.lower() in allowed for text in texts],
-            f"one of {', '.join(allowed)}",
-        )
+        rule = f"and must be one of {', '.join(allowed)}"
+        table.require(place, [text.lower() in allowed for text in texts], rule)
         return [text.lower() for text in texts]
     if name not in _LABELS and all(not text or _is_bare_number(text) for text in texts):
         return [float(number.text) for number in table.numbers(place, missing=("",))]
@@ -191,28 +186,21 @@ def _numbers(table: Table, name: str, place: int, dtype: str) -> Floats:
     numbers = table.numbers(place, missing=() if name in AXES and dtype != "Int64" else MISSING)
     is_target, unit = name.startswith("target_"), COLUMNS[name].unit
     units = ("", "%" if is_target else unit.lower())
-    _require(
-        table, place, [each.unit.lower() in units for each in numbers], f"in {unit or 'no unit'}"
-    )
+    fits = [each.unit.lower() in units for each in numbers]
+    table.require(place, fits, f"and must be in {unit or 'no unit'}")
     values = np.array([float(each.text) / (100 if each.unit == "%" else 1) for each in numbers])
     if name == "snr_db":
         low, high = SNR_RANGE_DB
         good = (low <= values) & (values <= high) | (values == math.inf)
-        _require(table, place, good, f"from {low} to {high}, or inf")
+        table.require(place, good, f"and must be from {low} to {high}, or inf")
     elif is_target:
-        rule = "above 0 and below 1: if it was rounded, save the column in scientific format"
-        _require(table, place, ~((values <= 0) | (values >= 1)), rule)
+        rule = "and must be above 0 and below 1: if it was rounded, save it in scientific format"
+        table.require(place, ~((values <= 0) | (values >= 1)), rule)
     elif dtype != "float64":
         least = {"count": 0}.get(COLUMNS[name].role, -MAX_ANTENNAS if name == "saved" else 1)
         good = np.isnan(values) | (values == values.round()) & (least <= values) & (values < 2**63)
-        _require(table, place, good, f"a whole number, {least} or more")
+        table.require(place, good, f"and must be a whole number, {least} or more")
     return values
-
-
-def _require(table: Table, place: int, good: ArrayLike, rule: str) -> None:
-    for index in np.flatnonzero(np.logical_not(good)).tolist():
-        cell = shown(str(table.texts(place)[index]))
-        raise table.error(index, place, f"holds {cell}, and must be {rule}")
 
 
 def _labels(texts: list[str]) -> list[str | None]:
