@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from ncsimo._checks import Floats, Ints
 from ncsimo.baselines.baseline import QAM_SIDES, Baseline, nearest_psk, nearest_qam, psk, qam
@@ -54,6 +53,8 @@ def least_noise(link: Link) -> float:
 
 def detect(y: Samples, taps: Samples, noise_power: float, levels: int) -> Ints:
     """The symbol sent at each of y's times. The arrays are shaped as `reference.received` gives."""
+    from scipy.linalg import cho_solve_banded, cholesky_banded  # slow to load
+
     (blocks, times, _), length = y.shape, taps.shape[2]
     matched = y @ taps[:, 0].conj().mT if taps.shape[1] == 1 else np.vecdot(taps, y[:, :, None])
     gram = taps.conj() @ taps.mT

@@ -11,9 +11,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import scipy  # whose parts load on first use, and would slow every command's start
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft, linalg, sparse
 
 from ncsimo import _checks
 from ncsimo._checks import Floats
@@ -149,19 +149,19 @@ def _sum_of_sinusoids(gains: Samples, shifts: Floats, times: int) -> Samples:
         starts, turns = range(0, times, _TIMES_AT_ONCE), 2j * np.pi * shifts
         waves = np.exp(np.arange(min(times, _TIMES_AT_ONCE))[:, None] * turns) / len(shifts) ** 0.5
         return np.concatenate([waves[: times - t] * np.exp(t * turns) @ gains for t in starts], 1)
-    size, lags = fft.next_fast_len(2 * times), np.arange(times) - times // 2
+    size, lags = scipy.fft.next_fast_len(2 * times), np.arange(times) - times // 2
     variance = 2 * _SPREAD / (3 * np.pi)
     bins = np.rint(shifts * size).astype(int)[:, None] + np.arange(-_SPREAD, _SPREAD + 1)
     weights = np.exp(-((bins - size * shifts[:, None]) ** 2) / (2 * variance))
     weights = weights * np.exp(2j * np.pi * shifts * (times // 2))[:, None]
-    spread = sparse.csc_array(
+    spread = scipy.sparse.csc_array(
         (weights.ravel(), bins.ravel() % size, np.arange(0, bins.size + 1, bins.shape[1])),
         shape=(size, len(shifts)),
     )
     taper = np.exp(2 * variance * (np.pi * lags / size) ** 2)[:, None]
     taper /= math.sqrt(2 * np.pi * variance * len(shifts))
     return np.stack(
-        [fft.ifft(spread @ each, axis=0, norm="forward")[lags] * taper for each in gains]
+        [scipy.fft.ifft(spread @ each, axis=0, norm="forward")[lags] * taper for each in gains]
     )
 
 
@@ -175,7 +175,7 @@ def _square_root(correlation: Correlation, antennas: int) -> Samples:
     matrix = correlation_matrix(correlation, antennas)
     if _is_large_model(correlation, antennas):
         # Many times as fast. The floor lies above the rounding of a singular R.
-        return np.asarray(linalg.cholesky(matrix + 1e-9 * np.eye(antennas), lower=True))
+        return np.asarray(scipy.linalg.cholesky(matrix + 1e-9 * np.eye(antennas), lower=True))
     eigenvalues, vectors = np.linalg.eigh(matrix)
     return np.asarray(vectors * np.sqrt(eigenvalues.clip(0)) @ vectors.conj().T, np.complex128)
 
