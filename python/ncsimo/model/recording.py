@@ -95,7 +95,7 @@ class _Record:
         return np.convolve(quiet, window) > 0
 
     def real(self) -> str:
-        if not self.noise or self.samples.imag.any():
+        if not self.noise or self.y.imag.any() or self.samples.imag.any():
             return ""
         return (
             "the samples are real, like energies: give the complex y. If I and Q alternate, that "
