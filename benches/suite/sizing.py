@@ -1,6 +1,7 @@
 """Long waits: sizing by simulation, and long or wide records of samples."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 
@@ -10,14 +11,21 @@ CHANNEL = nc.Channel.exponential(4, 1)
 
 
 class SizingBySimulation:
-    params = (((6, 1e-4), (20, 1e-2)),)
-    param_names = ("snr_db, target_ser",)
+    """A search's time depends on its luck, so the quick case takes five seeds."""
+
+    params = (((6, 1e-4, 5), (20, 1e-2, 1)),)
+    param_names = ("snr_db, target_ser, seeds",)
     number, repeat, rounds, warmup_time, timeout = 1, 1, 1, 0, 300
 
-    def time_adaptive(self, need: tuple[float, float]) -> None:
-        snr_db, target = need
-        with warnings.catch_warnings(action="ignore"):
-            nc.size(CHANNEL, snr_db=snr_db, target_ser=target, method="adaptive", seed=1, threads=1)
+    def setup(self, _need: object) -> None:
+        warnings.simplefilter("ignore")
+        self.size = partial(nc.size, CHANNEL, method="adaptive", threads=1)
+        self.size(snr_db=6, target_ser=0.3, precision=0.5)  # the imports
+
+    def time_adaptive(self, need: tuple[float, float, int]) -> None:
+        snr_db, target, seeds = need
+        for seed in range(1, seeds + 1):
+            self.size(snr_db=snr_db, target_ser=target, seed=seed)
 
 
 class Transmit:
