@@ -134,7 +134,7 @@ def test_the_core_loads_no_heavy_library():
 import sys, ncsimo as nc
 link = nc.Link(nc.Channel([1]), 4, 6)
 nc.simulate(link, nc.design(link, 2, "pam"))
-print(*{"matplotlib", "pandas", "typer", "dask"} & set(sys.modules))
+print(*{"matplotlib", "pandas", "typer", "dask", "scipy.linalg"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
 
