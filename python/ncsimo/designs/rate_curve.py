@@ -5,7 +5,7 @@ target. Its level at any M comes from the pooled counts of the nearest.
 """
 
 import math
-from functools import reduce
+from functools import cache, reduce
 from operator import add
 
 import numpy as np
@@ -36,6 +36,7 @@ class RateCurve:
     def add(self, antennas: int, tally: Tally) -> None:
         """Take all the counts at `antennas`, and fit the line again by weighted least squares."""
         self._tallies[antennas], self._rates[antennas] = tally, tally.estimate()
+        self._about = cache(lambda count: (self._pooled(count), self.pool(count).estimate()))
         rows = [np.array([0, 1, _USUAL_POWER]) / _POWER_SPREAD]
         seen = {count: rate for count, rate in self._rates.items() if rate.errors}
         fewest = min(self._rates)
@@ -96,7 +97,7 @@ class RateCurve:
 
     def rate(self, antennas: int, anchor: int | None = None) -> Estimate:
         """That of the probes about `anchor`, carried along the curve, whose error widens it."""
-        pooled, rate = self._pooled(anchor or antennas), self.pool(anchor or antennas).estimate()
+        pooled, rate = self._about(anchor or antennas)
         logs = np.array([self._log_rate(count) - self._log_rate(antennas) for count in pooled])
         shares = np.array([self._tallies[count].symbols for count in pooled], float)
         shift = -float(np.logaddexp.reduce(logs + np.log(shares / shares.sum())))
