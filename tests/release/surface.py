@@ -2,7 +2,7 @@
 
 Run on a release, this prints the file that the tests beside it hold every later version to:
 
-    python tests/release/surface.py > tests/release/0.2.0.json
+    python tests/release/surface.py > tests/release/0.3.0.json
 """
 
 import contextlib
@@ -23,7 +23,7 @@ from ncsimo.simulation.task import Task
 from ncsimo.study.store.records import channel_columns
 
 # Users receive these and never make them.
-RESULTS = {"SerResult", "SimulationResult", "paper.ErrorRate"}
+RESULTS = {"SerResult", "SimulationResult", "CodedResult", "RateResult", "paper.ErrorRate"}
 
 COMMAND_LINES = [
     "sweep --antennas 50 --method pam --estimator statistic,exact --max-symbols 1000 --seed 1",
@@ -31,6 +31,10 @@ COMMAND_LINES = [
     "size --levels 2 --target-ser 0.01 --method pam",
     "channel",
     "design --antennas 50 --levels 2 --method adaptive",
+    "sweep --antennas 50 --method pam --code nr:12,36 --max-symbols 1000 --seed 1",
+    "sweep --antennas 50 --method pam --measure rate --max-symbols 1000 --seed 1",
+    "sweep --antennas 4 --method pilots --pilots 8 --frame-length 64 --max-symbols 1000 --seed 1",
+    "size --levels 2 --code uncoded:8 --target-bler 0.3 --method pam --seed 1",
 ]
 
 # Written out, since the last digits of a design vary from one CPU to another.
@@ -65,7 +69,7 @@ def arguments(function):
         + argument.name
         + ("" if argument.default is argument.empty else f"={argument.default!r}")
         for argument in inspect.signature(function).parameters.values()
-        if argument.name != "self"
+        if argument.name != "self" and argument.kind is not argument.VAR_KEYWORD
     ]
 
 

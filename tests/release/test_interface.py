@@ -5,7 +5,7 @@ import pytest
 import ncsimo as nc
 from release import surface
 
-RELEASES = {version: surface.released(version) for version in ("0.1.0", "0.2.0")}
+RELEASES = {version: surface.released(version) for version in ("0.1.0", "0.2.0", "0.3.0")}
 
 
 def each_released(part, but=()):
