@@ -84,7 +84,12 @@ def test_the_manuals_verdicts_are_those_of_a_full_report(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "channel",
-    [None, nc.Channel([1]), nc.Channel([0.2, 0.7, 0.1]), nc.Channel([4, 1], fading="symbol")],
+    [
+        ASSUMED_CHANNEL,
+        nc.Channel([1]),
+        nc.Channel([0.2, 0.7, 0.1]),
+        nc.Channel([4, 1], fading="symbol"),
+    ],
     ids=["assumed", "flat", "strongest-second", "symbol-fading"],
 )
 def test_a_whole_quick_run(tmp_path, channel):
