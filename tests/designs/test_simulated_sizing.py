@@ -59,6 +59,11 @@ def test_the_precision_is_reached_unless_the_count_is_settled_or_a_note_says_why
     assert "did not reach the precision of 0.1" in sized(FLAT, 20, 2, 1e-3).note
 
 
+def test_an_answer_that_its_own_counts_settle_shows_them():
+    """On this seed the neighbours' pooled rate lies just above the target."""
+    assert sized(FLAT, 20, 2, 1e-3, seed=231).result.high <= 1e-3
+
+
 def test_a_target_beyond_the_most_antennas_is_out_of_reach():
     sizing = sized(FLAT, -40, 4, 1e-3)
     assert sizing.antennas is None

@@ -111,8 +111,9 @@ class RateCurve:
             math.exp(min(math.log(rate.value) + log, 0))
             for log in (shift if rate.errors else high, low, high)
         )
+        # Its own counts win if they bound it more tightly, or meet a target that the pool misses.
         own = self._rates.get(antennas)
-        if own and not own.errors and own.high < high:
+        if own and ((not own.errors and own.high < high) or own.high <= self._target < value):
             return own
         return Estimate(value, low, high, rate.errors, rate.trials)
 
